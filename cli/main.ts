@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { InputError } from '../crds/input-error';
+import { packagePath } from '../proto/package-path';
+
+interface CommandModule {
+  /** Adds the options and the action. */
+  define(command: Command): void;
+}
+
+/** Only the command that was asked for is loaded, so a router carries no Kubernetes or training code. */
+const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
+  demo: ['Run the whole loop against simulated models', () => import('./commands/demo.js')],
+  serve: ['Run a router from manifests, with no cluster', () => import('./commands/serve.js')],
+  validate: ['Check manifests', () => import('./commands/validate.js')],
+  explain: ['Show how a prompt would be routed, and why', () => import('./commands/explain.js')],
+  collect: ['Run prompts against backends and grade the answers', () => import('./commands/collect.js')],
+  train: ['Train a routing model', () => import('./commands/train.js')],
+  predict: ["Print a model's predictions as JSONL", () => import('./commands/predict.js')],
+  eval: ['Measure what a model would save', () => import('./commands/eval.js')],
+  simulate: ['Try a policy on a virtual clock', () => import('./commands/simulate.js')],
+  encoder: ['Get the sentence encoder', () => import('./commands/encoder.js')],
+  model: ['Deliver a trained model to routers', () => import('./commands/model.js')],
+  state: ['Show, export, import or reset learned state', () => import('./commands/state.js')],
+  operator: ['Run the Kubernetes controller', () => import('./commands/operator.js')],
+  router: ['Run a router that the operator configures', () => import('./commands/router.js')],
+  'simulated-model': ['Run a simulated model server', () => import('./commands/simulated-model.js')],
+};
+
+async function main(args: string[]): Promise<void> {
+  const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+  const program = new Command('signalbox').description(description).version(version).enablePositionalOptions();
+  const wanted = args[0] === 'help' ? args[1] : args[0];
+  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (name === wanted) (await load()).define(command);
+  }
+  await program.parseAsync(args, { from: 'user' });
+}
+
+// A closed pipe, as in `signalbox predict | head`, is the reader's choice and not a fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  console.error(error instanceof InputError ? `error: ${error.message}` : error);
+  process.exit(1);
+});

@@ -1,0 +1,130 @@
+// The pure step from resources to a RouterConfig, shared by the operator and `signalbox serve`.
+import { createHash } from 'node:crypto';
+import { matchesSelector } from './label-selector';
+import type { LLMBackend, RoutingPolicy } from './resources';
+import { type BackendConfig, type Endpoint, ROUTER_CONFIG_FORMAT, type RouterConfig } from './router-config';
+import type { RouterSecrets } from './router-config';
+import type { BackendSpec } from './schema/backend';
+import type { PolicySpec } from './schema/policy';
+
+/** Lookups within the policy's namespace. */
+export interface Surroundings {
+  backends: LLMBackend[];
+  endpointsOf(service: NonNullable<BackendSpec['service']>): Endpoint[];
+  /** The decoded values of a Secret that Signalbox may read. */
+  secret(name: string): Record<string, string> | undefined;
+}
+
+export interface Problem {
+  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl';
+  message: string;
+}
+
+export interface Resolution {
+  config: RouterConfig;
+  secrets: RouterSecrets;
+  problems: Problem[];
+}
+
+const SECRET_ADVICE = 'create it in the same namespace, with the label signalbox.dev/secret: "true"';
+
+export function resolvePolicy(policy: RoutingPolicy, surroundings: Surroundings): Resolution {
+  const { metadata, spec } = policy;
+  const problems: Problem[] = [];
+  const secrets = routerSecrets(spec, surroundings, problems);
+  const named = namedBackends(spec);
+  const backends: BackendConfig[] = [];
+
+  for (const backend of surroundings.backends) {
+    const { name, namespace, labels } = backend.metadata;
+    const selected = matchesSelector(spec.backendSelector, labels);
+    if (namespace !== metadata.namespace || !(selected || named.has(name))) continue;
+    const usable = addBackendKey(backend, surroundings, secrets, problems);
+    const endpoints = usable ? endpointsOf(backend, surroundings, problems) : [];
+    backends.push({ ...backend.spec, name, selected, endpoints });
+  }
+  backends.sort((a, b) => (a.name < b.name ? -1 : 1));
+
+  if (!backends.some((backend) => backend.selected)) {
+    const selector = JSON.stringify(spec.backendSelector);
+    const message = `spec.backendSelector ${selector} matches no LLMBackend in namespace ${metadata.namespace}: label one, or change the selector`;
+    problems.unshift({ reason: 'NoBackendMatches', message });
+  }
+  for (const [name, field] of named) {
+    if (backends.some((backend) => backend.name === name)) continue;
+    problems.push({ reason: 'BackendMissing', message: `${field} names LLMBackend "${name}", which does not exist` });
+  }
+
+  const content = { namespace: metadata.namespace, name: metadata.name, policy: spec, backends };
+  const version = createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, 16);
+  return { config: { format: ROUTER_CONFIG_FORMAT, version, ...content }, secrets, problems };
+}
+
+/** The backends that a policy refers to by name, each with a field that names it. */
+export function namedBackends(spec: PolicySpec): Map<string, string> {
+  const references: [string, (string | undefined)[] | undefined][] = [
+    ['spec.learning.judge.backend', [spec.learning.judge?.backend]],
+    ['spec.shadow.backend', [spec.shadow?.backend]],
+    ['spec.predictor.classifierBackend', [spec.predictor?.classifierBackend]],
+    ['spec.objective.threshold', [spec.objective?.threshold?.strong, spec.objective?.threshold?.weak]],
+    ['spec.routes.routerBackend', [spec.routes?.routerBackend]],
+    ['spec.routes.defaultBackends', spec.routes?.defaultBackends],
+    ['spec.routes.rules', spec.routes?.rules.flatMap((route) => route.backends)],
+  ];
+  return new Map(references.flatMap(([field, names = []]) => names.flatMap((name) => (name ? [[name, field]] : []))));
+}
+
+/** The one endpoint of a backend given by URL. */
+export function endpointAt(url: string): Endpoint {
+  const { hostname, port, protocol, origin, pathname, search } = new URL(url);
+  return {
+    url: origin + pathname.replace(/\/+$/, '') + search,
+    address: `${hostname}:${port || (protocol === 'https:' ? 443 : 80)}`,
+  };
+}
+
+function endpointsOf({ metadata, spec }: LLMBackend, surroundings: Surroundings, problems: Problem[]): Endpoint[] {
+  if (spec.service) return surroundings.endpointsOf(spec.service).toSorted((a, b) => (a.address < b.address ? -1 : 1));
+  if (spec.url && URL.canParse(spec.url)) return [endpointAt(spec.url)];
+  problems.push({ reason: 'InvalidUrl', message: `LLMBackend "${metadata.name}": spec.url is not a valid URL` });
+  return [];
+}
+
+function addBackendKey(
+  { metadata, spec }: LLMBackend,
+  surroundings: Surroundings,
+  secrets: RouterSecrets,
+  problems: Problem[],
+): boolean {
+  const ref = spec.apiKeySecretRef;
+  if (!ref) return true;
+  const values = surroundings.secret(ref.name) ?? {};
+  if (Object.hasOwn(values, ref.key)) {
+    // A Secret made from a file usually ends in a newline, which no header may hold.
+    secrets.backendKeys[metadata.name] = values[ref.key].trim();
+    return true;
+  }
+  const message = `LLMBackend "${metadata.name}": spec.apiKeySecretRef needs Secret "${ref.name}" with key "${ref.key}": ${SECRET_ADVICE}`;
+  problems.push({ reason: 'SecretMissing', message });
+  return false;
+}
+
+function routerSecrets({ router }: PolicySpec, surroundings: Surroundings, problems: Problem[]): RouterSecrets {
+  const secrets: RouterSecrets = { backendKeys: {} };
+  const report = (message: string): void => {
+    problems.push({ reason: 'SecretMissing', message: `${message}: ${SECRET_ADVICE}` });
+  };
+  if (router.clientKeysSecretRef) {
+    const { name } = router.clientKeysSecretRef;
+    const values = Object.values(surroundings.secret(name) ?? {});
+    secrets.clientKeys = values.map((key) => key.trim()).filter(Boolean);
+    if (secrets.clientKeys.length === 0) report(`spec.router.clientKeysSecretRef needs Secret "${name}" with a key`);
+  }
+  if (router.tlsSecretRef) {
+    const { name } = router.tlsSecretRef;
+    const { 'tls.crt': cert, 'tls.key': key } = surroundings.secret(name) ?? {};
+    if (cert && key) secrets.tls = { cert, key };
+    else report(`spec.router.tlsSecretRef needs Secret "${name}" with tls.crt and tls.key`);
+  }
+  return secrets;
+}

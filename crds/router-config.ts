@@ -1,0 +1,42 @@
+// What a router needs to serve one policy. Plain JSON, free of Kubernetes types.
+import type { BackendSpec } from './schema/backend';
+import type { PolicySpec } from './schema/policy';
+
+export const ROUTER_CONFIG_FORMAT = 1;
+
+/** One pod of a backend, or its one URL. */
+export interface Endpoint {
+  /** The base URL, without a trailing slash: `http://10.1.2.3:8000/v1`. */
+  url: string;
+  /** `host:port`, unique within the backend. */
+  address: string;
+  pod?: string;
+  node?: string;
+}
+
+export interface BackendConfig extends BackendSpec {
+  name: string;
+  endpoints: Endpoint[];
+  /** False for a backend that is only called by name, such as a judge. */
+  selected: boolean;
+}
+
+export interface RouterConfig {
+  format: typeof ROUTER_CONFIG_FORMAT;
+  /** A hash of everything else here. */
+  version: string;
+  namespace: string;
+  name: string;
+  policy: PolicySpec;
+  /** Sorted by name. */
+  backends: BackendConfig[];
+}
+
+/** Kept apart from `RouterConfig`, so that the configuration can be stored and logged. */
+export interface RouterSecrets {
+  /** By backend name. */
+  backendKeys: Record<string, string>;
+  /** When present, callers must show one of these. An empty list admits nobody. */
+  clientKeys?: string[];
+  tls?: { cert: string; key: string };
+}

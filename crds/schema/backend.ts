@@ -1,0 +1,95 @@
+import * as z from 'zod';
+import { exactlyOneOf, objectName, positiveDuration, secretKeyRef, share, withRules } from './fields';
+
+export const ENGINES = ['vllm', 'sglang', 'tgi', 'triton', 'llamacpp', 'external'] as const;
+export const CAPABILITIES = ['tools', 'json', 'vision'] as const;
+export const APIS = ['chat', 'completions', 'responses', 'embeddings', 'messages'] as const;
+
+const service = z.strictObject({
+  name: objectName.describe('A Service in the same namespace. Routers call its ready pods directly.'),
+  port: z.int().min(1).max(65535).describe('The port number on the Service.'),
+  basePath: z
+    .string()
+    .max(256)
+    .regex(/^(\/[A-Za-z0-9._~-]+)*$/, 'must be a path such as /v1')
+    .default('/v1')
+    .describe('The path under which the OpenAI API is served.'),
+});
+
+const price = z.strictObject({
+  inputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million prompt tokens.'),
+  outputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million generated tokens.'),
+});
+
+const expected = z.strictObject({
+  quality: share.optional().describe('Average quality, from 0 to 1.'),
+  outputTokens: z.int().min(1).max(1e7).optional().describe('Average length of an answer.'),
+  tokensPerSecond: z.number().min(0.01).optional().describe('Generation speed of one request.'),
+  timeToFirstToken: positiveDuration.optional().describe('Time to the first token when nothing is queued.'),
+});
+
+const promQl = z.string().min(1).max(4096);
+const metrics = z.strictObject({
+  matchLabels: z
+    .record(z.string(), z.string().max(1024))
+    .optional()
+    .describe("Prometheus labels that pick out this backend's series, when pod names and addresses do not."),
+  waitingQuery: promQl.optional().describe("PromQL for queued requests, replacing the engine's gauge."),
+  runningQuery: promQl.optional().describe("PromQL for running requests, replacing the engine's gauge."),
+});
+
+const adaptorText = z.string().max(8192).optional();
+const promptAdaptor = z.strictObject({
+  system: adaptorText.describe('A system prompt, added when the request has none.'),
+  prefix: adaptorText.describe('Text put before the last user message.'),
+  suffix: adaptorText.describe('Text put after the last user message.'),
+});
+
+const timeouts = z.strictObject({
+  connect: positiveDuration.default('5s').describe('Longest wait for a connection.'),
+  firstToken: positiveDuration.default('2m').describe('Longest wait for the first content of a stream.'),
+  idle: positiveDuration.default('1m').describe('Longest silence once content has started.'),
+  response: positiveDuration.default('10m').describe('Longest wait for an answer that is not streamed.'),
+});
+
+const fields = z.strictObject({
+  model: z.string().min(1).max(512).describe('The name sent upstream, and used in data sets and trained models.'),
+  service: service.optional().describe('A model server in the cluster.'),
+  url: z
+    .string()
+    .max(2048)
+    .regex(/^https?:\/\/[^\s/?#@]+(\/[^\s#]*)?$/, 'must be an http(s) URL without credentials')
+    .optional()
+    .describe('The base URL of an OpenAI-compatible server, such as `http://host:8000/v1`.'),
+  engine: z
+    .enum(ENGINES)
+    .optional()
+    .describe('Which queue gauges to read. `external` reads none; when omitted, every known engine is tried.'),
+  apiKeySecretRef: secretKeyRef.optional().describe('The key sent to this backend.'),
+  price: price.describe('What the backend costs. For your own GPUs, divide their cost by their throughput.'),
+  maxConcurrency: z.int().min(1).max(1e6).optional().describe('Most requests at once, across routers and policies.'),
+  contextWindow: z.int().min(1).max(1e9).optional().describe('Most tokens of prompt plus requested output.'),
+  capabilities: z
+    .array(z.enum(CAPABILITIES))
+    .max(8)
+    .optional()
+    .describe('What the model supports. When omitted, no request is filtered by capability.'),
+  apis: z
+    .array(z.enum(APIS))
+    .min(1)
+    .max(8)
+    .optional()
+    .describe('The routes the server speaks. When omitted, any is tried, and a 404 moves on to the next backend.'),
+  expected: expected.optional().describe('Starting beliefs, used until training or traffic gives better ones.'),
+  metrics: metrics.optional().describe('Where Prometheus holds the queue depth.'),
+  promptAdaptor: promptAdaptor.optional().describe('Text added to prompts sent to this backend.'),
+  timeouts: timeouts.prefault({}).describe('When to give up on an attempt.'),
+});
+
+export const backendSpec = withRules(fields, exactlyOneOf<z.output<typeof fields>>('service', 'url'));
+
+export type BackendSpec = z.output<typeof backendSpec>;
+export type Price = BackendSpec['price'];
+export type Engine = (typeof ENGINES)[number];
+export type Capability = (typeof CAPABILITIES)[number];
+export type Api = (typeof APIS)[number];

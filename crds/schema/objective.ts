@@ -1,0 +1,49 @@
+import * as z from 'zod';
+import { exactlyOneOf, objectName, share, withRules } from './fields';
+
+const tradeoff = z.strictObject({
+  willingnessToPay: z.number().min(0).max(1e6).default(1.4).describe('The weight of quality against cost.'),
+});
+
+const qualityFloor = z.strictObject({
+  target: share.describe('The average quality to keep.'),
+});
+
+const threshold = withRules(
+  z.strictObject({
+    strong: objectName.optional().describe('The strong backend. By default, the dearest.'),
+    weak: objectName.optional().describe('The weak backend. By default, the cheapest.'),
+    winProbability: share.optional().describe('Use the strong backend from this chance of winning. Default 0.5.'),
+    strongShare: share.optional().describe('Calibrate the threshold so that this share of calls is strong.'),
+  }),
+  {
+    cel: '!(has(self.winProbability) && has(self.strongShare))',
+    holds: ({ winProbability, strongShare }) => winProbability === undefined || strongShare === undefined,
+    message: 'set winProbability or strongShare, not both',
+  },
+);
+
+const fields = z.strictObject({
+  tradeoff: tradeoff.optional().describe('The best weighted sum of quality and cost (MixLLM).'),
+  qualityFloor: qualityFloor.optional().describe('The least cost that keeps an average quality (OmniRouter).'),
+  threshold: threshold.optional().describe('A strong or a weak backend, by the chance that it wins (RouteLLM).'),
+  knapsack: z.strictObject({}).optional().describe('The most quality that the budget buys (PILOT).'),
+  clusterScore: z
+    .strictObject({ performanceWeight: share.default(0.6).describe('1 ignores cost; 0 ignores quality.') })
+    .optional()
+    .describe('Normalised quality and cost, summed over the nearest clusters (Avengers-Pro).'),
+  bestGroup: z
+    .strictObject({ groups: z.int().min(1).max(64).default(1).describe('How many groups pass the first stage.') })
+    .optional()
+    .describe('The best model within the best groups (two-stage routing).'),
+  topClass: z.strictObject({}).optional().describe('The most likely best model, whatever it costs (TensorOpera).'),
+});
+
+type Fields = z.output<typeof fields>;
+
+export const objectiveSpec = withRules(
+  fields,
+  exactlyOneOf<Fields>(...(Object.keys(fields.shape) as (keyof Fields)[])),
+);
+
+export type ObjectiveSpec = z.output<typeof objectiveSpec>;

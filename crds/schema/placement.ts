@@ -1,0 +1,22 @@
+import * as z from 'zod';
+import { labels, objectName } from './fields';
+
+const toleration = z.strictObject({
+  key: z.string().max(317).optional().describe('The taint key.'),
+  operator: z.enum(['Exists', 'Equal']).optional().describe('How the value is compared.'),
+  value: z.string().max(63).optional().describe('The taint value.'),
+  effect: z.enum(['NoSchedule', 'PreferNoSchedule', 'NoExecute']).optional().describe('The taint effect.'),
+});
+
+const secretRef = z.strictObject({
+  name: objectName.describe('A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'),
+});
+
+export const placementSpec = z.strictObject({
+  mode: z.enum(['Deployment', 'Sidecar', 'NodeDaemon']).default('Deployment').describe('Where the routers run.'),
+  replicas: z.int().min(0).max(1000).default(2).describe('Routers in Deployment mode.'),
+  nodeSelector: labels.optional().describe('Nodes for the routers. NodeDaemon defaults to GPU nodes.'),
+  tolerations: z.array(toleration).max(32).optional().describe('NodeDaemon defaults to tolerating nvidia.com/gpu.'),
+  clientKeysSecretRef: secretRef.optional().describe('Each value in this Secret is a key that callers may present.'),
+  tlsSecretRef: secretRef.optional().describe('Serve HTTP and gRPC over TLS with its `tls.crt` and `tls.key`.'),
+});

@@ -1,0 +1,27 @@
+import * as z from 'zod';
+import { PRESETS } from '../presets';
+import { COMBINATION_RULES } from './combinations';
+import { labelSelector, withRules } from './fields';
+import { objectiveSpec } from './objective';
+import { placementSpec } from './placement';
+import { predictorSpec, routesSpec } from './predictor';
+import { budgetSpec, decisionLogSpec, latencySpec, learningSpec, retrySpec, shadowSpec } from './promises';
+
+const fields = z.strictObject({
+  backendSelector: labelSelector.describe('The LLMBackends in this namespace to route among. `{}` selects all.'),
+  preset: z.enum(PRESETS).optional().describe('A published method. The other fields override it.'),
+  predictor: predictorSpec.optional().describe('How quality and length are predicted.'),
+  objective: objectiveSpec.optional().describe("What to optimise. By default the preset's, or else `tradeoff`."),
+  routes: routesSpec.optional().describe('Routes described in words, which narrow the backends for a request.'),
+  budget: budgetSpec.optional().describe('A cap on spend.'),
+  latency: latencySpec.prefault({}).describe('Waiting and queueing.'),
+  learning: learningSpec.prefault({}).describe('Learning from feedback.'),
+  retry: retrySpec.prefault({}).describe('Failover.'),
+  shadow: shadowSpec.optional().describe('Serve one backend, and report what routing would have done.'),
+  decisionLog: decisionLogSpec.optional().describe('Record prompts and outcomes for `signalbox train`.'),
+  router: placementSpec.prefault({}).describe('Where the routers run, and who may call them.'),
+});
+
+export type PolicySpec = z.output<typeof fields>;
+
+export const policySpec = withRules(fields, ...COMBINATION_RULES);

@@ -1,0 +1,56 @@
+import * as z from 'zod';
+import { PREDICTOR_KINDS } from '../presets';
+import { objectName, withRules } from './fields';
+
+const model = withRules(
+  z.strictObject({
+    url: z
+      .string()
+      .max(2048)
+      .regex(/^(file|https|redis):\/\/\S+$/, 'must start with file://, https:// or redis://')
+      .describe('`file:///path`, `https://...`, or `redis://NAME` after `signalbox model push`.'),
+    sha256: z
+      .string()
+      .max(64)
+      .regex(/^[0-9a-f]{64}$/, 'must be 64 lower-case hex digits')
+      .optional()
+      .describe('The checksum of the file. Required for https.'),
+  }),
+  {
+    cel: "!self.url.startsWith('https://') || has(self.sha256)",
+    holds: ({ url, sha256 }) => !url.startsWith('https://') || sha256 !== undefined,
+    message: 'an https model needs sha256',
+  },
+);
+
+export const predictorSpec = z.strictObject({
+  model: model.optional().describe('A file from `signalbox train`. Without one, the policy learns from feedback.'),
+  kind: z.enum(PREDICTOR_KINDS).optional().describe('The predictor that the model file must hold.'),
+  encoder: z
+    .enum(['lexical', 'onnx'])
+    .optional()
+    .describe("How prompts become vectors. By default the trained model's encoder, or else `lexical`."),
+  classifierBackend: objectName.optional().describe('The LLMBackend that `llm-classifier` asks.'),
+});
+
+const route = z.strictObject({
+  name: z
+    .string()
+    .max(63)
+    .regex(/^[A-Za-z0-9][-A-Za-z0-9_.]*$/, 'must be letters, digits, "-", "_" and "."')
+    .describe('Shown in explanations.'),
+  description: z.string().min(1).max(2048).describe('The requests that belong here, in words.'),
+  domain: z.string().max(63).optional().describe('Makes this an action within the named route, its fallback.'),
+  examples: z.array(z.string().max(2048)).max(200).optional().describe('Sample requests, for local matching.'),
+  backends: z.array(objectName).min(1).max(100).describe('The backends that the objective chooses among.'),
+});
+
+export const routesSpec = z.strictObject({
+  rules: z.array(route).min(1).max(100).describe('The routes.'),
+  routerBackend: objectName.optional().describe('An LLMBackend that names the route. Otherwise matching is local.'),
+  minSimilarity: z.number().min(-1).max(1).optional().describe('Below this, local matching finds no route.'),
+  defaultBackends: z.array(objectName).max(100).optional().describe('Used when no route matches. By default, all.'),
+});
+
+export type PredictorSpec = z.output<typeof predictorSpec>;
+export type RoutesSpec = z.output<typeof routesSpec>;

@@ -1,0 +1,22 @@
+const esmOnlyPackages = ['@kubernetes/client-node', 'openid-client', 'oauth4webapi', 'jose', '@peculiar'];
+
+const project = (displayName, roots) => ({
+  displayName,
+  roots: roots.map((folder) => `<rootDir>/${folder}`),
+  testMatch: ['**/*.test.ts'],
+  transform: { '\\.ts$|node_modules/.+\\.js$': '<rootDir>/scripts/transpile.cjs' },
+  transformIgnorePatterns: [`/node_modules/(?!(${esmOnlyPackages.join('|')})/)`],
+  // Looking up a global in Jest's sandbox is slow enough to dominate numerical tests.
+  sandboxInjectedGlobals: ['Math'],
+});
+
+module.exports = {
+  testTimeout: 120_000,
+  maxWorkers: 2,
+  workerIdleMemoryLimit: '1GB',
+  projects: [
+    project('unit', ['cli', 'operator', 'router-sidecar', 'crds']),
+    project('integration', ['test/integration']),
+    project('cluster', ['test/cluster']),
+  ],
+};

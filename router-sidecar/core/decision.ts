@@ -1,0 +1,69 @@
+import type { BackendConfig, Endpoint } from '../../crds/router-config';
+
+export interface Usage {
+  inputTokens: number;
+  outputTokens: number;
+}
+
+/** Why an attempt failed before any content reached the caller. */
+export interface Failure {
+  /**
+   * - `fault`: no connection, a time-out, a 5xx or an error event. The only kind that counts against the pod.
+   * - `busy`: a 429, or the like.
+   * - `overflow`: the prompt does not fit, so only a larger window is worth trying.
+   * - `unsupported`: this backend lacks the route or the model, or rejects our key. Another backend may serve it.
+   */
+  kind: 'fault' | 'busy' | 'overflow' | 'unsupported';
+  retryAfterMs?: number;
+}
+
+export interface Outcome {
+  /** `rejected` is the caller's fault (a 4xx), and `failed` the backend's. */
+  result: 'completed' | 'cancelled' | 'rejected' | 'failed';
+  /** The backend's count, or else an estimate of what was used. */
+  usage: Usage;
+  /** The text of the answer, when `Decision.wantsAnswer`. */
+  answer?: string;
+  /** The endpoint that answered, when a gateway chose among several. */
+  servedBy?: string;
+}
+
+export interface Forecast {
+  quality: number;
+  outputTokens: number;
+  costUsd: number;
+  waitSeconds: number;
+}
+
+/** An admitted request. It holds a slot and a share of the budget until it is settled. */
+export interface Decision {
+  /** Unguessable, and safe in a header. */
+  readonly id: string;
+  /** The current attempt's target and forecast; they change on failover. */
+  readonly backend: BackendConfig;
+  readonly endpoint: Endpoint;
+  readonly forecast: Forecast;
+  /** A cap to send upstream, when the budget cannot cover an answer of unlimited length. */
+  readonly outputCap?: number;
+  /** In shadow mode, the backend that routing would have chosen. */
+  readonly shadowChoice?: string;
+  /** Whether this answer was sampled for the judge. */
+  readonly wantsAnswer: boolean;
+  /** The names of the eligible backends, best first. */
+  ranking(): string[];
+  /** The current backend's other usable endpoints, best first. */
+  alternativeEndpoints(): Endpoint[];
+  /**
+   * Ends the current attempt and admits the next: another pod, then another backend.
+   * False when none is left or allowed, and then the decision is already settled.
+   */
+  failOver(failure: Failure): Promise<boolean>;
+  /** Marks the arrival of a stream's first content. */
+  firstToken(): void;
+  /** Binds later requests that name one of these keys in `continues` to this backend, on any router. */
+  remember(keys: string[]): Promise<void>;
+  /** Releases the slot, books the cost and learns. Only the first call counts. */
+  settle(outcome: Outcome): void;
+  /** Hands the decision to a caller who will `report` it, perhaps to another router. Unreported, it expires. */
+  detach(): Promise<void>;
+}

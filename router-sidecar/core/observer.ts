@@ -1,0 +1,40 @@
+import type { Failure, Forecast, Outcome, Usage } from './decision';
+import type { RouteRequest } from './request';
+
+export interface Settlement {
+  id: string;
+  request: RouteRequest;
+  backend: string;
+  model: string;
+  result: Outcome['result'];
+  usage: Usage;
+  costUsd: number;
+  /** What the backend with the best average quality would have cost. */
+  baselineUsd: number;
+  forecast: Forecast;
+  explored: boolean;
+  /** Time spent queued in the router, then until the first token, and in all. */
+  queuedSeconds: number;
+  firstTokenSeconds?: number;
+  durationSeconds: number;
+  /** In shadow mode, what routing would have done. */
+  shadow?: { backend: string; costUsd: number; quality: number };
+}
+
+export interface Grade {
+  id: string;
+  backend: string;
+  model: string;
+  quality: number;
+  predictedQuality: number;
+  source: 'score' | 'thumb' | 'judge';
+}
+
+/** What the core tells metrics and logs. */
+export interface CoreObserver {
+  settled?(settlement: Settlement): void;
+  attemptFailed?(backend: string, failure: Failure): void;
+  graded?(grade: Grade): void;
+  synced?(succeeded: boolean, seconds: number): void;
+  warn?(message: string, details?: Record<string, unknown>): void;
+}

@@ -1,0 +1,51 @@
+import type { Api, Capability } from '../../crds/schema/backend';
+
+export interface Turn {
+  role: string;
+  text: string;
+}
+
+/** A request as the routing core sees it, whatever transport brought it. */
+export interface RouteRequest {
+  api: Api;
+  /** What to route on: the text of the last user message. It may be very long. */
+  text: string;
+  /** The text of every message, oldest first. */
+  turns: Turn[];
+  /** An estimate for the whole prompt. */
+  inputTokens: number;
+  /** The caller's cap on each answer, if any. */
+  maxOutputTokens?: number;
+  /** How many answers the caller asked for (`n`); 1 if omitted. */
+  answers?: number;
+  needs: Capability[];
+  /** The backend that must serve it, by name. */
+  pinned?: string;
+  /** Backends that must not serve it, such as those already asked in a top-k call. */
+  excluded?: string[];
+  /** Keys given earlier to `Decision.remember`. The backend of the first that is known keeps the conversation. */
+  continues?: string[];
+  /** Equal for requests that start alike, so that they can go to the pod that has the prefix cached. */
+  prefixKey?: string;
+  /** Who is asking, for fair queueing. */
+  caller?: string;
+  /** The only endpoint addresses that may be used. */
+  endpointSubset?: ReadonlySet<string>;
+  /** Unix milliseconds after which the answer is of no use. */
+  deadline?: number;
+  /** Set on the router's own calls, to a judge or a router LLM. They are paid for, but not learned from or judged. */
+  internal?: boolean;
+}
+
+/** The caller's departure. Lighter than an AbortSignal, which costs more than a routing decision. */
+export class Cancellation {
+  cancelled = false;
+  /** Set by whichever step is waiting. */
+  onCancel: (() => void) | undefined;
+
+  cancel(): void {
+    if (this.cancelled) return;
+    this.cancelled = true;
+    this.onCancel?.();
+  }
+}

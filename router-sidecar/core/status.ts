@@ -1,0 +1,44 @@
+// What a router says about itself, for metrics and for the operator. Plain JSON.
+
+/** Something wrong, in the form of a Kubernetes condition whose status is false. */
+export interface Trouble {
+  type: 'FloorReachable' | 'BudgetAvailable' | 'MetricsFresh' | 'StateShared' | 'StateValid' | 'ModelLoaded';
+  reason: string;
+  /** The cause and the fix. */
+  message: string;
+}
+
+export interface BackendStatus {
+  name: string;
+  healthyEndpoints: number;
+  /** In this router, and in the whole fleet as last heard. */
+  inFlight: number;
+  fleetInFlight: number;
+  /** Undefined when unknown. */
+  queueDepth?: number;
+  waitSeconds: number;
+  capacityMultiplier: number;
+  /** The average quality now expected of it, and the weight of the feedback behind that. */
+  quality: number;
+  evidence: number;
+}
+
+export interface CoreStatus {
+  backends: BackendStatus[];
+  /** Requests waiting in this router for a slot. */
+  queued: number;
+  /** The fleet's recent average, and whether it rests on feedback or on predictions alone. */
+  quality?: { value: number; basis: 'measured' | 'predicted' };
+  qualityMultiplier: number;
+  /** The fleet's spend in this budget period (or UTC day), and what the best backend alone would have cost. */
+  spentUsd: number;
+  baselineUsd: number;
+  /** Whether the last exchange with the store worked, and when one last did, in Unix milliseconds. */
+  sync: { healthy: boolean; lastAt?: number };
+  troubles: Trouble[];
+}
+
+export interface RouterStatus extends CoreStatus {
+  /** The `RouterConfig.version` being served. */
+  configVersion: string;
+}

@@ -1,0 +1,25 @@
+export interface SparseVector {
+  indices: Uint32Array;
+  values: Float32Array;
+}
+
+/** A prompt as numbers. The caller owns the arrays. */
+export interface Features {
+  /** Hashed n-gram weights, each index at most once and below `LEXICAL_SIZE`. */
+  lexical: SparseVector;
+  /** Counts that describe the text's form, such as its length, each scaled to about 0..1. */
+  shape: Float32Array;
+  /** A unit-length sentence embedding. Only the `onnx` encoder gives one. */
+  sentence?: Float32Array;
+}
+
+export const LEXICAL_SIZE = 1 << 16;
+
+export interface Encoder {
+  readonly kind: 'lexical' | 'onnx';
+  /** Equal only for encoders that give the same features. */
+  readonly fingerprint: string;
+  /** Reads a bounded amount of the text. The lexical encoder answers synchronously. */
+  encode(text: string): Features | Promise<Features>;
+  close(): Promise<void>;
+}

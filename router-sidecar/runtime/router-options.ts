@@ -1,0 +1,38 @@
+import type { Logger } from 'pino';
+import type { RouterConfig, RouterSecrets } from '../../crds/router-config';
+import type { RouterStatus } from '../core/status';
+import type { LoadSnapshot } from '../load/load-snapshot';
+import type { PrometheusOptions } from '../load/prometheus/options';
+import type { RedisOptions } from '../state/redis/options';
+
+export interface RouterOptions {
+  host: string;
+  /** The admin port's address, if not `host`. A sidecar's must be reachable by the kubelet. */
+  adminHost?: string;
+  /** 0 picks a free port. */
+  httpPort: number;
+  grpcPort: number;
+  adminPort: number;
+  redis?: RedisOptions;
+  /** Left out in a cluster, where the operator supplies the load. */
+  prometheus?: PrometheusOptions;
+  /** Pods on this node are preferred. */
+  nodeName?: string;
+  /** The folder of the sentence encoder. */
+  encoderDir?: string;
+  /** Where `spec.decisionLog` is written. By default, standard output. */
+  decisionLogPath?: string;
+  /** How long `stop` lets open requests finish. */
+  drainMs?: number;
+  logger: Logger;
+}
+
+export interface RunningRouter {
+  readonly ports: { http: number; grpc: number; admin: number };
+  /** Rejects, naming the cause, when it cannot be used; the last good configuration then keeps serving. */
+  apply(config: RouterConfig, secrets: RouterSecrets): Promise<void>;
+  observeLoad(snapshot: LoadSnapshot): void;
+  status(): RouterStatus;
+  /** Drains open requests, flushes learning and closes everything. */
+  stop(): Promise<void>;
+}

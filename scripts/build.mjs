@@ -1,0 +1,31 @@
+// Transpiles every TypeScript file into dist/. Types are checked separately, by `npm run typecheck`.
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { transformSync } from 'esbuild';
+import { transpileOptions } from './transpile.cjs';
+
+const root = dirname(import.meta.dirname);
+const folders = ['cli', 'operator', 'router-sidecar', 'crds', 'proto', 'scripts', 'test'];
+const isSource = (name) => name.endsWith('.ts') && !/\.(test|contract|d)\.ts$/.test(name);
+
+/** Renames into place, so that a process starting from dist/ never reads half a file. */
+function writeIfChanged(path, code) {
+  if (existsSync(path) && readFileSync(path, 'utf8') === code) return;
+  mkdirSync(dirname(path), { recursive: true });
+  const draft = `${path}.${process.pid}`;
+  writeFileSync(draft, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
+  renameSync(draft, path);
+}
+
+for (const folder of folders.filter((name) => existsSync(join(root, name)))) {
+  for (const name of readdirSync(join(root, folder), { recursive: true }).filter(isSource)) {
+    const sourcefile = join(folder, name);
+    try {
+      const { code } = transformSync(readFileSync(join(root, sourcefile), 'utf8'), { ...transpileOptions, sourcefile });
+      writeIfChanged(join(root, 'dist', sourcefile.replace(/\.ts$/, '.js')), code);
+    } catch (error) {
+      console.error(error.message);
+      process.exitCode = 1;
+    }
+  }
+}
