@@ -5,7 +5,7 @@ export interface SparseVector {
 
 /** A prompt as numbers. The caller owns the arrays. */
 export interface Features {
-  /** Hashed n-gram weights, each index at most once and below `LEXICAL_SIZE`. */
+  /** Hashed n-gram weights of unit length, each index at most once and below `LEXICAL_SIZE`. */
   lexical: SparseVector;
   /** Counts that describe the text's form, such as its length, each scaled to about 0..1. */
   shape: Float32Array;
@@ -14,11 +14,14 @@ export interface Features {
 }
 
 export const LEXICAL_SIZE = 1 << 16;
+export const SHAPE_SIZE = 24;
 
 export interface Encoder {
   readonly kind: 'lexical' | 'onnx';
   /** Equal only for encoders that give the same features. */
   readonly fingerprint: string;
+  /** The length of `Features.sentence`, or 0 without one. */
+  readonly sentenceSize: number;
   /** Reads a bounded amount of the text. The lexical encoder answers synchronously. */
   encode(text: string): Features | Promise<Features>;
   close(): Promise<void>;

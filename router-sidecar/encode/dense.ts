@@ -1,0 +1,26 @@
+// The one way from features to a dense embedding, for predictors that need one.
+import type { Encoder, Features } from './encoder';
+
+const FOLDED_SIZE = 256;
+
+export function denseSize(encoder: Pick<Encoder, 'sentenceSize'>): number {
+  return encoder.sentenceSize || FOLDED_SIZE;
+}
+
+/**
+ * A vector of unit length, or zero for an empty text. It is the sentence embedding itself, so do not change it; or else
+ * the n-grams folded with signs, which keeps their inner products on average.
+ */
+export function denseFeatures({ lexical: { indices, values }, sentence }: Features): Float32Array {
+  if (sentence) return sentence;
+  const dense = new Float32Array(FOLDED_SIZE);
+  for (let at = 0; at < indices.length; at++) {
+    const index = indices[at];
+    dense[index & (FOLDED_SIZE - 1)] += index & FOLDED_SIZE ? -values[at] : values[at];
+  }
+  let squares = 0;
+  for (let at = 0; at < FOLDED_SIZE; at++) squares += dense[at] * dense[at];
+  const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+  for (let at = 0; at < FOLDED_SIZE; at++) dense[at] *= scale;
+  return dense;
+}
