@@ -1,0 +1,24 @@
+import type { Clock } from '../../core/clock';
+import { ExpiringMap } from './expiring-map';
+
+const BITS_PER_KEY = 65_536;
+const MAX_KEYS = 8192;
+
+/** Sets of bits, by key. */
+export class Marks {
+  readonly #bitmaps: ExpiringMap<Uint8Array>;
+
+  constructor(clock: Pick<Clock, 'now'>) {
+    this.#bitmaps = new ExpiringMap(clock, MAX_KEYS);
+  }
+
+  /** True if the bit was clear. */
+  set(key: string, index: number, ttlMs: number): boolean {
+    const bitmap = this.#bitmaps.get(key) ?? new Uint8Array(BITS_PER_KEY / 8);
+    this.#bitmaps.set(key, bitmap, ttlMs);
+    const bit = 1 << (index & 7);
+    const wasClear = (bitmap[index >> 3] & bit) === 0;
+    bitmap[index >> 3] |= bit;
+    return wasClear;
+  }
+}

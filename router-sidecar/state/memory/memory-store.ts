@@ -1,0 +1,123 @@
+import { randomUUID } from 'node:crypto';
+import { type Clock, systemClock } from '../../core/clock';
+import type { Claim, Exchange, ExchangeReply, Grant, PoolLevel, Store, StoredRecord, Writes } from '../store';
+import { addInto } from '../store';
+import { ExpiringMap } from './expiring-map';
+import { Marks } from './marks';
+import { Pool } from './pool';
+
+const MAX_NOTES = 100_000;
+const SWEEP_INTERVAL_MS = 60_000;
+
+/** The store of a lone router, or of all the routers of a simulation. */
+export class MemoryStore implements Store {
+  readonly #epoch = randomUUID();
+  readonly #records = new Map<string, StoredRecord>();
+  readonly #pools = new Map<string, Pool>();
+  readonly #sequences = new Map<string, number>();
+  readonly #notes: ExpiringMap<string>;
+  readonly #marks: Marks;
+  #version = 0;
+  #sweptAt = 0;
+
+  constructor(private readonly clock: Pick<Clock, 'now'> = systemClock) {
+    this.#notes = new ExpiringMap(clock, MAX_NOTES);
+    this.#marks = new Marks(clock);
+  }
+
+  async exchange({ writer, sequence, writes, records, pools }: Exchange): Promise<ExchangeReply> {
+    if (sequence > (this.#sequences.get(writer) ?? 0)) {
+      this.#sequences.set(writer, sequence);
+      this.#write(writes);
+    }
+    this.#sweep();
+    const changed = new Map<string, StoredRecord>();
+    for (const { key, version } of records) {
+      const stored = this.#records.get(key);
+      if ((stored?.version ?? 0) === version) continue;
+      changed.set(key, { version: stored?.version ?? 0, values: stored?.values.slice() ?? new Float64Array() });
+    }
+    return { epoch: this.#epoch, records: changed, levels: new Map(pools.map((pool) => [pool, this.#level(pool)])) };
+  }
+
+  async acquire(lease: string, options: Claim[][]): Promise<Grant> {
+    const levels = new Map<string, PoolLevel>();
+    const option = options.findIndex((claims) => {
+      let fits = true;
+      for (const { pool, amount, limit } of claims) {
+        const level = this.#level(pool);
+        levels.set(pool, level);
+        fits &&= level.held + level.consumed + amount <= limit;
+      }
+      return fits;
+    });
+    for (const { pool, amount, ttlMs } of options[option] ?? []) {
+      this.#pool(pool).hold(lease, amount, this.clock.now() + ttlMs);
+      levels.set(pool, this.#level(pool));
+    }
+    return { option, levels };
+  }
+
+  async putNotes(keys: string[], value: string, ttlMs: number): Promise<void> {
+    for (const key of keys) this.#notes.set(key, value, ttlMs);
+  }
+
+  async getNotes(keys: string[]): Promise<(string | undefined)[]> {
+    return keys.map((key) => this.#notes.get(key));
+  }
+
+  async mark(key: string, index: number, ttlMs: number): Promise<boolean> {
+    return this.#marks.set(key, index, ttlMs);
+  }
+
+  async readRecords(prefix: string): Promise<Map<string, Float64Array>> {
+    const matching = [...this.#records].filter(([key]) => key.startsWith(prefix));
+    return new Map(matching.map(([key, { values }]) => [key, values.slice()]));
+  }
+
+  async replaceRecords(prefix: string, records: Map<string, Float64Array>): Promise<void> {
+    for (const key of this.#records.keys()) if (key.startsWith(prefix)) this.#records.delete(key);
+    for (const [key, values] of records) this.#records.set(key, { version: ++this.#version, values: values.slice() });
+  }
+
+  async close(): Promise<void> {}
+
+  #write({ setAside, additions, holds, releases, consumptions }: Writes): void {
+    const now = this.clock.now();
+    for (const { key, version } of setAside) {
+      const stored = this.#records.get(key);
+      if (stored?.version !== version) continue;
+      this.#records.delete(key);
+      this.#records.set(`${key}:set-aside`, stored);
+    }
+    for (const { key, values, maxWeight } of additions) {
+      const sum = this.#records.get(key)?.values ?? new Float64Array(values.length);
+      if (sum.length !== values.length) continue;
+      addInto(sum, values, maxWeight);
+      this.#records.set(key, { version: ++this.#version, values: sum });
+    }
+    for (const { pool, lease, amount, ttlMs } of holds) this.#pool(pool).hold(lease, amount, now + ttlMs);
+    for (const { pool, lease } of releases) this.#pools.get(pool)?.release(lease);
+    for (const { pool, amount, ttlMs } of consumptions) this.#pool(pool).consume(amount, now, ttlMs);
+  }
+
+  #level(name: string): PoolLevel {
+    return this.#pools.get(name)?.level(this.clock.now()) ?? { held: 0, holders: 0, consumed: 0 };
+  }
+
+  #pool(name: string): Pool {
+    let pool = this.#pools.get(name);
+    if (!pool) this.#pools.set(name, (pool = new Pool()));
+    return pool;
+  }
+
+  /** Each budget period leaves a pool behind. */
+  #sweep(): void {
+    if (this.clock.now() - this.#sweptAt < SWEEP_INTERVAL_MS) return;
+    this.#sweptAt = this.clock.now();
+    for (const name of this.#pools.keys()) {
+      const { holders, consumed } = this.#level(name);
+      if (holders === 0 && consumed === 0) this.#pools.delete(name);
+    }
+  }
+}

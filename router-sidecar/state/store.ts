@@ -1,0 +1,112 @@
+// What routers share. The store knows four kinds of thing, and nothing of routing:
+// records (vectors that are added to), pools (capacity held by leases), notes (strings) and marks (bits).
+// Each kind has its own key space. Keys are any text. Lifetimes run on the store's clock.
+
+/** Adds `values` to a record, element by element. A missing record counts as zeros. */
+export interface Addition {
+  key: string;
+  values: Float64Array;
+  /** Forgetting: if the first element then exceeds this, the whole record is scaled so that it equals this. */
+  maxWeight?: number;
+}
+
+export interface StoredRecord {
+  /** Changes with every write, and is never reused within an epoch. Greater than 0. */
+  version: number;
+  /** `[NaN]` when what is stored cannot be read as numbers. */
+  values: Float64Array;
+}
+
+/** Some of a pool's capacity, held until it is released or its time runs out. */
+export interface Hold {
+  pool: string;
+  amount: number;
+  ttlMs: number;
+}
+
+/** Granted when the pool's `held + consumed + amount` is at most `limit`. */
+export interface Claim extends Hold {
+  limit: number;
+}
+
+export interface PoolLevel {
+  /** The sum and the number of the leases that have not expired. */
+  held: number;
+  holders: number;
+  consumed: number;
+}
+
+export interface Grant {
+  /** The index of the option that was taken, or -1. */
+  option: number;
+  /** Every pool named in the options that were tried, after the grant. */
+  levels: Map<string, PoolLevel>;
+}
+
+/** Applied atomically, in the order of these fields. */
+export interface Writes {
+  /** Moves each record, if it still has that version, to the key `KEY:set-aside`. */
+  setAside: { key: string; version: number }[];
+  /** One whose length differs from the stored record's is skipped. A record lasts `RECORD_TTL_MS` from its last write. */
+  additions: Addition[];
+  /** Creates or replaces leases, whatever the limit. */
+  holds: (Hold & { lease: string })[];
+  /** Releasing a lease that does not exist does nothing. */
+  releases: { pool: string; lease: string }[];
+  /** Adds to `consumed`, which is then kept for `ttlMs`. */
+  consumptions: Hold[];
+}
+
+export interface Exchange {
+  /** The writes are skipped unless `sequence` is above this writer's last, so a retry counts once. It starts at 1. */
+  writer: string;
+  sequence: number;
+  writes: Writes;
+  /** Read after the writes. `version` is the one that the caller has, or 0. */
+  records: { key: string; version: number }[];
+  pools: string[];
+}
+
+export interface ExchangeReply {
+  /** Made at random when the store has none, so that a new one shows that its contents were lost. */
+  epoch: string;
+  /** Only the records whose version differs from the caller's. One that no longer exists has version 0 and no values. */
+  records: Map<string, StoredRecord>;
+  /** Every pool asked for; zeros if it does not exist. */
+  levels: Map<string, PoolLevel>;
+}
+
+export const RECORD_TTL_MS = 90 * 86_400_000;
+/** How long a writer's last sequence is kept after its last exchange. */
+export const WRITER_TTL_MS = 7 * 86_400_000;
+
+/**
+ * The state of one namespace. Each method is atomic and takes one round trip, and calls take effect in the order made.
+ * A call may reject or never answer: the routing core sets the time limits and does the retrying.
+ */
+export interface Store {
+  exchange(exchange: Exchange): Promise<ExchangeReply>;
+  /** Takes every claim of the first option whose claims all fit. An option with no claims always fits. */
+  acquire(lease: string, options: Claim[][]): Promise<Grant>;
+  putNotes(keys: string[], value: string, ttlMs: number): Promise<void>;
+  getNotes(keys: string[]): Promise<(string | undefined)[]>;
+  /** Sets bit `index` (below 65,536) and keeps the key for `ttlMs`. True if the bit was clear. */
+  mark(key: string, index: number, ttlMs: number): Promise<boolean>;
+  /** For `signalbox state`: the records whose keys start with the prefix. Need not be atomic. */
+  readRecords(prefix: string): Promise<Map<string, Float64Array>>;
+  /** For `signalbox state`: deletes the records under the prefix and writes these, keeping the epoch. */
+  replaceRecords(prefix: string, records: Map<string, Float64Array>): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function noWrites(): Writes {
+  return { setAside: [], additions: [], holds: [], releases: [], consumptions: [] };
+}
+
+/** The arithmetic of an `Addition`, in place. */
+export function addInto(record: Float64Array, values: Float64Array, maxWeight = Infinity): void {
+  for (let index = 0; index < record.length; index++) record[index] += values[index];
+  if (!(record[0] > maxWeight)) return;
+  const scale = maxWeight / record[0];
+  for (let index = 0; index < record.length; index++) record[index] *= scale;
+}
