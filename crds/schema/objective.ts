@@ -2,7 +2,12 @@ import * as z from 'zod';
 import { exactlyOneOf, objectName, share, withRules } from './fields';
 
 const tradeoff = z.strictObject({
-  willingnessToPay: z.number().min(0).max(1e6).default(1.4).describe('The weight of quality against cost.'),
+  willingnessToPay: z
+    .number()
+    .min(0)
+    .max(1e6)
+    .default(1.4)
+    .describe("The weight of quality against cost. At 1, the best backend's average cost must buy 0.2 of quality."),
 });
 
 const qualityFloor = z.strictObject({
@@ -27,7 +32,17 @@ const fields = z.strictObject({
   tradeoff: tradeoff.optional().describe('The best weighted sum of quality and cost (MixLLM).'),
   qualityFloor: qualityFloor.optional().describe('The least cost that keeps an average quality (OmniRouter).'),
   threshold: threshold.optional().describe('A strong or a weak backend, by the chance that it wins (RouteLLM).'),
-  knapsack: z.strictObject({}).optional().describe('The most quality that the budget buys (PILOT).'),
+  knapsack: z
+    .strictObject({
+      bins: z
+        .int()
+        .min(1)
+        .max(10_000)
+        .optional()
+        .describe('Parts of the budget period. What one leaves unspent goes to the next. Default 100.'),
+    })
+    .optional()
+    .describe('The most quality that the budget buys (PILOT).'),
   clusterScore: z
     .strictObject({ performanceWeight: share.default(0.6).describe('1 ignores cost; 0 ignores quality.') })
     .optional()

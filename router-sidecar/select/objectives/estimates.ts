@@ -1,0 +1,45 @@
+// Readings of one request's estimates that several objectives share.
+import type { Estimates } from '../objective';
+
+/** Small enough to decide nothing but ties. */
+export const TIE_BREAK = 1e-9;
+
+/** The reference cost. When the best backend is free, the dearest eligible one stands in. */
+export function costUnit({ referenceCostUsd, costUsd, eligible }: Estimates): number {
+  if (referenceCostUsd > 0) return referenceCostUsd;
+  let dearest = 0;
+  for (let backend = 0; backend < eligible.length; backend++) {
+    if (eligible[backend]) dearest = Math.max(dearest, costUsd[backend]);
+  }
+  return dearest || 1;
+}
+
+/** What online learning has added to the predictor's quality. */
+export function correction({ quality, prediction, modelIndex }: Estimates, backend: number): number {
+  return modelIndex[backend] < 0 ? 0 : quality[backend] - prediction.quality[modelIndex[backend]];
+}
+
+/**
+ * Writes the predictor's own preference, moved by online learning, or else the quality.
+ * A backend that the predictor has not seen is placed by its quality relative to the favourite's.
+ */
+export function writeMerits(estimates: Estimates, merits: Float64Array): void {
+  const { eligible, quality, modelIndex, prediction, costUsd } = estimates;
+  const { preference } = prediction;
+  let favourite = -Infinity;
+  let offset = 0;
+  for (let backend = 0; preference && backend < eligible.length; backend++) {
+    const model = modelIndex[backend];
+    if (!eligible[backend] || model < 0 || preference[model] <= favourite) continue;
+    favourite = preference[model];
+    offset = favourite - prediction.quality[model];
+  }
+  const unit = costUnit(estimates);
+  for (let backend = 0; backend < eligible.length; backend++) {
+    if (!eligible[backend]) continue;
+    const model = modelIndex[backend];
+    const merit =
+      preference && model >= 0 ? preference[model] + correction(estimates, backend) : quality[backend] + offset;
+    merits[backend] = merit - (TIE_BREAK * costUsd[backend]) / unit;
+  }
+}
