@@ -1,0 +1,11 @@
+export { qualityOf, type SimulatedModel } from '../../cli/simulated-model/server';
+export * from './certificates';
+export * from './eventually';
+export * from './manifests';
+export * from './models';
+export * from './ports';
+export * from './processes';
+export * from './prometheus';
+export * from './redis';
+export * from './signalbox';
+export { encoderDir, findOnPath, TOOL_CACHE, toolPath } from './tools';
