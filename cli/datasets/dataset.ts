@@ -5,6 +5,10 @@ export interface ModelOutcome {
   quality: number;
   inputTokens: number;
   outputTokens: number;
+  /** What `signalbox collect` also measures, where it can. */
+  seconds?: number;
+  similarity?: number;
+  negativeLogLikelihood?: number;
 }
 
 export interface Preference {

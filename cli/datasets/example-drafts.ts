@@ -1,0 +1,91 @@
+// Joins what several rows say of one prompt, and fills in the token counts that none of them gives.
+import type { Example, ModelOutcome, Preference } from './dataset';
+import { estimateTokens, type Measures, type ModelMeasures } from './measures';
+import { checkSamePrompt } from './row-identity';
+
+/** Used only when a file says nothing at all about the length of answers. */
+export const ASSUMED_OUTPUT_TOKENS = 256;
+
+export interface Observation {
+  id: string;
+  line: number;
+  prompt?: string;
+  tags: string[];
+  measures: ModelMeasures[];
+  preferences: Preference[];
+}
+
+export class ExampleDrafts {
+  readonly #drafts = new Map<string, Observation>();
+  /** One spelling for each model, whatever its letter case in a row. */
+  readonly #spellings = new Map<string, string>();
+  readonly #known: Set<string>;
+
+  constructor(knownModels: readonly string[]) {
+    this.#known = new Set(knownModels);
+    for (const model of knownModels) this.#spell(model);
+  }
+
+  add(observation: Observation): void {
+    const { id, line, prompt } = observation;
+    const draft = this.#drafts.get(id) ?? { id, line, tags: [], measures: [], preferences: [] };
+    checkSamePrompt(id, draft, prompt);
+    draft.prompt ??= prompt;
+    draft.tags = [...new Set([...draft.tags, ...observation.tags])];
+    for (const [model, measures] of observation.measures) draft.measures.push([this.#spell(model), measures]);
+    for (const { winner, loser, ...rest } of observation.preferences) {
+      draft.preferences.push({ winner: this.#spell(winner), loser: this.#spell(loser), ...rest });
+    }
+    this.#drafts.set(id, draft);
+  }
+
+  /** Leaves out prompts with no grade, grades with no prompt, and the `ignored` columns. */
+  finish(ignored: string[]): { examples: Example[]; ungraded: number; lengthsAssumed: boolean } {
+    const skipped = new Set(ignored.map((name) => this.#spell(name)));
+    const drafts = [...this.#drafts.values()];
+    const typical = averageByModel(drafts.flatMap(({ measures }) => measures));
+    const overall = average([...typical.values()]).outputTokens;
+    const examples = drafts.flatMap(({ id, prompt, tags, measures, preferences }): Example[] => {
+      if (prompt === undefined) return [];
+      const outcomes = [...averageByModel(measures)].flatMap(([model, known]): [string, ModelOutcome][] => {
+        if (known.quality === undefined || skipped.has(model)) return [];
+        const { quality, inputTokens = estimateTokens(prompt), ...rest } = known;
+        const outputTokens = Math.round(typical.get(model)?.outputTokens ?? overall ?? ASSUMED_OUTPUT_TOKENS);
+        return [[model, { quality, inputTokens, outputTokens, ...rest }]];
+      });
+      if (outcomes.length + preferences.length === 0) return [];
+      return [{ id, prompt, tags, outcomes: Object.fromEntries(outcomes), ...(preferences.length && { preferences }) }];
+    });
+    return { examples, ungraded: drafts.length - examples.length, lengthsAssumed: overall === undefined };
+  }
+
+  #spell(model: string): string {
+    if (this.#known.has(model)) return model;
+    const key = model.trim().toLowerCase();
+    if (!this.#spellings.has(key)) this.#spellings.set(key, model.trim());
+    return this.#spellings.get(key) ?? model;
+  }
+}
+
+function averageByModel(entries: ModelMeasures[]): Map<string, Measures> {
+  const groups = new Map<string, Measures[]>();
+  for (const [model, measures] of entries) {
+    if (!groups.get(model)?.push(measures)) groups.set(model, [measures]);
+  }
+  return new Map([...groups].map(([model, group]) => [model, average(group)]));
+}
+
+/** A measure that is given more than once, as for repeated samples, is averaged. */
+function average(group: Measures[]): Measures {
+  const means: Measures = {};
+  const counts: Measures = {};
+  for (const measures of group) {
+    for (const name of Object.keys(measures) as (keyof Measures)[]) {
+      const value = measures[name];
+      if (value === undefined) continue;
+      const count = (counts[name] = (counts[name] ?? 0) + 1);
+      means[name] = (means[name] ?? 0) + (value - (means[name] ?? 0)) / count;
+    }
+  }
+  return means;
+}

@@ -1,0 +1,63 @@
+// The names that people give to the columns and keys of a data file.
+
+/** Within a field, the earlier spelling wins when a file has both. Case, spaces and punctuation do not count. */
+const SPELLINGS = {
+  format: ['format'],
+  id: ['id', 'promptid', 'sampleid', 'questionid', 'customid'],
+  prompt: ['prompt', 'question', 'query', 'instruction', 'input', 'text', 'messages'],
+  tags: ['tags', 'tag', 'category', 'domain', 'subject', 'task', 'evalname'],
+  reference: ['reference', 'answer', 'expected', 'gold', 'target', 'solution'],
+  outcomes: ['outcomes'],
+  preferences: ['preferences'],
+  model: ['model', 'modelname', 'backend'],
+  quality: ['quality', 'score', 'correct', 'iscorrect', 'grade', 'accuracy'],
+  inputTokens: ['inputtokens', 'prompttokens'],
+  outputTokens: ['outputtokens', 'completiontokens'],
+  response: ['response', 'modelresponse', 'completion', 'output'],
+  seconds: ['seconds'],
+  similarity: ['similarity'],
+  negativeLogLikelihood: ['negativeloglikelihood', 'nll'],
+  cost: ['cost', 'totalcost'],
+  winner: ['winner', 'chosenmodel', 'preferred'],
+  loser: ['loser', 'rejectedmodel'],
+  tie: ['tie', 'winnertie'],
+  modelA: ['modela', 'model1'],
+  modelB: ['modelb', 'model2'],
+  winnerA: ['winnermodela'],
+  winnerB: ['winnermodelb'],
+  responseA: ['responsea', 'response1'],
+  responseB: ['responseb', 'response2'],
+} as const;
+
+export type Field = keyof typeof SPELLINGS;
+export type Fields = Partial<Record<Field, unknown>>;
+
+const FIELDS = new Map<string, { field: Field; rank: number }>(
+  Object.entries(SPELLINGS).flatMap(([field, names]) =>
+    names.map((name, rank) => [name, { field: field as Field, rank }] as const),
+  ),
+);
+
+export function simplify(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+export function fieldNamed(name: string): Field | undefined {
+  return FIELDS.get(simplify(name))?.field;
+}
+
+/** Sorts a row's entries into the fields that we know and the others. */
+export function splitFields(row: Record<string, unknown>): { fields: Fields; others: [string, unknown][] } {
+  const fields: Fields = {};
+  const ranks: Partial<Record<Field, number>> = {};
+  const others: [string, unknown][] = [];
+  for (const [name, value] of Object.entries(row)) {
+    const known = FIELDS.get(simplify(name));
+    if (!known) others.push([name, value]);
+    else if (known.rank < (ranks[known.field] ?? Infinity)) {
+      fields[known.field] = value;
+      ranks[known.field] = known.rank;
+    }
+  }
+  return { fields, others };
+}

@@ -1,0 +1,34 @@
+// What one row says of one model.
+import { isMapping } from '../input/parse-documents';
+import { parseMeasure, parseQuality, parseTokens } from './cells';
+import type { ModelOutcome } from './dataset';
+import { type Fields, splitFields } from './fields';
+
+export type Measures = Partial<ModelOutcome>;
+export type ModelMeasures = [model: string, measures: Measures];
+
+/** About four bytes a token, which holds across scripts better than a count of characters. */
+export function estimateTokens(text: string): number {
+  return Math.max(1, Math.round(Buffer.byteLength(text.trim()) / 4));
+}
+
+export function responseTokens(response: unknown): number | undefined {
+  return typeof response === 'string' && response.trim() ? estimateTokens(response) : undefined;
+}
+
+export function parseMeasures(fields: Fields, model: string): Measures {
+  const of = (name: string): string => `${name} of "${model}"`;
+  return {
+    quality: parseQuality(fields.quality, of('quality')),
+    inputTokens: parseTokens(fields.inputTokens, of('inputTokens')),
+    outputTokens: parseTokens(fields.outputTokens, of('outputTokens')) ?? responseTokens(fields.response),
+    seconds: parseMeasure(fields.seconds, of('seconds')),
+    similarity: parseMeasure(fields.similarity, of('similarity')),
+    negativeLogLikelihood: parseMeasure(fields.negativeLogLikelihood, of('negativeLogLikelihood')),
+  };
+}
+
+/** One entry of `outcomes`: an object, or a bare quality. */
+export function parseOutcome(model: string, outcome: unknown): ModelMeasures {
+  return [model, parseMeasures(isMapping(outcome) ? splitFields(outcome).fields : { quality: outcome }, model)];
+}
