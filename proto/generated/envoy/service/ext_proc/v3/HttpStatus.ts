@@ -1,0 +1,10 @@
+// Original file: envoy/service/ext_proc/v3/external_processor.proto
+
+
+export interface HttpStatus {
+  'code'?: (number);
+}
+
+export interface HttpStatus__Output {
+  'code': (number);
+}

@@ -1,0 +1,31 @@
+// Original file: signalbox/operator/v1/config.proto
+
+import type { BackendReport as _signalbox_operator_v1_BackendReport, BackendReport__Output as _signalbox_operator_v1_BackendReport__Output } from '../../../signalbox/operator/v1/BackendReport';
+import type { Trouble as _signalbox_operator_v1_Trouble, Trouble__Output as _signalbox_operator_v1_Trouble__Output } from '../../../signalbox/operator/v1/Trouble';
+import type { Long } from '@grpc/proto-loader';
+
+export interface RouterReport {
+  'revision'?: (number | string | Long);
+  'rejectedRevision'?: (number | string | Long);
+  'rejection'?: (string);
+  'backends'?: (_signalbox_operator_v1_BackendReport)[];
+  'troubles'?: (_signalbox_operator_v1_Trouble)[];
+  'quality'?: (number | string);
+  'qualityMeasured'?: (boolean);
+  'spentUsd'?: (number | string);
+  'baselineUsd'?: (number | string);
+  '_quality'?: "quality";
+}
+
+export interface RouterReport__Output {
+  'revision': (number);
+  'rejectedRevision': (number);
+  'rejection': (string);
+  'backends': (_signalbox_operator_v1_BackendReport__Output)[];
+  'troubles': (_signalbox_operator_v1_Trouble__Output)[];
+  'quality'?: (number);
+  'qualityMeasured': (boolean);
+  'spentUsd': (number);
+  'baselineUsd': (number);
+  '_quality'?: "quality";
+}

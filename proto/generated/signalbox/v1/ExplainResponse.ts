@@ -1,0 +1,19 @@
+// Original file: signalbox/v1/router.proto
+
+import type { BackendExplanation as _signalbox_v1_BackendExplanation, BackendExplanation__Output as _signalbox_v1_BackendExplanation__Output } from '../../signalbox/v1/BackendExplanation';
+
+export interface ExplainResponse {
+  'chosen'?: (string);
+  'route'?: (string);
+  'qualityMultiplier'?: (number | string);
+  'budgetMultiplier'?: (number | string);
+  'backends'?: (_signalbox_v1_BackendExplanation)[];
+}
+
+export interface ExplainResponse__Output {
+  'chosen': (string);
+  'route': (string);
+  'qualityMultiplier': (number);
+  'budgetMultiplier': (number);
+  'backends': (_signalbox_v1_BackendExplanation__Output)[];
+}

@@ -1,0 +1,12 @@
+// Original file: signalbox/v1/router.proto
+
+
+export interface Usage {
+  'inputTokens'?: (number);
+  'outputTokens'?: (number);
+}
+
+export interface Usage__Output {
+  'inputTokens': (number);
+  'outputTokens': (number);
+}

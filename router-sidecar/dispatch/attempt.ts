@@ -1,0 +1,179 @@
+// One call to one pod, from the first byte sent to the last byte relayed.
+import type { Dispatcher } from 'undici';
+import { messageOf } from '../../crds/input-error';
+import type { Decision, Outcome } from '../core/decision';
+import type { Cancellation } from '../core/request';
+import type { Call, Headers } from './call';
+import { replyHeaders, upstreamHeaders } from './headers';
+import { LIMITS } from './limits';
+import type { ReplySink } from './reply';
+import { ReplyReader } from './reply-reader';
+import { lacksUsageOption, rewriteBody } from './rewrite-body';
+import { type Route, targetOf } from './upstream';
+import { faultOf, type UpstreamError } from './upstream-error';
+
+/** A caller's request on its way through the router. */
+export interface Exchange {
+  call: Call;
+  decision: Decision;
+  sink: ReplySink;
+  cancellation: Cancellation;
+}
+
+/** Either the caller has been answered or has left, or nothing was sent and another attempt may follow. */
+export type AttemptResult = { outcome: Outcome; error?: undefined } | { error: UpstreamError };
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const ABANDONED = new Error('the attempt was abandoned');
+
+export function attempt(exchange: Exchange, route: Route, key: string | undefined): Promise<AttemptResult> {
+  return new Promise((resolve) => new Attempt(exchange, route, key, resolve).send());
+}
+
+class Attempt implements Dispatcher.DispatchHandler {
+  readonly #reader: ReplyReader;
+  readonly #addUsage: boolean;
+  #controller: Dispatcher.DispatchController | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #timerEndsAtDeadline = false;
+  #opened = false;
+  #paused = false;
+  #over = false;
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly route: Route,
+    private readonly key: string | undefined,
+    private readonly resolve: (result: AttemptResult) => void,
+  ) {
+    const { call, decision } = exchange;
+    this.#addUsage = route.acceptsUsageOption && lacksUsageOption(call);
+    this.#reader = new ReplyReader({ call, decision, key, hideUsage: this.#addUsage });
+  }
+
+  send(): void {
+    const { call, decision, cancellation } = this.exchange;
+    if (cancellation.cancelled) return this.#cancel();
+    const { backend, endpoint, outputCap } = decision;
+    const body = rewriteBody(call, { backend, outputCap, addUsage: this.#addUsage });
+    const { origin, path } = targetOf(endpoint, call);
+    const { firstToken, response } = this.route.timeoutsMs;
+    cancellation.onCancel = () => this.#cancel();
+    this.#allow(call.body.stream ? firstToken : response);
+    this.route.agent.dispatch({ origin, path, method: 'POST', headers: upstreamHeaders(call, this.key), body }, this);
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    this.#controller = controller;
+    if (this.#over) controller.abort(ABANDONED);
+  }
+
+  onResponseStart(_controller: unknown, status: number, headers: Headers): void {
+    if (status >= 200) this.#reader.begin(status, headers);
+  }
+
+  /** undici turns an exception here into `onResponseError`. */
+  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (this.#over) return;
+    const events = this.#reader.push(chunk);
+    if (this.#opened && !this.#paused) {
+      if (this.exchange.call.context.deadline === undefined) this.#timer?.refresh();
+      else this.#allow(this.route.timeoutsMs.idle);
+    }
+    if (events !== '') {
+      this.#open();
+      if (!this.exchange.sink.write(events) && !this.#paused) this.#pause(controller);
+    }
+    if (this.#reader.broken) this.#finish();
+  }
+
+  onResponseEnd(): void {
+    this.#controller = undefined;
+    this.#finish();
+  }
+
+  onResponseError(_controller: unknown, error: Error & { code?: string }): void {
+    this.#controller = undefined;
+    // A header that undici will not send came from the caller, and says nothing of the backend.
+    if (error.code === 'UND_ERR_INVALID_ARG') this.#finish({ kind: 'rejected', status: 400, message: error.message });
+    else this.#finish(faultOf(`the connection failed (${error.code ?? messageOf(error)})`));
+  }
+
+  #open(): void {
+    if (this.#opened) return;
+    this.#opened = true;
+    this.exchange.sink.open(replyHeaders(this.#reader.headers, this.exchange.decision, this.key));
+    this.#allow(this.route.timeoutsMs.idle);
+  }
+
+  #pause(controller: Dispatcher.DispatchController): void {
+    this.#paused = true;
+    controller.pause();
+    this.#allow(LIMITS.stalledReaderMs);
+    this.exchange.sink.onDrain(() => {
+      if (this.#over) return;
+      this.#paused = false;
+      this.#allow(this.route.timeoutsMs.idle);
+      controller.resume();
+    });
+  }
+
+  /** Gives the current phase this long, or until the caller's deadline. */
+  #allow(phaseMs: number): void {
+    const untilDeadline = (this.exchange.call.context.deadline ?? Infinity) - Date.now();
+    this.#timerEndsAtDeadline = untilDeadline < phaseMs;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#timeOut(phaseMs), Math.min(phaseMs, untilDeadline, LONGEST_TIMER_MS));
+  }
+
+  #timeOut(phaseMs: number): void {
+    if (this.#timerEndsAtDeadline) {
+      this.#finish({ kind: 'rejected', status: 504, message: "did not finish by the caller's deadline" });
+    } else if (this.#paused) {
+      this.#finish({ kind: 'rejected', status: 408, message: `the caller read nothing for ${phaseMs} ms` });
+    } else this.#finish(faultOf(`sent no content for ${phaseMs} ms`, 504));
+  }
+
+  #cancel(): void {
+    const sent = this.#controller !== undefined;
+    if (!this.#stop()) return;
+    // Many clients hang up as soon as they have read the last event.
+    const outcome = this.#reader.outcome(this.#reader.tally.finished ? 'completed' : 'cancelled');
+    this.resolve({ outcome: sent ? outcome : { ...outcome, usage: { inputTokens: 0, outputTokens: 0 } } });
+  }
+
+  #finish(cause?: UpstreamError): void {
+    if (!this.#stop()) return;
+    const end = this.#reader.end(cause);
+    if (end.error) return this.resolve(end);
+    const remembering = this.#reader.remember();
+    if (remembering) void remembering.then(() => this.#deliver(end.rest, end.result));
+    else this.#deliver(end.rest, end.result);
+  }
+
+  #deliver(rest: string, result: Outcome['result']): void {
+    const { decision, sink } = this.exchange;
+    const reader = this.#reader;
+    const outcome = reader.outcome(result);
+    // Settled first, so that the caller's next request finds the slot free.
+    decision.settle(outcome);
+    if (reader.isStream) {
+      if (!this.#opened) sink.open(replyHeaders(reader.headers, decision, this.key));
+      sink.end(rest);
+    } else {
+      const headers = replyHeaders(reader.headers, decision, this.key);
+      sink.whole({ status: reader.status, headers, body: reader.body });
+    }
+    this.resolve({ outcome });
+  }
+
+  /** Closes the upstream request if it is still open. False if the attempt was already over. */
+  #stop(): boolean {
+    if (this.#over) return false;
+    this.#over = true;
+    clearTimeout(this.#timer);
+    this.exchange.cancellation.onCancel = undefined;
+    this.#controller?.abort(ABANDONED);
+    return true;
+  }
+}

@@ -1,0 +1,56 @@
+// OpenAI's Responses API.
+import { arrayOf, countOf, type JsonObject, objectOf, stringOf } from '../json/value';
+import { positiveCount, readConversation, readOptions, textOf } from './conversation';
+import type { Dialect, Tally } from './dialect';
+import { openAiErrorBody } from './openai';
+
+function readResponse(response: JsonObject, tally: Tally): void {
+  const usage = objectOf(response.usage);
+  tally.inputTokens = countOf(usage.input_tokens) ?? tally.inputTokens;
+  tally.outputTokens = countOf(usage.output_tokens) ?? tally.outputTokens;
+  tally.responseId = stringOf(response.id) || tally.responseId;
+  const items = arrayOf(response.output).map(objectOf);
+  tally.text = items.map((item) => (item.type === 'message' ? textOf(item.content) : '')).join('');
+  tally.toolCallIds = items.map((item) => stringOf(item.call_id)).filter(Boolean);
+}
+
+export const responses: Dialect = {
+  api: 'responses',
+  path: '/responses',
+  promptField: 'input',
+  systemField: 'instructions',
+  capFields: ['max_output_tokens'],
+  usageOnRequest: false,
+  notableEvent: /response\.(completed|incomplete|failed)|"error"|event: ?error/,
+
+  readPrompt(body) {
+    // A stored prompt or an earlier response can stand in for the input.
+    const { input } = body;
+    const plain = input == null || typeof input === 'string' || (Array.isArray(input) && input.length === 0);
+    const prompt = readConversation(plain ? [{ role: 'user', content: input }] : input, 'input', body.instructions);
+    readOptions(prompt, body.tools, objectOf(body.text).format);
+    prompt.maxOutputTokens = positiveCount(body, 'max_output_tokens');
+    prompt.previousResponseId = stringOf(body.previous_response_id) || undefined;
+    return prompt;
+  },
+
+  readReply: readResponse,
+
+  readEvent(event, tally) {
+    const type = stringOf(event.type);
+    if (event.response) readResponse(objectOf(event.response), tally);
+    if (type === 'error' || type === 'response.failed' || event.error) return 'error';
+    if (type === 'response.completed' || type === 'response.incomplete') tally.finished = true;
+    const opensMessage = type === 'response.output_item.added' && objectOf(event.item).type === 'message';
+    return opensMessage || /\.(created|queued|in_progress|content_part\.added)$/.test(type) ? 'preamble' : 'content';
+  },
+
+  errorBody: openAiErrorBody,
+
+  errorEvent(error) {
+    // The flat fields are the documented event; the SDKs raise an exception only for the nested one.
+    const { code, message, param = null } = error;
+    const event = { type: 'error', code, message, param, ...openAiErrorBody(error) };
+    return `event: error\ndata: ${JSON.stringify(event)}\n\n`;
+  },
+};

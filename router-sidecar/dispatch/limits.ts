@@ -1,0 +1,21 @@
+const MIB = 1024 * 1024;
+
+/** The data plane's limits, as stated in docs/apis.md. */
+export const LIMITS = {
+  requestBytes: 32 * MIB,
+  /** All request bodies that are still arriving, so that many large uploads cannot exhaust memory. */
+  uploadingBytes: 256 * MIB,
+  jsonDepth: 128,
+  jsonValues: 2_000_000,
+  headerBytes: 64 * 1024,
+  headersMs: 10_000,
+  uploadMs: 120_000,
+  connections: 20_000,
+  /** A reply that is not streamed, or one event of a stream. */
+  replyBytes: 128 * MIB,
+  /** Events held back before the first content, while failover is still possible. */
+  preambleBytes: MIB,
+  stalledReaderMs: 300_000,
+  batchRequests: 1024,
+  topK: 8,
+} as const;

@@ -1,0 +1,61 @@
+import type { BackendConfig } from '../../crds/router-config';
+import { adaptMessages, type PromptAdaptor } from './adapt-prompt';
+import type { Call } from './call';
+import { childSpans, memberValue, withMembers } from './json/splice';
+import { isObject, objectOf } from './json/value';
+
+type Changes = Map<string, string | undefined>;
+
+export interface Rewrite {
+  backend: Pick<BackendConfig, 'model' | 'promptAdaptor'>;
+  outputCap?: number;
+  /** Ask for token counts that the caller did not ask for. */
+  addUsage: boolean;
+}
+
+export function lacksUsageOption({ dialect, body }: Call): boolean {
+  return dialect.usageOnRequest && body.stream === true && objectOf(body.stream_options).include_usage !== true;
+}
+
+/** The caller's own bytes, but for the members that routing must change. */
+export function rewriteBody(call: Call, { backend, outputCap, addUsage }: Rewrite): Buffer {
+  const changes: Changes = new Map();
+  changes.set('model', JSON.stringify(backend.model));
+  if (addUsage) changes.set('stream_options', withUsageOption(call));
+  if (outputCap !== undefined) capOutput(call, outputCap, changes);
+  if (backend.promptAdaptor && call.dialect.api !== 'embeddings') adaptPrompt(call, backend.promptAdaptor, changes);
+  return withMembers(call.raw, call.spans, changes);
+}
+
+function withUsageOption({ raw, spans, body }: Call): string {
+  const options = isObject(body.stream_options) && memberValue(raw, spans, 'stream_options');
+  if (!options) return '{"include_usage":true}';
+  return withMembers(options, childSpans(options), new Map([['include_usage', 'true']])).toString();
+}
+
+function capOutput({ dialect, body, prompt }: Call, cap: number, changes: Changes): void {
+  if (prompt.maxOutputTokens !== undefined && prompt.maxOutputTokens <= cap) return;
+  const used = dialect.capFields.filter((field) => body[field] != null);
+  for (const field of used.length > 0 ? used : dialect.capFields.slice(0, 1)) changes.set(field, String(cap));
+}
+
+function adaptPrompt({ dialect, raw, spans, body }: Call, adaptor: PromptAdaptor, changes: Changes): void {
+  const { promptField, systemField } = dialect;
+  const { system, prefix = '', suffix = '' } = adaptor;
+  if (system && systemField && body[systemField] == null) changes.set(systemField, JSON.stringify(system));
+
+  const prompt = body[promptField];
+  const original = memberValue(raw, spans, promptField);
+  if (typeof prompt === 'string') changes.set(promptField, JSON.stringify(prefix + prompt + suffix));
+  else if (Array.isArray(prompt) && original && dialect.api !== 'completions') {
+    const textType = dialect.api === 'responses' ? 'input_text' : 'text';
+    const adapted = adaptMessages(prompt, systemField ? { prefix, suffix } : adaptor, textType);
+    const elements = childSpans(original);
+    const added = adapted.length - prompt.length;
+    const texts = adapted.map((message, index) => {
+      const span = message === prompt[index - added] && elements[index - added];
+      return span ? original.toString('utf8', span.start, span.end) : JSON.stringify(message);
+    });
+    changes.set(promptField, `[${texts.join(',')}]`);
+  }
+}
