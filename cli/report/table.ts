@@ -1,0 +1,28 @@
+import { type Markup, markup } from './markup';
+
+/** The first column names the row; the others hold figures, unless they are listed in `textColumns`. */
+export interface Table {
+  columns: string[];
+  rows: string[][];
+  textColumns?: number[];
+}
+
+const isText = ({ textColumns = [] }: Table, column: number): boolean => column === 0 || textColumns.includes(column);
+
+export function terminalTable(table: Table): string {
+  // A name from a data file must not be able to move the cursor.
+  const lines = [table.columns, ...table.rows].map((cells) => cells.map((cell) => cell.replace(/\p{Cc}/gu, ' ')));
+  const widths = table.columns.map((_, column) => Math.max(...lines.map((cells) => cells[column]?.length ?? 0)));
+  const pad = (cell: string, column: number): string =>
+    isText(table, column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return lines.map((cells) => cells.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+export function htmlTable(table: Table): Markup {
+  const kind = (column: number): string => (isText(table, column) ? 'text' : 'figure');
+  const head = table.columns.map((name, column) => markup`<th scope="col" class="${kind(column)}">${name}</th>`);
+  const body = table.rows.map(
+    (cells) => markup`<tr>${cells.map((cell, column) => markup`<td class="${kind(column)}">${cell}</td>`)}</tr>\n`,
+  );
+  return markup`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
+}
