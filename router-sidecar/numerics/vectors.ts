@@ -42,3 +42,14 @@ export function mean(values: ArrayLike<number>): number {
 export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(most, value));
 }
+
+/** Carries a gradient back through `normalize`: from that for the unit vector to that for `raw`. */
+export function throughNormalize(raw: Float64Array, unitGradient: Float64Array): Float64Array {
+  const squares = dot(raw, raw) || 1;
+  const along = dot(raw, unitGradient) / squares;
+  const length = Math.sqrt(squares);
+  const gradient = new Float64Array(raw.length);
+  for (let index = 0; index < raw.length; index++)
+    gradient[index] = (unitGradient[index] - along * raw[index]) / length;
+  return gradient;
+}

@@ -21,7 +21,7 @@ export function correction({ quality, prediction, modelIndex }: Estimates, backe
 
 /**
  * Writes the predictor's own preference, moved by online learning, or else the quality.
- * A backend that the predictor has not seen is placed by its quality relative to the favourite's.
+ * A backend without one is placed by its quality relative to the favourite's.
  */
 export function writeMerits(estimates: Estimates, merits: Float64Array): void {
   const { eligible, quality, modelIndex, prediction, costUsd } = estimates;
@@ -30,7 +30,7 @@ export function writeMerits(estimates: Estimates, merits: Float64Array): void {
   let offset = 0;
   for (let backend = 0; preference && backend < eligible.length; backend++) {
     const model = modelIndex[backend];
-    if (!eligible[backend] || model < 0 || preference[model] <= favourite) continue;
+    if (!eligible[backend] || model < 0 || !(preference[model] > favourite)) continue;
     favourite = preference[model];
     offset = favourite - prediction.quality[model];
   }
@@ -38,8 +38,8 @@ export function writeMerits(estimates: Estimates, merits: Float64Array): void {
   for (let backend = 0; backend < eligible.length; backend++) {
     if (!eligible[backend]) continue;
     const model = modelIndex[backend];
-    const merit =
-      preference && model >= 0 ? preference[model] + correction(estimates, backend) : quality[backend] + offset;
+    const own = preference && model >= 0 ? preference[model] : NaN;
+    const merit = Number.isNaN(own) ? quality[backend] + offset : own + correction(estimates, backend);
     merits[backend] = merit - (TIE_BREAK * costUsd[backend]) / unit;
   }
 }

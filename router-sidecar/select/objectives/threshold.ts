@@ -16,7 +16,9 @@ export function winProbability(estimates: Estimates, strong: number, weak: numbe
   const { prediction, modelIndex, quality } = estimates;
   if (prediction.strength && modelIndex[strong] >= 0 && modelIndex[weak] >= 0) {
     const lead = prediction.strength[modelIndex[strong]] - prediction.strength[modelIndex[weak]];
-    return sigmoid(lead + STRENGTH_PER_QUALITY * (correction(estimates, strong) - correction(estimates, weak)));
+    const learned = STRENGTH_PER_QUALITY * (correction(estimates, strong) - correction(estimates, weak));
+    // Strengths say nothing of a model that joined later (NaN), or of two in the same tier (0).
+    if (lead) return sigmoid(lead + learned);
   }
   // One is right and the other wrong, for two qualities this far apart on either side of one half.
   return ((1 + quality[strong] - quality[weak]) / 2) ** 2;

@@ -1,0 +1,66 @@
+// Platt scaling of each model's signal, on rows that the scorer did not learn from.
+import { fitLogistic } from '../../../router-sidecar/numerics/linear-models';
+import { shuffled } from '../../../router-sidecar/numerics/random';
+import { addScaled, mean } from '../../../router-sidecar/numerics/vectors';
+import type { Scorer } from '../../../router-sidecar/predict/papers/scorer';
+import type { Arrays } from '../../../router-sidecar/predict/papers/stored-parts';
+import type { TrainingOptions } from '../trainer';
+import { type Data, forEachModel, type Sample } from './method';
+
+const FOLDS = 3;
+/** Two numbers a model need no more rows than this, so a large data set is fitted on fewer folds. */
+const ENOUGH_ROWS = 4500;
+const CENTRING_ROWS = 1000;
+const PENALTY = 2;
+
+export interface Calibration {
+  data: Data;
+  /** The first model to calibrate. */
+  first: number;
+  scorerOf(data: Data): Scorer;
+  /** The scorer that was fitted on all rows. */
+  final: Scorer;
+}
+
+export function calibrate({ data, first, scorerOf, final }: Calibration, options: TrainingOptions): Arrays {
+  const rows = shuffled(data.rows, options.random);
+  const held: Sample[] = [];
+  const signals: Float64Array[] = [];
+  for (let fold = 0; fold < FOLDS && held.length < ENOUGH_ROWS && rows.length >= 2 * FOLDS; fold++) {
+    options.progress('calibrating', fold, FOLDS);
+    const scorer = scorerOf({ ...data, rows: rows.filter((_, row) => row % FOLDS !== fold) });
+    const own = rows.filter((_, row) => row % FOLDS === fold).slice(0, ENOUGH_ROWS);
+    const found = signalsOf(scorer, own);
+    // Each fit has an offset of its own, which says nothing about any prompt.
+    const offsets = meanOf(found);
+    for (const signal of found) addScaled(signal, offsets, -1);
+    held.push(...own);
+    signals.push(...found);
+  }
+  options.progress('calibrating', FOLDS, FOLDS);
+
+  const offsets = meanOf(signalsOf(final, rows.slice(0, CENTRING_ROWS)));
+  return forEachModel(first, data, (model) => {
+    const measured = [...held.keys()].filter((row) => !Number.isNaN(held[row].quality[model]));
+    const [slope, intercept] = plattScaling(
+      measured.map((row) => signals[row][model]),
+      measured.map((row) => held[row].quality[model]),
+      data.averages[model].quality,
+    );
+    return { [`quality.${model}`]: Float64Array.of(slope, intercept - slope * offsets[model]) };
+  });
+}
+
+/** The slope and intercept of the logit. One extra row at the model's average keeps both finite. */
+export function plattScaling(signals: number[], qualities: number[], average: number): [number, number] {
+  const spread = Math.max(1e-6, Math.sqrt(mean(signals.map((signal) => signal ** 2)) || 0));
+  const inputs = [...signals, 0].map((signal) => Float64Array.of(signal / spread));
+  const [slope, intercept] = fitLogistic(inputs, [...qualities, 0.01 + 0.98 * average], PENALTY);
+  return [slope / spread, intercept];
+}
+
+const signalsOf = (scorer: Scorer, rows: Sample[]): Float64Array[] =>
+  rows.map(({ embedding, features }) => scorer(embedding, features).signal);
+
+const meanOf = (signals: Float64Array[]): Float64Array =>
+  signals[0].map((_, model) => mean(signals.map((signal) => signal[model])));

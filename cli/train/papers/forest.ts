@@ -1,0 +1,41 @@
+import { growForest } from '../../../router-sidecar/numerics/grow-forest';
+import { clamp } from '../../../router-sidecar/numerics/vectors';
+import { restoreTagProjection } from '../../../router-sidecar/predict/papers/embedding';
+import { forest } from '../../../router-sidecar/predict/papers/forest';
+import { type Arrays, prefixed } from '../../../router-sidecar/predict/papers/stored-parts';
+import type { TrainingOptions } from '../trainer';
+import { type Data, forEachModel, measurements, type Method } from './method';
+import { countSetting } from './settings';
+import { fitTagProjection } from './tag-projection';
+import { domainsOf } from './tags';
+
+function fitForests(first: number, data: Data, options: TrainingOptions): Arrays {
+  const trees = countSetting(options, 'trees', 1, 1000) ?? 64;
+  return forEachModel(first, data, (model) => {
+    const { inputs, targets } = measurements(data, 'quality', model);
+    const minLeaf = clamp(Math.round(Math.sqrt(inputs.length) / 1.5), 1, 60);
+    return prefixed(`forest.${model}`, growForest(inputs, targets, { random: options.random, trees, minLeaf }));
+  });
+}
+
+export const forestMethod: Method = {
+  served: forest,
+  settings: {
+    tags: 'data, llm, clusters or none; by default the LLM of --llm, or else the data, or else clusters',
+    trees: "the trees in each model's forest (64)",
+  },
+  lengthKinds: ['perceptron', 'forest', 'neighbors'],
+
+  async prepare({ rows }, options): Promise<Arrays> {
+    const domains = await domainsOf(rows, options);
+    if (domains.length < 2) return {};
+    const inputs = domains.map((members) => members.map((row) => row.embedding));
+    const arrays = { 'embedding.tagProjection': fitTagProjection(inputs, options.random) };
+    const enhance = restoreTagProjection({ settings: {}, arrays });
+    for (const row of rows) enhance(row.embedding);
+    return arrays;
+  },
+
+  fit: (data, options) => fitForests(0, data, options),
+  extend: (_, known, data, options) => fitForests(known, data, options),
+};
