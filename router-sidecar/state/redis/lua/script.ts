@@ -1,0 +1,109 @@
+import { WRITER_TTL_MS } from '../../store';
+import { POOLS } from './pools';
+import { PRELUDE } from './prelude';
+import { RECORDS } from './records';
+
+export type OperationName = 'acquire' | 'exchange' | 'putNotes' | 'getNotes' | 'mark' | 'read' | 'replace';
+
+/**
+ * Runs a list of operations, given as JSON in ARGV[1], and gives a reply for each. In the JSON, a key is an index
+ * into KEYS, and bytes are an index into ARGV. Numbers go back packed, since Redis would cut them to integers.
+ */
+export const STORE_SCRIPT = `${PRELUDE}${POOLS}${RECORDS}
+local operations = {}
+
+-- A claim is {pool, amount, ttl, limit}.
+function operations.acquire(lease, options)
+  local taken, tried = -1, {}
+  for option, claims in ipairs(options) do
+    local fits = true
+    for _, claim in ipairs(claims) do
+      local pool = open(claim[1])
+      tried[#tried + 1] = pool
+      fits = fits and pool.held + pool.consumed + claim[2] <= claim[4]
+    end
+    if fits then
+      for _, claim in ipairs(claims) do hold(open(claim[1]), lease, claim[2], claim[3]) end
+      taken = option - 1
+      break
+    end
+  end
+  for at, pool in ipairs(tried) do tried[at] = level(pool) end
+  return struct.pack('<d', taken) .. table.concat(tried)
+end
+
+local function apply(list, writes)
+  for _, entry in ipairs(writes.setAside) do
+    local version, body = read(list, entry[1])
+    if version > 0 and version == entry[3] then
+      write(list, entry[2], body, 0)
+      remove(list, entry[1])
+    end
+  end
+  for _, entry in ipairs(writes.additions) do add(list, entry[1], ARGV[entry[2]], entry[3]) end
+  for _, entry in ipairs(writes.holds) do hold(open(entry[1]), entry[4], entry[2], entry[3]) end
+  for _, entry in ipairs(writes.releases) do release(open(entry[1]), entry[2]) end
+  for _, entry in ipairs(writes.consumptions) do consume(open(entry[1]), entry[2], entry[3]) end
+end
+
+function operations.exchange(request)
+  local epoch = call('GET', KEYS[request.epoch])
+  if not epoch then
+    epoch = request.newEpoch
+    redis.call('SET', KEYS[request.epoch], epoch)
+  end
+  -- The sequence is written first: a full Redis refuses only a script's first write, so then nothing is applied.
+  local last = tonumber(call('GET', KEYS[request.writer])) or 0
+  if not (last > 0 and last < 2 ^ 53) then last = 0 end
+  redis.call('SET', KEYS[request.writer], integer(math.max(last, request.sequence)), 'PX', '${WRITER_TTL_MS}')
+  if request.sequence > last then apply(request.list, request.writes) end
+
+  local changed, levels = {}, {}
+  for at, entry in ipairs(request.records) do
+    if entry[2] == 0 or not hasVersion(entry[1], entry[2]) then
+      local version, body = read(request.list, entry[1])
+      if version ~= entry[2] then changed[#changed + 1] = {at - 1, struct.pack('<d', version), body} end
+    end
+  end
+  for at, pool in ipairs(request.pools) do levels[at] = level(open(pool)) end
+  return {epoch, changed, table.concat(levels)}
+end
+
+function operations.putNotes(keys, value, ttl)
+  for _, key in ipairs(keys) do redis.call('SET', KEYS[key], ARGV[value], 'PX', integer(ttl)) end
+  return 0
+end
+
+function operations.getNotes(keys)
+  local notes = {}
+  for at, key in ipairs(keys) do notes[at] = call('GET', KEYS[key]) end
+  return notes
+end
+
+function operations.mark(key, index, ttl)
+  local before = call('SETBIT', KEYS[key], index, 1)
+  redis.call('PEXPIRE', KEYS[key], integer(ttl))
+  return before
+end
+
+function operations.read(list, record)
+  local version, body = read(list, record)
+  if version == 0 then remove(list, record) end
+  return version > 0 and body
+end
+
+function operations.replace(list, old, new)
+  for _, record in ipairs(old) do remove(list, record) end
+  for _, entry in ipairs(new) do write(list, entry[1], ARGV[entry[2]], 0) end
+  return 0
+end
+
+local replies = {}
+local succeeded, failure = pcall(function()
+  for at, operation in ipairs(cjson.decode(ARGV[1])) do replies[at] = operations[operation[1]](unpack(operation, 2)) end
+end)
+-- Even after a failure, the totals must agree with the leases that were written.
+savePools()
+if succeeded then return replies end
+return redis.error_reply(type(failure) == 'table' and failure.err or failure)
+`;

@@ -1,0 +1,165 @@
+import { randomUUID } from 'node:crypto';
+import type { Claim, Exchange, ExchangeReply, Grant, Hold, PoolLevel, Store, StoredRecord, Writes } from '../store';
+import { Batch } from './batch';
+import type { RedisConnection } from './connection';
+import { type KeyNamer, keysOf } from './key-names';
+
+/** Keeps one run of the script, during which Redis serves nobody else, to a few milliseconds. */
+const LARGEST_BATCH = 256;
+const LONGEST_TTL_MS = 1e13;
+const LEVEL_BYTES = 24;
+
+/** One namespace's state. The calls made in one turn of the event loop share a round trip. */
+export class NamespaceStore implements Store {
+  readonly #connection: RedisConnection;
+  readonly #namespace: () => string;
+  #keys?: { namespace: string; name: KeyNamer };
+  #pending?: Batch;
+
+  constructor(connection: RedisConnection, namespace: () => string) {
+    this.#connection = connection;
+    this.#namespace = namespace;
+  }
+
+  async exchange({ writer, sequence, writes, records, pools }: Exchange): Promise<ExchangeReply> {
+    const batch = this.#batch();
+    const [epoch, changed, levels] = await batch.add<[Buffer, [number, Buffer, Buffer][], Buffer]>('exchange', {
+      epoch: batch.key('epoch'),
+      newEpoch: randomUUID(),
+      list: batch.key('records'),
+      writer: batch.key('writer', writer),
+      sequence,
+      writes: encodeWrites(writes, batch),
+      records: records.map(({ key, version }) => [batch.record(key), version]),
+      pools: pools.map((pool) => batch.pool(pool)),
+    });
+    const stored = changed.map(([at, version, body]): [string, StoredRecord] => [
+      records[at].key,
+      { version: version.readDoubleLE(), values: numbersIn(body) },
+    ]);
+    return {
+      epoch: epoch.toString(),
+      records: new Map(stored),
+      levels: new Map(pools.map((pool, at) => [pool, levelAt(levels, at * LEVEL_BYTES)])),
+    };
+  }
+
+  async acquire(lease: string, options: Claim[][]): Promise<Grant> {
+    const batch = this.#batch();
+    const encoded = options.map((claims) => claims.map((claim) => encodeHold(claim, batch, finite(claim.limit))));
+    const reply = await batch.add<Buffer>('acquire', lease, encoded);
+    const levels = new Map<string, PoolLevel>();
+    let offset = 8;
+    for (let option = 0; offset < reply.length; option++) {
+      for (const { pool } of options[option]) {
+        levels.set(pool, levelAt(reply, offset));
+        offset += LEVEL_BYTES;
+      }
+    }
+    return { option: reply.readDoubleLE(), levels };
+  }
+
+  async putNotes(keys: string[], value: string, ttlMs: number): Promise<void> {
+    const batch = this.#batch();
+    const notes = keys.map((key) => batch.key('note', key));
+    await batch.add('putNotes', notes, batch.value(value), lifetime(ttlMs));
+  }
+
+  async getNotes(keys: string[]): Promise<(string | undefined)[]> {
+    if (keys.length === 0) return [];
+    const batch = this.#batch();
+    const notes = keys.map((key) => batch.key('note', key));
+    return (await batch.add<(Buffer | null)[]>('getNotes', notes)).map((note) => note?.toString());
+  }
+
+  async mark(key: string, index: number, ttlMs: number): Promise<boolean> {
+    const batch = this.#batch();
+    return (await batch.add('mark', batch.key('marks', key), index & 0xffff, lifetime(ttlMs))) === 0;
+  }
+
+  async readRecords(prefix: string): Promise<Map<string, Float64Array>> {
+    const records = new Map<string, Float64Array>();
+    await Promise.all(
+      (await this.#recordNames(prefix)).map(async (name) => {
+        const batch = this.#batch();
+        const body = await batch.add<Buffer | null>('read', batch.key('records'), batch.record(name));
+        if (body) records.set(name, numbersIn(body));
+      }),
+    );
+    return records;
+  }
+
+  async replaceRecords(prefix: string, records: Map<string, Float64Array>): Promise<void> {
+    const names = await this.#recordNames(prefix);
+    const batch = this.#batch();
+    const old = names.map((name) => batch.record(name));
+    const fresh = [...records].map(([name, values]) => [batch.record(name), batch.value(values)]);
+    await batch.add('replace', batch.key('records'), old, fresh);
+  }
+
+  /** Sends what is waiting. The connection belongs to whoever made it. */
+  async close(): Promise<void> {
+    this.#flush();
+  }
+
+  async #recordNames(prefix: string): Promise<string[]> {
+    this.#flush();
+    const names = await this.#connection.client.smembers(keysOf(this.#namespace())('records'));
+    return names.filter((name) => name.startsWith(prefix)).sort();
+  }
+
+  #batch(): Batch {
+    const namespace = this.#namespace();
+    if (namespace !== this.#keys?.namespace) this.#keys = { namespace, name: keysOf(namespace) };
+    if (this.#pending?.name === this.#keys.name && this.#pending.size < LARGEST_BATCH) return this.#pending;
+    this.#flush();
+    setImmediate(() => this.#flush());
+    return (this.#pending = new Batch(this.#keys.name));
+  }
+
+  #flush(): void {
+    if (this.#pending?.size) void this.#pending.send(this.#connection);
+    this.#pending = undefined;
+  }
+}
+
+function encodeWrites({ setAside, additions, holds, releases, consumptions }: Writes, batch: Batch): object {
+  return {
+    setAside: setAside.map(({ key, version }) => [batch.record(key), batch.record(`${key}:set-aside`), version]),
+    additions: additions.map(({ key, values, maxWeight = Infinity }) => [
+      batch.record(key),
+      batch.value(values),
+      finite(maxWeight),
+    ]),
+    holds: holds.map((hold) => encodeHold(hold, batch, hold.lease)),
+    releases: releases.map(({ pool, lease }) => [batch.pool(pool), lease]),
+    consumptions: consumptions.map((consumption) => encodeHold(consumption, batch, 0)),
+  };
+}
+
+function encodeHold({ pool, amount, ttlMs }: Hold, batch: Batch, last: number | string): unknown[] {
+  return [batch.pool(pool), finite(amount), lifetime(ttlMs), last];
+}
+
+/** JSON has no infinity and no NaN. */
+function finite(value: number): number {
+  return Math.max(-1e300, Math.min(value, 1e300)) || 0;
+}
+
+/** Redis takes only whole, positive lifetimes. */
+function lifetime(ttlMs: number): number {
+  return Math.min(Math.max(Math.ceil(ttlMs) || 1, 1), LONGEST_TTL_MS);
+}
+
+function levelAt(bytes: Buffer, offset: number): PoolLevel {
+  return {
+    held: bytes.readDoubleLE(offset),
+    holders: bytes.readDoubleLE(offset + 8),
+    consumed: bytes.readDoubleLE(offset + 16),
+  };
+}
+
+/** A copy, since a reply's bytes need not be aligned. */
+function numbersIn(bytes: Buffer): Float64Array {
+  return new Float64Array(new Uint8Array(bytes).buffer);
+}
