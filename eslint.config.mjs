@@ -49,5 +49,9 @@ export default tseslint.config(
   { files: tests, rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   ...layers.map((layer) => restrict([`${layer}/**/*.ts`], above(layer))),
   restrict(['router-sidecar/**/*.ts'], above('router-sidecar'), kubernetes),
-  restrict([`router-sidecar/{${coreFolders}}/**/*.ts`], above('router-sidecar'), kubernetes, network),
+  {
+    ...restrict([`router-sidecar/{${coreFolders}}/**/*.ts`], above('router-sidecar'), kubernetes, network),
+    // Delivery fetches model files for the runtime, and the core never calls it.
+    ignores: [...tests, 'router-sidecar/predict/delivery/**'],
+  },
 );

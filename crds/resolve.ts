@@ -116,8 +116,9 @@ function routerSecrets({ router }: PolicySpec, surroundings: Surroundings, probl
   };
   if (router.clientKeysSecretRef) {
     const { name } = router.clientKeysSecretRef;
-    const values = Object.values(surroundings.secret(name) ?? {});
-    secrets.clientKeys = values.map((key) => key.trim()).filter(Boolean);
+    const values = surroundings.secret(name) ?? {};
+    secrets.clientKeys = Object.values(values).flatMap((key) => key.trim() || []);
+    secrets.gatewayKey = values.gateway?.trim() || undefined;
     if (secrets.clientKeys.length === 0) report(`spec.router.clientKeysSecretRef needs Secret "${name}" with a key`);
   }
   if (router.tlsSecretRef) {

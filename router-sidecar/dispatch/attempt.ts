@@ -26,8 +26,8 @@ export type AttemptResult = { outcome: Outcome; error?: undefined } | { error: U
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const ABANDONED = new Error('the attempt was abandoned');
 
-export function attempt(exchange: Exchange, route: Route, key: string | undefined): Promise<AttemptResult> {
-  return new Promise((resolve) => new Attempt(exchange, route, key, resolve).send());
+export function attempt(exchange: Exchange, route: Route): Promise<AttemptResult> {
+  return new Promise((resolve) => new Attempt(exchange, route, resolve).send());
 }
 
 class Attempt implements Dispatcher.DispatchHandler {
@@ -43,12 +43,11 @@ class Attempt implements Dispatcher.DispatchHandler {
   constructor(
     private readonly exchange: Exchange,
     private readonly route: Route,
-    private readonly key: string | undefined,
     private readonly resolve: (result: AttemptResult) => void,
   ) {
     const { call, decision } = exchange;
     this.#addUsage = route.acceptsUsageOption && lacksUsageOption(call);
-    this.#reader = new ReplyReader({ call, decision, key, hideUsage: this.#addUsage });
+    this.#reader = new ReplyReader({ call, decision, key: route.key, hideUsage: this.#addUsage });
   }
 
   send(): void {
@@ -60,7 +59,10 @@ class Attempt implements Dispatcher.DispatchHandler {
     const { firstToken, response } = this.route.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();
     this.#allow(call.body.stream ? firstToken : response);
-    this.route.agent.dispatch({ origin, path, method: 'POST', headers: upstreamHeaders(call, this.key), body }, this);
+    this.route.agent.dispatch(
+      { origin, path, method: 'POST', headers: upstreamHeaders(call, this.route.key), body },
+      this,
+    );
   }
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
@@ -102,7 +104,7 @@ class Attempt implements Dispatcher.DispatchHandler {
   #open(): void {
     if (this.#opened) return;
     this.#opened = true;
-    this.exchange.sink.open(replyHeaders(this.#reader.headers, this.exchange.decision, this.key));
+    this.exchange.sink.open(replyHeaders(this.#reader.headers, this.exchange.decision, this.route.key));
     this.#allow(this.route.timeoutsMs.idle);
   }
 
@@ -158,10 +160,10 @@ class Attempt implements Dispatcher.DispatchHandler {
     // Settled first, so that the caller's next request finds the slot free.
     decision.settle(outcome);
     if (reader.isStream) {
-      if (!this.#opened) sink.open(replyHeaders(reader.headers, decision, this.key));
+      if (!this.#opened) sink.open(replyHeaders(reader.headers, decision, this.route.key));
       sink.end(rest);
     } else {
-      const headers = replyHeaders(reader.headers, decision, this.key);
+      const headers = replyHeaders(reader.headers, decision, this.route.key);
       sink.whole({ status: reader.status, headers, body: reader.body });
     }
     this.resolve({ outcome });

@@ -5,6 +5,7 @@ export const LIMITS = {
   requestBytes: 32 * MIB,
   /** All request bodies that are still arriving, so that many large uploads cannot exhaust memory. */
   uploadingBytes: 256 * MIB,
+  smallRequestBytes: 64 * 1024,
   jsonDepth: 128,
   jsonValues: 2_000_000,
   headerBytes: 64 * 1024,

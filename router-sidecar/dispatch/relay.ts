@@ -7,28 +7,23 @@ import { lacksUsageOption } from './rewrite-body';
 import type { Upstream } from './upstream';
 import { errorBodyFor, type UpstreamError } from './upstream-error';
 
-export interface Backends {
-  upstream: Upstream;
-  keyOf(backend: string): string | undefined;
-}
-
 export const NO_USAGE = { inputTokens: 0, outputTokens: 0 };
 
 /** When every attempt fails, the caller is shown the error that it can best act on. */
 const USEFULNESS: UpstreamError['kind'][] = ['unsupported', 'overflow', 'fault', 'busy', 'rejected'];
 
 /** Always settles the decision. `firstError` is the failure of an attempt that a gateway made. */
-export async function relay(exchange: Exchange, backends: Backends, firstError?: UpstreamError): Promise<Outcome> {
+export async function relay(exchange: Exchange, upstream: Upstream, firstError?: UpstreamError): Promise<Outcome> {
   const { call, decision, sink, cancellation } = exchange;
-  let shown: { error: UpstreamError; backend: string } | undefined;
+  let shown: { error: UpstreamError; backend: string; key?: string } | undefined;
   let outcome: Outcome = { result: 'cancelled', usage: NO_USAGE };
   try {
     for (let error = firstError; ; error = undefined) {
       const backend = decision.backend.name;
-      const route = backends.upstream.routeTo(decision.backend);
+      const route = upstream.routeTo(decision.backend);
       const addedUsageOption = route.acceptsUsageOption && lacksUsageOption(call);
       if (!error) {
-        const result = await attempt(exchange, route, backends.keyOf(backend));
+        const result = await attempt(exchange, route);
         if (!result.error) return (outcome = result.outcome);
         error = result.error;
       }
@@ -36,7 +31,7 @@ export async function relay(exchange: Exchange, backends: Backends, firstError?:
         route.acceptsUsageOption = false;
         continue;
       }
-      if (!shown || isMoreUseful(error, shown.error)) shown = { error, backend };
+      if (!shown || isMoreUseful(error, shown.error)) shown = { error, backend, key: route.key };
       if (error.kind === 'rejected') outcome = rejection(error, exchange);
       else if (await decision.failOver({ kind: error.kind, retryAfterMs: error.retryAfterMs })) continue;
       else outcome = { result: 'failed', usage: NO_USAGE };
@@ -47,9 +42,9 @@ export async function relay(exchange: Exchange, backends: Backends, firstError?:
   }
 
   if (cancellation.cancelled) return outcome;
-  const { error, backend } = shown;
+  const { error, backend, key } = shown;
   const headers = {
-    ...replyHeaders(error.headers ?? {}, decision, backends.keyOf(backend)),
+    ...replyHeaders(error.headers ?? {}, decision, key),
     ...retryHeaders(error.retryAfterMs),
     'content-type': 'application/json',
     'x-signalbox-backend': backend,

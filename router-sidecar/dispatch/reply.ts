@@ -59,6 +59,7 @@ const STATUS: Record<RefusalCode, number> = {
   budget_exhausted: 429,
   capacity_exhausted: 429,
   cancelled: 499,
+  internal_error: 500,
   upstream_error: 502,
   no_healthy_backend: 503,
   not_ready: 503,

@@ -1,12 +1,13 @@
 import { Agent, type Dispatcher } from 'undici';
 import { parseDuration } from '../../crds/duration';
-import type { BackendConfig, Endpoint } from '../../crds/router-config';
+import type { BackendConfig, Endpoint, RouterConfig, RouterSecrets } from '../../crds/router-config';
 import type { Call } from './call';
 import { guardedConnector } from './target-guard';
 
 /** How to reach one backend. */
 export interface Route {
   agent: Dispatcher;
+  key: string | undefined;
   timeoutsMs: { firstToken: number; idle: number; response: number };
   /** Cleared once the backend has refused `stream_options`. */
   acceptsUsageOption: boolean;
@@ -18,21 +19,26 @@ export class Upstream {
   readonly #agents = new Map<number, Agent>();
   readonly #routes = new WeakMap<BackendConfig, Route>();
 
-  routeTo(backend: BackendConfig): Route {
-    let route = this.#routes.get(backend);
-    if (!route) {
+  /** Ties each key to its own version of the backend, so that a new key never goes to an old URL. */
+  configure({ backends }: RouterConfig, { backendKeys }: RouterSecrets): void {
+    for (const backend of backends) {
       const { connect, firstToken, idle, response } = backend.timeouts;
-      route = {
+      this.#routes.set(backend, {
         agent: this.#agent(parseDuration(connect)),
+        key: Object.hasOwn(backendKeys, backend.name) ? backendKeys[backend.name] : undefined,
         timeoutsMs: {
           firstToken: parseDuration(firstToken),
           idle: parseDuration(idle),
           response: parseDuration(response),
         },
         acceptsUsageOption: true,
-      };
-      this.#routes.set(backend, route);
+      });
     }
+  }
+
+  routeTo(backend: BackendConfig): Route {
+    const route = this.#routes.get(backend);
+    if (!route) throw new Error(`backend ${backend.name} was never configured`);
     return route;
   }
 

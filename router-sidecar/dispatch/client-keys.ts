@@ -1,0 +1,39 @@
+import { createHash } from 'node:crypto';
+import type { RouterSecrets } from '../../crds/router-config';
+import { Refusal } from '../core/refusal';
+import type { Headers } from './call';
+import { headerValue } from './headers';
+
+/** Keys are compared by digest, so the time that a comparison takes says nothing about them. */
+const digest = (key: string): string => createHash('sha256').update(key).digest('base64url');
+
+/** Who may call. */
+export class ClientKeys {
+  readonly #accepted: Set<string> | undefined;
+  readonly #gateway: string | undefined;
+
+  constructor({ clientKeys, gatewayKey }: RouterSecrets) {
+    this.#accepted = clientKeys && new Set(clientKeys.map(digest));
+    this.#gateway = gatewayKey && digest(gatewayKey);
+  }
+
+  /** A name for the caller that does not reveal its key; undefined when the policy has no client keys. */
+  identify(headers: Headers): string | undefined {
+    const accepted = this.#accepted;
+    if (!accepted) return undefined;
+    const presented = presentedKeys(headers);
+    const caller = presented.find((key) => accepted.has(key));
+    if (caller) return caller;
+    const problem = presented.length > 0 ? 'The API key is not valid for this router' : 'This router needs an API key';
+    throw new Refusal('invalid_api_key', `${problem}. Send one as "Authorization: Bearer KEY" or "x-api-key: KEY".`);
+  }
+
+  isGateway(headers: Headers): boolean {
+    return this.#gateway !== undefined && presentedKeys(headers).includes(this.#gateway);
+  }
+}
+
+function presentedKeys(headers: Headers): string[] {
+  const bearer = /^bearer +(.+)$/i.exec(headerValue(headers, 'authorization') ?? '')?.[1];
+  return [bearer, headerValue(headers, 'x-api-key')].flatMap((key) => (key ? [digest(key)] : []));
+}

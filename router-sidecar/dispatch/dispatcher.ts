@@ -1,0 +1,99 @@
+// What every transport calls: it checks the caller, asks the core for a decision, and relays the answer.
+import type { RouterConfig, RouterSecrets } from '../../crds/router-config';
+import type { Decision } from '../core/decision';
+import { Refusal } from '../core/refusal';
+import { Cancellation } from '../core/request';
+import type { RoutingCore } from '../core/routing-core';
+import { EncoderBusyError } from '../encode/encoder';
+import { type Call, type CallContext, readCall } from './call';
+import type { CallObserver, CallSpan } from './call-observer';
+import { ClientKeys } from './client-keys';
+import type { Dialect } from './dialects/dialect';
+import { chat } from './dialects/openai';
+import { relay } from './relay';
+import { CollectingSink, type ReplySink } from './reply';
+import type { Upstream } from './upstream';
+
+const INTERNAL_CALL_MS = 60_000;
+
+export class Dispatcher {
+  #current: { config: RouterConfig; clientKeys: ClientKeys } | undefined;
+
+  constructor(
+    readonly core: RoutingCore,
+    readonly upstream: Upstream,
+    private readonly observer: CallObserver,
+  ) {}
+
+  configure(config: RouterConfig, secrets: RouterSecrets): void {
+    this.#current = { config, clientKeys: new ClientKeys(secrets) };
+  }
+
+  get configured(): boolean {
+    return this.#current !== undefined;
+  }
+
+  get config(): RouterConfig {
+    return this.#ready().config;
+  }
+
+  get clientKeys(): ClientKeys {
+    return this.#ready().clientKeys;
+  }
+
+  read(dialect: Dialect, body: Buffer, context: CallContext): Call {
+    return readCall(dialect, body, context, this.config);
+  }
+
+  /** The decision must be settled or detached, and the span ended, by the caller. */
+  async decide(call: Call, cancellation: Cancellation): Promise<{ decision: Decision; span?: CallSpan }> {
+    const span = this.observer.startSpan?.(call);
+    const started = performance.now();
+    try {
+      const decision = await this.core.decide(call.request, cancellation);
+      this.observer.decided((performance.now() - started) / 1000);
+      return { decision, span };
+    } catch (error) {
+      span?.refused(refusalFor(error));
+      throw error;
+    }
+  }
+
+  /** Rejects only if the sink has been given nothing. */
+  async serve(call: Call, sink: ReplySink, cancellation: Cancellation): Promise<void> {
+    const { decision, span } = await this.decide(call, cancellation);
+    const outcome = await relay({ call, decision, sink, cancellation }, this.upstream);
+    span?.end(decision, outcome);
+  }
+
+  /** The router's own question to a judge or a router LLM, under that backend's limit and the budget. */
+  async ask(backend: string, body: Record<string, unknown>, cancellation = new Cancellation()): Promise<unknown> {
+    const raw = Buffer.from(JSON.stringify({ ...body, model: backend }));
+    const call = this.read(chat, raw, { headers: {}, internal: true, deadline: Date.now() + INTERNAL_CALL_MS });
+    const sink = new CollectingSink();
+    await this.serve(call, sink, cancellation);
+    // The body may quote the prompt, and this message may be logged.
+    if (sink.reply?.status !== 200) throw new Error(`backend ${backend} answered ${sink.reply?.status ?? 'nothing'}`);
+    return JSON.parse(sink.reply.body.toString());
+  }
+
+  /** Counts an error that is about to be shown to a caller, and gives what to show. */
+  refuse(error: unknown): Refusal {
+    const refusal = refusalFor(error);
+    if (refusal.code === 'internal_error') this.observer.crashed(error);
+    this.observer.refused(refusal);
+    return refusal;
+  }
+
+  #ready(): { config: RouterConfig; clientKeys: ClientKeys } {
+    if (this.#current) return this.#current;
+    throw new Refusal('not_ready', 'The router has not received its configuration yet.', { retryAfterMs: 1000 });
+  }
+}
+
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  if (error instanceof EncoderBusyError)
+    return new Refusal('capacity_exhausted', error.message, { retryAfterMs: 1000 });
+  return new Refusal('internal_error', 'The router failed unexpectedly. Its log has the cause.');
+}

@@ -1,0 +1,89 @@
+// Gauges, read from the router's status at each scrape. What is unknown has no series.
+import { Gauge, type Registry } from 'prom-client';
+import { parseDuration } from '../../crds/duration';
+import { objectiveOf } from '../../crds/presets';
+import type { RouterConfig } from '../../crds/router-config';
+import type { BackendStatus, RouterStatus, Trouble } from '../core/status';
+
+export interface Snapshot {
+  config: RouterConfig;
+  status: RouterStatus;
+  openRequests: number;
+}
+
+type Sample = [labels: Record<string, string>, value: number | undefined];
+
+const CONDITIONS: Trouble['type'][] = [
+  'FloorReachable',
+  'BudgetAvailable',
+  'MetricsFresh',
+  'StateShared',
+  'StateValid',
+  'ModelLoaded',
+];
+
+export function registerStatusMetrics(registry: Registry, read: () => Snapshot | undefined): void {
+  // One reading serves all the gauges of a scrape, which are collected in the same tick.
+  let current: Snapshot | undefined;
+  const snapshot = (): Snapshot | undefined => {
+    if (!current) setImmediate(() => (current = undefined));
+    return (current ??= read());
+  };
+
+  const gauge = (name: string, help: string, labelNames: string[], samples: (from: Snapshot) => Sample[]): void => {
+    new Gauge({
+      name: `signalbox_${name}`,
+      help,
+      labelNames,
+      registers: [registry],
+      collect() {
+        this.reset();
+        this.remove({});
+        const from = snapshot();
+        for (const [labels, value] of from ? samples(from) : []) if (value !== undefined) this.set(labels, value);
+      },
+    });
+  };
+  const ofRouter = (name: string, help: string, value: (from: Snapshot) => number | undefined): void =>
+    gauge(name, help, [], (from) => [[{}, value(from)]]);
+  const ofBackend = (name: string, help: string, field: Exclude<keyof BackendStatus, 'name'>): void =>
+    gauge(`backend_${name}`, help, ['backend'], ({ status }) =>
+      status.backends.map((backend) => [{ backend: backend.name }, backend[field] as number | undefined]),
+    );
+
+  ofBackend('healthy_endpoints', 'Pods that are not ejected.', 'healthyEndpoints');
+  ofBackend('in_flight', "This router's open requests.", 'inFlight');
+  ofBackend('fleet_in_flight', "The fleet's open requests, as last heard.", 'fleetInFlight');
+  ofBackend('queue_depth', 'Requests queued in the model servers.', 'queueDepth');
+  ofBackend('wait_seconds', 'The waiting time now expected.', 'waitSeconds');
+  ofBackend('capacity_multiplier', 'The price put on a slot.', 'capacityMultiplier');
+  ofBackend('quality', 'The average quality now expected.', 'quality');
+  ofBackend('evidence', 'The weight of the feedback behind that expectation.', 'evidence');
+  gauge('backend_max_concurrency', 'The limit on open requests.', ['backend'], ({ config }) =>
+    config.backends.map(({ name, maxConcurrency }) => [{ backend: name }, maxConcurrency]),
+  );
+
+  gauge('config_info', 'Always 1; names the configuration being served.', ['version'], ({ config }) => [
+    [{ version: config.version }, 1],
+  ]);
+  gauge('quality', "The fleet's recent average quality, measured or predicted.", ['basis'], ({ status }) =>
+    status.quality ? [[{ basis: status.quality.basis }, status.quality.value]] : [],
+  );
+  gauge('condition', '1 while the condition holds, and 0 while it is in trouble.', ['type'], ({ status }) =>
+    CONDITIONS.map((type) => [{ type }, status.troubles.some((trouble) => trouble.type === type) ? 0 : 1]),
+  );
+  ofRouter('quality_floor', 'The quality target.', ({ config }) => objectiveOf(config.policy).qualityFloor?.target);
+  ofRouter('quality_multiplier', 'The price put on quality.', ({ status }) => status.qualityMultiplier);
+  ofRouter('budget_usd', 'The budget for one period.', ({ config }) => config.policy.budget?.usd);
+  ofRouter('budget_period_seconds', 'The length of a budget period.', ({ config: { policy } }) =>
+    policy.budget ? parseDuration(policy.budget.per) / 1000 : undefined,
+  );
+  ofRouter('period_spend_usd', "The fleet's spend in this period or UTC day.", ({ status }) => status.spentUsd);
+  ofRouter('period_baseline_usd', 'What the best backend would have cost in it.', ({ status }) => status.baselineUsd);
+  ofRouter('queued_requests', 'Requests waiting in this router for a slot.', ({ status }) => status.queued);
+  ofRouter('open_requests', 'Requests that this router is serving.', ({ openRequests }) => openRequests);
+  ofRouter('state_last_sync_timestamp_seconds', 'When the store last answered.', ({ status: { sync } }) =>
+    sync.lastAt === undefined ? undefined : sync.lastAt / 1000,
+  );
+  ofRouter('resident_memory_bytes', 'Resident memory of the router process.', () => process.memoryUsage.rss());
+}

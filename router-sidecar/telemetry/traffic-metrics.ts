@@ -1,0 +1,121 @@
+// Counters and histograms of what this router served. Labels hold only configured names and fixed words.
+import { Counter, Histogram, type Registry } from 'prom-client';
+import type { Failure } from '../core/decision';
+import type { Grade, Settlement } from '../core/observer';
+
+const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
+const SHORT_SECONDS = [0.0001, 0.00025, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30];
+const RESULTS = ['completed', 'cancelled', 'rejected', 'failed'];
+const FAILURES = ['fault', 'busy', 'overflow', 'unsupported'];
+const SOURCES = ['score', 'thumb', 'judge'];
+
+export interface TrafficMetrics {
+  /** Starts new backends' counters at zero, so that a rate sees their first request, and drops those that left. */
+  track(backends: string[]): void;
+  settled(settlement: Settlement): void;
+  attemptFailed(backend: string, failure: Failure): void;
+  graded(grade: Grade): void;
+  synced(succeeded: boolean, seconds: number): void;
+  decided(seconds: number): void;
+  refused(code: string): void;
+}
+
+export function createTrafficMetrics(registry: Registry): TrafficMetrics {
+  const series: { metric: Counter | Histogram; extra: Record<string, string>[] }[] = [];
+  const named = (name: string, help: string, labelNames: string[]): ConstructorParameters<typeof Counter>[0] => ({
+    name: `signalbox_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+  const counter = (name: string, help: string, label?: string, values: string[] = []): Counter => {
+    const metric = new Counter(named(name, help, label ? ['backend', label] : ['backend']));
+    series.push({ metric, extra: label ? values.map((value) => ({ [label]: value })) : [{}] });
+    return metric;
+  };
+  const histogram = (name: string, help: string, labelNames: string[], buckets: number[]): Histogram => {
+    const metric = new Histogram({ name: `signalbox_${name}`, help, labelNames, buckets, registers: [registry] });
+    if (labelNames.length > 0) series.push({ metric, extra: [{}] });
+    return metric;
+  };
+  const seconds = (name: string, help: string): Histogram => histogram(name, help, ['backend'], SECONDS);
+
+  const requests = counter('requests_total', 'Admitted requests, by how they ended.', 'result', RESULTS);
+  const failures = counter('attempt_failures_total', 'Attempts that failed before any content.', 'kind', FAILURES);
+  const tokens = counter('tokens_total', 'Tokens booked.', 'direction', ['input', 'output']);
+  const spend = counter('spend_usd_total', 'US dollars booked.');
+  const baseline = counter('baseline_spend_usd_total', 'What the best backend would have cost for the same requests.');
+  const explored = counter('explored_requests_total', 'Requests sent to a backend in order to learn about it.');
+  const explorationSpend = counter('exploration_spend_usd_total', 'US dollars booked for explored requests.');
+  const predictedQuality = counter('predicted_quality_total', 'Sum of the predicted quality of completed requests.');
+  const feedback = counter('feedback_total', 'Grades accepted.', 'source', SOURCES);
+  const gradedQuality = counter('feedback_quality_total', 'Sum of the grades.');
+  const gradedPrediction = counter('feedback_predicted_quality_total', 'Sum of the predictions for graded answers.');
+  const shadowRequests = counter('shadow_requests_total', 'In shadow mode, requests that would have gone here.');
+  const shadowSpend = counter('shadow_spend_usd_total', 'In shadow mode, what those requests would have cost.');
+  const shadowQuality = counter('shadow_quality_total', 'In shadow mode, the sum of their predicted quality.');
+  const duration = seconds('request_duration_seconds', 'Time from admission to the end of a completed answer.');
+  const firstToken = seconds('time_to_first_token_seconds', "Time to a stream's first content.");
+  const predictedWait = seconds('predicted_wait_seconds', 'The waiting time that the decision assumed.');
+  const queued = seconds('queued_seconds', 'Time that requests which had to queue in the router spent there.');
+  const decision = histogram('decision_seconds', 'Time to decide and admit, queueing included.', [], SHORT_SECONDS);
+  const syncTime = histogram('state_sync_seconds', 'Time that an exchange with the store took.', [], SHORT_SECONDS);
+  const syncs = new Counter(named('state_syncs_total', 'Exchanges with the store.', ['result']));
+  const refusals = new Counter(named('refusals_total', 'Requests that the router itself refused.', ['code']));
+  for (const result of ['ok', 'error']) syncs.inc({ result }, 0);
+  for (const code of ['budget_exhausted', 'capacity_exhausted', 'no_healthy_backend']) refusals.inc({ code }, 0);
+
+  let tracked: string[] = [];
+  return {
+    track(backends) {
+      for (const { metric, extra } of series) {
+        for (const labels of extra) {
+          for (const backend of tracked) if (!backends.includes(backend)) metric.remove({ backend, ...labels });
+          if (metric instanceof Counter) for (const backend of backends) metric.inc({ backend, ...labels }, 0);
+        }
+      }
+      tracked = backends;
+    },
+
+    settled(settlement) {
+      const { backend, result, usage, costUsd, forecast, shadow } = settlement;
+      const labels = { backend };
+      requests.inc({ backend, result });
+      tokens.inc({ backend, direction: 'input' }, usage.inputTokens);
+      tokens.inc({ backend, direction: 'output' }, usage.outputTokens);
+      spend.inc(labels, costUsd);
+      baseline.inc(labels, settlement.baselineUsd);
+      predictedWait.observe(labels, forecast.waitSeconds);
+      if (settlement.queuedSeconds > 0) queued.observe(labels, settlement.queuedSeconds);
+      if (settlement.firstTokenSeconds !== undefined) firstToken.observe(labels, settlement.firstTokenSeconds);
+      if (result === 'completed') {
+        duration.observe(labels, settlement.durationSeconds);
+        predictedQuality.inc(labels, forecast.quality);
+      }
+      if (settlement.explored) {
+        explored.inc(labels);
+        explorationSpend.inc(labels, costUsd);
+      }
+      if (shadow) {
+        shadowRequests.inc({ backend: shadow.backend });
+        shadowSpend.inc({ backend: shadow.backend }, shadow.costUsd);
+        shadowQuality.inc({ backend: shadow.backend }, shadow.quality);
+      }
+    },
+
+    graded({ backend, source, quality, predictedQuality: predicted }) {
+      feedback.inc({ backend, source });
+      gradedQuality.inc({ backend }, quality);
+      gradedPrediction.inc({ backend }, predicted);
+    },
+
+    synced(succeeded, elapsed) {
+      syncs.inc({ result: succeeded ? 'ok' : 'error' });
+      syncTime.observe(elapsed);
+    },
+
+    attemptFailed: (backend, { kind }) => failures.inc({ backend, kind }),
+    decided: (elapsed) => decision.observe(elapsed),
+    refused: (code) => refusals.inc({ code }),
+  };
+}

@@ -1,0 +1,140 @@
+// signalbox.v1.Router
+import type { handleUnaryCall } from '@grpc/grpc-js';
+import type { ReportRequest__Output } from '../../../proto/generated/signalbox/v1/ReportRequest';
+import type { RouteRequest__Output } from '../../../proto/generated/signalbox/v1/RouteRequest';
+import type { RouteResponse } from '../../../proto/generated/signalbox/v1/RouteResponse';
+import type { RouteResult } from '../../../proto/generated/signalbox/v1/RouteResult';
+import type { RouterHandlers } from '../../../proto/generated/signalbox/v1/Router';
+import type { Decision, Outcome } from '../../core/decision';
+import { Refusal } from '../../core/refusal';
+import type { Cancellation } from '../../core/request';
+import type { Call, CallContext } from '../../dispatch/call';
+import { keysToRemember } from '../../dispatch/conversation-keys';
+import { invalid } from '../../dispatch/dialects/conversation';
+import type { Dispatcher } from '../../dispatch/dispatcher';
+import { LIMITS } from '../../dispatch/limits';
+import { NO_USAGE } from '../../dispatch/relay';
+import { readFeedback } from '../feedback';
+import type { OpenRequests } from '../open-requests';
+import { generate } from './generate';
+import { cancellationOf, chatCall, contextOf, statusOf } from './grpc-call';
+
+const RESULTS: Record<string, Outcome['result'] | undefined> = {
+  RESULT_UNSPECIFIED: 'completed',
+  RESULT_COMPLETED: 'completed',
+  RESULT_CANCELLED: 'cancelled',
+  RESULT_REJECTED: 'rejected',
+  RESULT_FAILED: 'failed',
+};
+
+export function routerService(dispatcher: Dispatcher, openRequests: OpenRequests): RouterHandlers {
+  const { core } = dispatcher;
+
+  function unary<Request, Response>(
+    handle: (request: Request, context: CallContext, cancellation: Cancellation) => Promise<Response>,
+  ): handleUnaryCall<Request, Response> {
+    return (call, respond) => {
+      openRequests.opened();
+      void (async () => handle(call.request, contextOf(call, dispatcher), cancellationOf(call)))()
+        .then(
+          (response) => respond(null, response),
+          (error: unknown) => respond(statusOf(dispatcher.refuse(error))),
+        )
+        .finally(() => openRequests.closed());
+    };
+  }
+
+  return {
+    Route: unary(async (request, context, cancellation) => {
+      const call = chatCall(request, context, dispatcher);
+      const { decision, span } = await dispatcher.decide(call, cancellation);
+      span?.end(decision);
+      return handOver(call, decision, cancellation);
+    }),
+
+    RouteBatch: unary(async ({ requests }, context, cancellation) => ({
+      results: await routeBatch(requests, context, cancellation, dispatcher),
+    })),
+
+    Generate(stream) {
+      openRequests.opened();
+      stream.once('close', () => openRequests.closed());
+      generate(stream, dispatcher).then(
+        () => stream.end(),
+        (error: unknown) => stream.emit('error', statusOf(dispatcher.refuse(error))),
+      );
+    },
+
+    Report: unary(async (request) => {
+      await core.report(request.decision, outcomeOf(request), request);
+      return {};
+    }),
+
+    Feedback: unary(async (request) => {
+      await core.feedback(...readFeedback(request));
+      return {};
+    }),
+
+    Explain: unary((request, context) => core.explain(chatCall(request, context, dispatcher).request)),
+  };
+}
+
+async function handOver(call: Call, decision: Decision, cancellation: Cancellation): Promise<RouteResponse> {
+  if (cancellation.cancelled) decision.settle({ result: 'cancelled', usage: NO_USAGE });
+  else {
+    const keys = keysToRemember(call.prompt, call.context.session);
+    await Promise.all([decision.detach(), keys.length > 0 && decision.remember(keys)]);
+  }
+  const { id, backend, endpoint, forecast, outputCap } = decision;
+  return {
+    decision: id,
+    backend: backend.name,
+    model: backend.model,
+    endpoint: endpoint.url,
+    forecast,
+    ranking: decision.ranking(),
+    maxTokens: outputCap,
+  };
+}
+
+/** One bad request refuses only itself. */
+async function routeBatch(
+  requests: RouteRequest__Output[],
+  context: CallContext,
+  cancellation: Cancellation,
+  dispatcher: Dispatcher,
+): Promise<RouteResult[]> {
+  if (requests.length > LIMITS.batchRequests) throw invalid('requests', `may hold at most ${LIMITS.batchRequests}`);
+  const refused = (error: unknown): RouteResult => {
+    const { code, message } = dispatcher.refuse(error);
+    return { refusal: { code, message } };
+  };
+  const results: RouteResult[] = [];
+  const calls: { call: Call; index: number }[] = [];
+  requests.forEach((request, index) => {
+    try {
+      calls.push({ call: chatCall(request, context, dispatcher), index });
+    } catch (error) {
+      results[index] = refused(error);
+    }
+  });
+  const decisions = await dispatcher.core.decideBatch(calls.map(({ call }) => call.request));
+  await Promise.all(
+    decisions.map(async (decision, position) => {
+      const { call, index } = calls[position];
+      results[index] =
+        decision instanceof Refusal ? refused(decision) : { route: await handOver(call, decision, cancellation) };
+    }),
+  );
+  return results;
+}
+
+function outcomeOf({ result: name, usage, firstTokenMs, durationMs }: ReportRequest__Output): Outcome {
+  const result = RESULTS[name];
+  if (!result) throw invalid('result', 'is not a known Result');
+  if (result === 'completed' && !usage) throw invalid('usage', 'is needed to book a completed call');
+  for (const [field, value = 0] of Object.entries({ first_token_ms: firstTokenMs, duration_ms: durationMs })) {
+    if (!(value >= 0 && value < Infinity)) throw invalid(field, 'must be a number from 0 up');
+  }
+  return { result, usage: usage ?? NO_USAGE };
+}

@@ -1,0 +1,99 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Cancellation } from '../../core/request';
+import type { CallContext, Headers } from '../../dispatch/call';
+import type { Dispatcher } from '../../dispatch/dispatcher';
+import { refusalReply, type Reply, type ReplySink } from '../../dispatch/reply';
+import { type ApiRoute, readContext, routeOf } from '../api-routes';
+import type { OpenRequests } from '../open-requests';
+import { Upload } from '../upload';
+
+/** One HTTP request and its reply. */
+export class HttpExchange implements ReplySink {
+  readonly #cancellation = new Cancellation();
+  readonly #upload = new Upload();
+  readonly #route: ApiRoute;
+
+  constructor(
+    private readonly request: IncomingMessage,
+    private readonly response: ServerResponse,
+    private readonly dispatcher: Dispatcher,
+    private readonly openRequests: OpenRequests,
+  ) {
+    this.#route = routeOf(request.method ?? '', request.url ?? '', request.headers);
+  }
+
+  start(): void {
+    const { request, response, dispatcher, openRequests } = this;
+    openRequests.opened();
+    response.on('close', () => {
+      this.#upload.discard();
+      if (!response.writableEnded) this.#cancellation.cancel();
+      openRequests.closed();
+    });
+    try {
+      const caller = dispatcher.clientKeys.identify(request.headers) ?? request.socket.remoteAddress;
+      const context = readContext(request.url ?? '', request.headers, caller);
+      request.on('data', (chunk: Buffer) => this.#receive(chunk));
+      request.on('end', () => void this.#serve(context));
+    } catch (error) {
+      this.#refuse(error);
+    }
+  }
+
+  whole({ status, headers, body }: Reply): void {
+    headers['content-length'] = String(Buffer.byteLength(body));
+    this.#writeHead(status, headers).end(body);
+  }
+
+  open(headers: Headers): void {
+    this.#writeHead(200, headers);
+  }
+
+  write(events: string): boolean {
+    return this.response.write(events, 'latin1');
+  }
+
+  onDrain(resume: () => void): void {
+    this.response.once('drain', resume);
+  }
+
+  end(events: string): void {
+    // A caller that has stopped reading would otherwise keep the connection for ever.
+    if (this.response.writableNeedDrain) this.response.setTimeout(60_000, () => this.response.destroy());
+    this.response.end(events, 'latin1');
+  }
+
+  /** After a refusal the rest is read and dropped: closing now could reset the connection before the reply is read. */
+  #receive(chunk: Buffer): void {
+    if (this.response.headersSent) return;
+    try {
+      this.#upload.add(chunk);
+    } catch (error) {
+      this.#refuse(error);
+    }
+  }
+
+  async #serve(context: CallContext): Promise<void> {
+    if (this.response.headersSent) return;
+    const { dispatcher } = this;
+    const route = this.#route;
+    try {
+      const body = this.#upload.take();
+      if (route.answer) this.whole(await route.answer(dispatcher, body, context));
+      else await dispatcher.serve(dispatcher.read(route.dialect, body, context), this, this.#cancellation);
+    } catch (error) {
+      this.#refuse(error);
+    }
+  }
+
+  #refuse(error: unknown): void {
+    const refusal = this.dispatcher.refuse(error);
+    if (this.response.headersSent) this.response.destroy();
+    else this.whole(refusalReply(refusal, this.#route.dialect));
+  }
+
+  #writeHead(status: number, headers: Headers): ServerResponse {
+    if (this.openRequests.draining) headers.connection = 'close';
+    return this.response.writeHead(status, headers);
+  }
+}
