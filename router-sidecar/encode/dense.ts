@@ -1,4 +1,5 @@
 // The one way from features to a dense embedding, for predictors that need one.
+import { normalize } from '../numerics/vectors';
 import type { Encoder, Features } from './encoder';
 
 const FOLDED_SIZE = 256;
@@ -18,9 +19,5 @@ export function denseFeatures({ lexical: { indices, values }, sentence }: Featur
     const index = indices[at];
     dense[index & (FOLDED_SIZE - 1)] += index & FOLDED_SIZE ? -values[at] : values[at];
   }
-  let squares = 0;
-  for (let at = 0; at < FOLDED_SIZE; at++) squares += dense[at] * dense[at];
-  const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
-  for (let at = 0; at < FOLDED_SIZE; at++) dense[at] *= scale;
-  return dense;
+  return normalize(dense);
 }

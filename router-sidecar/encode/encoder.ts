@@ -26,3 +26,8 @@ export interface Encoder {
   encode(text: string): Features | Promise<Features>;
   close(): Promise<void>;
 }
+
+/** The encoder cannot take this text now, but may soon. */
+export class EncoderBusyError extends Error {
+  override name = 'EncoderBusyError';
+}

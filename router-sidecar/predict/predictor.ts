@@ -8,8 +8,10 @@ export interface Prediction {
   outputTokens: Float64Array;
   /** A short description of the prompt, of length about 1, over which online learning corrects the above. */
   context: Float32Array;
-  /** The paper's own score, where that is not a quality: a Bradley–Terry strength, class probability or similarity. */
+  /** The paper's own ranking score, such as a similarity, on the scale of quality. */
   preference?: Float64Array;
+  /** Bradley–Terry strengths: the sigmoid of a difference is the chance of a win. */
+  strength?: Float64Array;
   /** The score of each model's group; equal within a group. */
   groupScore?: Float64Array;
   /** Profiles of the nearest clusters. */

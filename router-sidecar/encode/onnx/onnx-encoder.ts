@@ -1,0 +1,37 @@
+import { Worker } from 'node:worker_threads';
+import { InputError, messageOf } from '../../../crds/input-error';
+import { packagePath } from '../../../proto/package-path';
+import { boundedText } from '../bounded-text';
+import type { Encoder } from '../encoder';
+import { LEXICAL_FINGERPRINT, lexicalFeatures } from '../lexical/lexical-encoder';
+import { defaultEncoderDir, type EncoderFiles, findEncoderFiles } from './encoder-folder';
+import { encoderThreads } from './thread-count';
+import { WorkerClient } from './worker-client';
+import type { WorkerSetup } from './worker-messages';
+
+/** Enough characters to fill the model's tokens, and no more to copy and tokenise. */
+export const sentenceText = (text: string): string => boundedText(text, 640, 224);
+
+export function spawnEncoderWorker(files: EncoderFiles): Worker {
+  const workerData: WorkerSetup = { files, threads: encoderThreads() };
+  return new Worker(packagePath('dist/router-sidecar/encode/onnx/worker.js'), { workerData });
+}
+
+/** Gives the lexical features as well as the sentence embedding. */
+export async function openOnnxEncoder(dir = defaultEncoderDir()): Promise<Encoder> {
+  const files = findEncoderFiles(dir);
+  const client = new WorkerClient(() => spawnEncoderWorker(files));
+  const { digest, size } = await client.start().catch((error: unknown) => {
+    throw new InputError(`cannot load the sentence encoder in ${dir}: ${messageOf(error)}`);
+  });
+  return {
+    kind: 'onnx',
+    fingerprint: `onnx-${digest}+${LEXICAL_FINGERPRINT}`,
+    sentenceSize: size,
+    async encode(text) {
+      const sentence = client.embed(sentenceText(text));
+      return { ...lexicalFeatures(text), sentence: await sentence };
+    },
+    close: () => client.close(),
+  };
+}

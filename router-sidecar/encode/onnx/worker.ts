@@ -1,0 +1,26 @@
+// The entry point of the encoder's thread.
+import { on } from 'node:events';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { messageOf } from '../../../crds/input-error';
+import { loadSentenceModel } from './sentence-model';
+import type { WorkerReady, WorkerReply, WorkerRequest, WorkerSetup } from './worker-messages';
+
+async function serve(port: MessagePort, { files, threads }: WorkerSetup): Promise<void> {
+  const model = await loadSentenceModel(files, threads);
+  const size = (await model.embed('ready')).length;
+  port.postMessage({ digest: model.digest, size } satisfies WorkerReady);
+  for await (const [text] of on(port, 'message') as AsyncIterable<[WorkerRequest]>) {
+    if (text === null) break;
+    try {
+      const sentence = await model.embed(text);
+      port.postMessage({ sentence } satisfies WorkerReply, [sentence.buffer]);
+    } catch (error) {
+      port.postMessage({ error: messageOf(error) } satisfies WorkerReply);
+    }
+  }
+  await model.session.release();
+  port.close();
+}
+
+// A rejection ends the thread, and reaches the parent as its "error" event.
+if (parentPort) void serve(parentPort, workerData);

@@ -1,0 +1,46 @@
+import type { Features } from '../../encode/encoder';
+import { sigmoid } from '../../numerics/activations';
+import { dot, normalize } from '../../numerics/vectors';
+import type { PredictorCodec } from '../model-file/predictor-codec';
+import type { Prediction, Predictor } from '../predictor';
+import { headInputs } from './head-inputs';
+import { SignalReader } from './signal-reader';
+import { CONTEXT_SIZE, INPUT_SIZE, readStandardModel, type SignalWeights, type StandardModel } from './standard-model';
+
+class StandardPredictor implements Predictor {
+  readonly kind = 'standard';
+  readonly contextSize = CONTEXT_SIZE;
+  readonly #inputs = new Float64Array(INPUT_SIZE);
+
+  constructor(
+    readonly models: readonly string[],
+    private readonly signals: SignalReader,
+    private readonly stage: Omit<StandardModel, keyof SignalWeights>,
+  ) {}
+
+  predict(features: Features): Prediction {
+    const { qualityHeads, lengthHeads, longest, contextAxes } = this.stage;
+    const inputs = headInputs(this.signals.read(features), features.shape, this.stage, this.#inputs);
+    const count = longest.length;
+    const buffer = new ArrayBuffer(16 * count);
+    const quality = new Float64Array(buffer, 0, count);
+    const outputTokens = new Float64Array(buffer, 8 * count, count);
+    for (let model = 0; model < count; model++) {
+      quality[model] = sigmoid(dot(inputs, qualityHeads, model * inputs.length));
+      outputTokens[model] = Math.min(longest[model], Math.exp(dot(inputs, lengthHeads, model * inputs.length)));
+    }
+    const context = new Float32Array(this.contextSize);
+    for (let axis = 0; axis < context.length; axis++) context[axis] = dot(inputs, contextAxes, axis * inputs.length);
+    return { quality, outputTokens, context: normalize(context) };
+  }
+}
+
+export const standardCodec: PredictorCodec = {
+  restore(stored, { models, encoder }) {
+    const model = readStandardModel(stored, models.length, encoder.sentenceSize);
+    // The reader keeps its own layout, so the stored one is left to be freed.
+    const { ngrams, rarities, lexicalWeights, lexicalScales, denseWeights, ...stage } = model;
+    const signals = new SignalReader({ ngrams, rarities, lexicalWeights, lexicalScales, denseWeights });
+    return new StandardPredictor(models, signals, stage);
+  },
+};
