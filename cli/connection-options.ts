@@ -11,6 +11,7 @@ export interface RedisFlags {
   redis?: string;
   redisUsername?: string;
   redisPasswordFile?: string;
+  redisSentinelUsername?: string;
   redisSentinelPasswordFile?: string;
   redisCaFile?: string;
   redisCertFile?: string;
@@ -31,6 +32,7 @@ const REDIS_FLAGS = {
   '--redis <url>': 'redis[s]://HOST, redis[s]+sentinel://HOSTS/MASTER or redis[s]+cluster://HOSTS',
   '--redis-username <name>': 'the ACL user',
   '--redis-password-file <file>': 'the password; or set SIGNALBOX_REDIS_PASSWORD',
+  '--redis-sentinel-username <name>': "the Sentinels' own ACL user",
   '--redis-sentinel-password-file <file>': "the Sentinels' own password; or set SIGNALBOX_REDIS_SENTINEL_PASSWORD",
   '--redis-ca-file <file>': "the authority behind Redis's certificate; or set SIGNALBOX_REDIS_CA",
   '--redis-cert-file <file>': 'a client certificate; or set SIGNALBOX_REDIS_CERT',
@@ -64,6 +66,7 @@ export function redisOptionsFrom(flags: RedisFlags, env = process.env): RedisOpt
     url: flags.redis,
     username: flags.redisUsername || undefined,
     password: secret('redis-password', flags.redisPasswordFile),
+    sentinelUsername: flags.redisSentinelUsername || undefined,
     sentinelPassword: secret('redis-sentinel-password', flags.redisSentinelPasswordFile),
     ca: secret('redis-ca', flags.redisCaFile),
     cert: secret('redis-cert', flags.redisCertFile),
@@ -95,7 +98,6 @@ export function prometheusOptionsFrom(flags: PrometheusFlags, env = process.env)
 function addFlags(command: Command, flags: Record<string, string>): Command {
   for (const [usage, description] of Object.entries(flags)) {
     const name = usage.slice(2, usage.indexOf(' '));
-    // Kubernetes sets SIGNALBOX_REDIS_PORT and the like for a Service of that name; no flag here ends in PORT or HOST.
     command.addOption(new Option(usage, description).env(variableOf(name.includes('-') ? name : `${name}-url`)));
   }
   return command;

@@ -1,7 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError, messageOf } from '../../crds/input-error';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import type { Example } from '../datasets/dataset';
+import { readDataset } from '../datasets/read-dataset';
+import { numberBetween, wholeNumberBetween } from '../input/number-flags';
+import { parsePort } from '../port-option';
+import { stopOnSignal } from '../shutdown';
 import { DEFAULT_MODEL } from '../simulated-model/answer';
 import { type SimulatedModelOptions, startSimulatedModel } from '../simulated-model/server';
 
@@ -14,13 +18,13 @@ export function define(command: Command): void {
   command
     .option('--model <name>', 'its name, and whose outcomes to replay', DEFAULT_MODEL)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
-    .option('--port <number>', 'the port; 0 picks a free one', between(0, 65535), 8000)
-    .option('--concurrency <number>', 'requests answered at once; the rest queue', between(1, 1e6))
-    .option('--tokens-per-second <number>', 'the speed of each request (default: instant)', between(0.001, 1e9))
-    .option('--first-token-ms <number>', 'the pause before the first token', between(0, 3.6e6))
-    .option('--output-tokens <number>', 'the length of an answer (default: 16)', between(1, 1e6))
-    .option('--quality <number>', 'the quality that answers state (default: 1)', between(0, 1))
-    .option('--context-window <tokens>', 'refuse longer requests', between(1, 1e9))
+    .option('--port <number>', 'the port; 0 picks a free one', parsePort, 8000)
+    .option('--concurrency <number>', 'requests answered at once; the rest queue', wholeNumberBetween(1, 1e6))
+    .option('--tokens-per-second <number>', 'the speed of each request (default: instant)', numberBetween(0.001, 1e9))
+    .option('--first-token-ms <number>', 'the pause before the first token', numberBetween(0, 3.6e6))
+    .option('--output-tokens <number>', 'the length of an answer (default: 16)', wholeNumberBetween(1, 1e6))
+    .option('--quality <number>', 'the quality that answers state (default: 1)', numberBetween(0, 1))
+    .option('--context-window <tokens>', 'refuse longer requests', wholeNumberBetween(1, 1e9))
     .option('--data <file>', 'a data set whose recorded quality and lengths are replayed')
     .addOption(new Option('--api-key <key>', 'the key that callers must send').env('SIGNALBOX_SIMULATED_API_KEY'))
     .action(run);
@@ -32,21 +36,12 @@ async function run({ data, ...options }: Flags): Promise<void> {
     throw new InputError(messageOf(error));
   });
   createLogger().info({ http: server.port, url: server.url, model: options.model }, 'listening');
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close());
+  stopOnSignal(() => server.close());
 }
 
 async function examplesFor(model: string, path: string): Promise<Example[]> {
-  const { readDataset } = await import('../datasets/read-dataset.js');
   const examples = await readDataset(path);
   const known = new Set(examples.flatMap(({ outcomes }) => Object.keys(outcomes)));
   if (!known.has(model)) throw new InputError(`${path} has no outcome for "${model}", only ${[...known].join(', ')}`);
   return examples;
-}
-
-function between(least: number, most: number): (text: string) => number {
-  return (text) => {
-    const value = text.trim() ? Number(text) : NaN;
-    if (value >= least && value <= most) return value;
-    throw new InvalidArgumentError(`It must be a number from ${least} to ${most}.`);
-  };
 }

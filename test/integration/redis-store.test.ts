@@ -188,8 +188,21 @@ describe('faults', () => {
 
   it.concurrent('follows the Sentinels to a new master, over TLS, and counts a retry once', async () => {
     const tls = await makeCertificate();
-    const { master, replica, url } = await startSentinel({ tls, password: 'data', sentinelPassword: 'watch' });
-    const options = { url, sentinelPassword: 'watch', ca: tls.cert, cert: tls.cert, key: tls.key };
+    const { master, replica, sentinel, url } = await startSentinel({
+      tls,
+      password: 'data',
+      sentinelPassword: 'watch',
+    });
+    const lookUpOnly = '+sentinel|get-master-addr-by-name +sentinel|sentinels +subscribe &+switch-master'.split(' ');
+    await sentinel.command('ACL', 'SETUSER', 'router', 'on', '>look', ...lookUpOnly);
+    const options = {
+      url,
+      sentinelUsername: 'router',
+      sentinelPassword: 'look',
+      ca: tls.cert,
+      cert: tls.cert,
+      key: tls.key,
+    };
     const { store, namespace } = await connectFenced([master, replica], options);
     const { epoch } = await exchange(store, 1, addOne);
     await eventually(async () => (await replica.command('EXISTS', keysOf(namespace)('record', 'r'))) === 1);

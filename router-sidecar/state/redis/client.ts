@@ -61,6 +61,7 @@ export function createClient(options: RedisOptions): RedisClient {
       ...direct,
       sentinels: nodes,
       name: address.master,
+      sentinelUsername: options.sentinelUsername,
       sentinelPassword: options.sentinelPassword,
       sentinelTLS: tls,
       enableTLSForSentinelMode: address.tls,

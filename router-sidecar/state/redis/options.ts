@@ -8,7 +8,8 @@ export interface RedisOptions {
   /** These win over the credentials in the URL. */
   username?: string;
   password?: string;
-  /** The password of the Sentinels themselves. */
+  /** The credentials for the Sentinels themselves. */
+  sentinelUsername?: string;
   sentinelPassword?: string;
   /** PEM: the authority that signed the server's certificate, and a client certificate with its key. */
   ca?: string;

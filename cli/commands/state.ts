@@ -1,0 +1,117 @@
+import type { Command } from 'commander';
+import { parseDuration } from '../../crds/duration';
+import { InputError, messageOf } from '../../crds/input-error';
+import { objectName } from '../../crds/schema/fields';
+import { describeRecords } from '../../router-sidecar/learn/describe-state';
+import { policyPrefix } from '../../router-sidecar/state/keys';
+import { createRedisStore } from '../../router-sidecar/state/redis/redis-store';
+import type { Store } from '../../router-sidecar/state/store';
+import { addRedisFlags, type RedisFlags, redisOptionsFrom } from '../connection-options';
+import { displayName } from '../input/read-bytes';
+import { readWholeText } from '../input/read-text';
+import { formatStateFile, parseStateFile, type Records } from '../state/state-file';
+import { formatSummary, summarise } from '../state/summary';
+import { prepareToWrite, writeWhole } from '../train/write-whole';
+
+interface Flags extends RedisFlags {
+  namespace: string;
+  policy?: string;
+  yes?: boolean;
+}
+
+export function define(command: Command): void {
+  const subcommand = (usage: string, description: string): Command =>
+    addRedisFlags(
+      command
+        .command(usage)
+        .description(description)
+        .option('-n, --namespace <name>', "the policy's namespace", 'default')
+        .option('--policy <name>', 'the policy; needed unless exactly one has state'),
+    );
+  subcommand('show', 'Show what a policy has learned and spent')
+    .option('--budget-period <duration>', "the policy's spec.budget.per", '24h')
+    .option('--json', 'print JSON')
+    .action(show);
+  subcommand('export', 'Write what a policy has learned as JSON')
+    .option('--out <file>', 'where to write it (default: standard output)')
+    .action(exportState);
+  subcommand('import <file>', 'Replace what a policy has learned with an export; - reads standard input')
+    .option('--yes', 'replace state that exists')
+    .action(importState);
+  subcommand('reset', 'Forget what a policy has learned; spend and slots are kept')
+    .option('--yes', 'do it')
+    .action((flags: Flags) => withPolicy(flags, (store, policy) => replace(store, policy, new Map(), flags)));
+}
+
+function show(flags: Flags & { budgetPeriod: string; json?: boolean }): Promise<void> {
+  const periodMs = parseDuration(flags.budgetPeriod);
+  return withPolicy(flags, async (store, policy) => {
+    const summary = await summarise(store, policy, periodMs);
+    console.log(flags.json ? JSON.stringify(summary, null, 2) : formatSummary(summary, flags.budgetPeriod));
+  });
+}
+
+function exportState(flags: Flags & { out?: string }): Promise<void> {
+  return withPolicy(flags, async (store, policy) => {
+    const prefix = policyPrefix(policy);
+    const records = await store.readRecords(prefix);
+    const sound: Records = new Map();
+    for (const { key, valid } of describeRecords(records)) {
+      if (valid) sound.set(key.slice(prefix.length), records.get(key)!);
+      else console.error(`Left out ${key}, which cannot be used.`);
+    }
+    if (sound.size === 0) throw new InputError(`policy ${policy} in namespace ${flags.namespace} has no learned state`);
+    const text = formatStateFile({ namespace: flags.namespace, policy }, sound);
+    if (!flags.out) return void process.stdout.write(text);
+    await prepareToWrite(flags.out);
+    await writeWhole(flags.out, Buffer.from(text));
+    console.log(`Wrote ${sound.size} records of policy ${policy} to ${flags.out}.`);
+  });
+}
+
+async function importState(file: string, flags: Flags): Promise<void> {
+  const { records, policy: exported } = parseStateFile(await readWholeText(file), displayName(file));
+  await withPolicy({ ...flags, policy: flags.policy ?? exported }, (store, policy) =>
+    replace(store, policy, records, flags),
+  );
+}
+
+async function replace(store: Store, policy: string, records: Records, { yes }: Flags): Promise<void> {
+  const prefix = policyPrefix(policy);
+  const { size } = await store.readRecords(prefix);
+  if (size > 0 && !yes) {
+    throw new InputError(
+      `this would discard ${size} records of policy ${policy}: export them if you wish, then add --yes`,
+    );
+  }
+  await store.replaceRecords(prefix, new Map([...records].map(([key, values]) => [prefix + key, values])));
+  console.log(`Removed ${size} records of policy ${policy}${records.size > 0 ? `, and wrote ${records.size}` : ''}.`);
+}
+
+async function withPolicy(flags: Flags, work: (store: Store, policy: string) => Promise<void>): Promise<void> {
+  const options = redisOptionsFrom(flags);
+  if (!options)
+    throw new InputError('give --redis or SIGNALBOX_REDIS_URL: without Redis, state lives only in the router');
+  if (flags.policy !== undefined && !objectName.safeParse(flags.policy).success) {
+    throw new InputError(`${JSON.stringify(flags.policy)} is not a policy's name`);
+  }
+  const redis = createRedisStore(options);
+  try {
+    await redis.requireReady();
+    const store = redis.forNamespace(flags.namespace);
+    await work(store, flags.policy ?? (await onlyPolicy(store, flags.namespace)));
+  } catch (error) {
+    throw error instanceof InputError ? error : new InputError(`Redis: ${messageOf(error)}`);
+  } finally {
+    await redis.close();
+  }
+}
+
+async function onlyPolicy(store: Store, namespace: string): Promise<string> {
+  const anyPolicy = policyPrefix('').slice(0, -1);
+  const keys = [...(await store.readRecords(anyPolicy)).keys()];
+  const policies = [...new Set(keys.map((key) => key.slice(anyPolicy.length).split(':')[0]))];
+  if (policies.length === 1) return policies[0];
+  if (policies.length === 0) throw new InputError(`no policy in namespace ${namespace} has learned state`);
+  throw new InputError(`choose one with --policy: ${policies.join(', ')}`);
+}

@@ -1,0 +1,49 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { scratchDir, stopAll } from '../test/harness/processes';
+import { addPrometheusFlags, addRedisFlags, prometheusOptionsFrom, redisOptionsFrom } from './connection-options';
+
+function parse(args: string, env: Record<string, string> = {}) {
+  jest.replaceProperty(process, 'env', env);
+  const flags = addPrometheusFlags(addRedisFlags(new Command()))
+    .parse(args.split(' ').filter(Boolean), { from: 'user' })
+    .opts();
+  return { redis: redisOptionsFrom(flags), prometheus: prometheusOptionsFrom(flags) };
+}
+
+afterEach(() => {
+  jest.restoreAllMocks();
+  return stopAll();
+});
+
+it('gives nothing when nothing is named, or a variable is empty', () => {
+  expect(parse('', { SIGNALBOX_REDIS_URL: '' })).toEqual({});
+});
+
+it('reads the environment, and prefers a flag', () => {
+  const file = join(scratchDir(), 'password');
+  writeFileSync(file, ' from file\n');
+  const env = {
+    SIGNALBOX_REDIS_URL: 'rediss://a',
+    SIGNALBOX_REDIS_PASSWORD: 'from variable',
+    SIGNALBOX_REDIS_CA: 'PEM',
+    SIGNALBOX_PROMETHEUS_URL: 'http://b',
+    SIGNALBOX_PROMETHEUS_INTERVAL: '5s',
+  };
+  expect(parse(`--redis-password-file ${file} --prometheus http://c`, env)).toEqual({
+    redis: { url: 'rediss://a', password: ' from file', ca: 'PEM' },
+    prometheus: { url: 'http://c', intervalMs: 5000 },
+  });
+});
+
+it.each([
+  ['--redis localhost:6379', {}, 'must look like'],
+  ['--redis redis://a', { SIGNALBOX_REDIS_CA: 'PEM' }, 'needs a rediss:// URL'],
+  ['--redis rediss://a', { SIGNALBOX_REDIS_CERT: 'PEM' }, 'together'],
+  ['--redis redis://a --redis-password-file /missing', {}, /--redis-password-file: .*ENOENT/],
+  ['--prometheus prometheus:9090', {}, 'http(s) URL'],
+  ['--prometheus http://a --prometheus-interval 0s', {}, 'between 100ms and 1h'],
+])('refuses %s', (args, env, reason) => {
+  expect(() => parse(args, env)).toThrow(reason);
+});

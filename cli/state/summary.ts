@@ -1,0 +1,55 @@
+import { describeRecords, type RecordDescription } from '../../router-sidecar/learn/describe-state';
+import { policyPrefix, routerPool, slotPool, spendPool } from '../../router-sidecar/state/keys';
+import { noWrites, type Store } from '../../router-sidecar/state/store';
+import { dollars, fixed } from '../report/format';
+import { terminalTable } from '../report/table';
+
+export interface StateSummary {
+  policy: string;
+  routers: number;
+  /** In the current period. */
+  spentUsd: number;
+  reservedUsd: number;
+  /** By backend, for those that have slots taken now. */
+  slotsHeld: Record<string, number>;
+  records: RecordDescription[];
+}
+
+export async function summarise(store: Store, policy: string, periodMs: number): Promise<StateSummary> {
+  const records = describeRecords(await store.readRecords(policyPrefix(policy)));
+  const backends = [...new Set(records.flatMap(({ backend }) => backend ?? []))];
+  const spend = spendPool(policy, periodMs, Math.floor(Date.now() / periodMs));
+  const pools = [routerPool(policy), spend, ...backends.map(slotPool)];
+  const { levels } = await store.exchange({ writer: 'reader', sequence: 0, writes: noWrites(), records: [], pools });
+  const slots = backends.map((backend) => [backend, levels.get(slotPool(backend))?.held ?? 0] as const);
+  return {
+    policy,
+    routers: levels.get(routerPool(policy))?.holders ?? 0,
+    spentUsd: levels.get(spend)?.consumed ?? 0,
+    reservedUsd: levels.get(spend)?.held ?? 0,
+    slotsHeld: Object.fromEntries(slots.filter(([, held]) => held > 0)),
+    records,
+  };
+}
+
+export function formatSummary(summary: StateSummary, period: string): string {
+  const { policy, routers, spentUsd, reservedUsd, slotsHeld, records } = summary;
+  const slots = Object.entries(slotsHeld).map(([backend, held]) => `${backend} ${held}`);
+  const rows = records.map(({ kind, backend, weight, mean, valid }) => [
+    kind,
+    backend ?? '',
+    valid ? fixed(weight, 1) : '',
+    mean === undefined ? '' : fixed(mean),
+    valid ? '' : 'not used',
+  ]);
+  return [
+    `Policy   ${policy}`,
+    `Routers  ${routers}`,
+    `Spend    ${dollars(spentUsd)} in this ${period} period, and ${dollars(reservedUsd)} reserved`,
+    `Slots    ${slots.join(', ') || 'none held'}`,
+    '',
+    rows.length > 0
+      ? terminalTable({ columns: ['Record', 'Backend', 'Weight', 'Correction', ''], rows, textColumns: [1, 4] })
+      : 'Nothing has been learned.',
+  ].join('\n');
+}
