@@ -12,11 +12,29 @@ const secretRef = z.strictObject({
   name: objectName.describe('A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'),
 });
 
+const quantity = z
+  .string()
+  .max(32)
+  .regex(/^[0-9]+(\.[0-9]+)?(m|k|M|G|Ki|Mi|Gi)?$/, 'must be a quoted quantity such as "500m", "2" or "512Mi"');
+
+const amounts = z.strictObject({
+  cpu: quantity.optional().describe('Cores, such as `"500m"` or `"2"`.'),
+  memory: quantity.optional().describe('Bytes, such as `512Mi`.'),
+});
+
+const resources = z.strictObject({
+  requests: amounts.optional().describe('What each router reserves.'),
+  limits: amounts.optional().describe('What each router may use at most.'),
+});
+
 export const placementSpec = z.strictObject({
   mode: z.enum(['Deployment', 'Sidecar', 'NodeDaemon']).default('Deployment').describe('Where the routers run.'),
   replicas: z.int().min(0).max(1000).default(2).describe('Routers in Deployment mode.'),
   nodeSelector: labels.optional().describe('Nodes for the routers. NodeDaemon defaults to GPU nodes.'),
   tolerations: z.array(toleration).max(32).optional().describe('NodeDaemon defaults to tolerating nvidia.com/gpu.'),
+  resources: resources.optional().describe("Replaces the operator's default requests and limits."),
   clientKeysSecretRef: secretRef.optional().describe('Each value in this Secret is a key that callers may present.'),
   tlsSecretRef: secretRef.optional().describe('Serve HTTP and gRPC over TLS with its `tls.crt` and `tls.key`.'),
 });
+
+export type PlacementSpec = z.output<typeof placementSpec>;

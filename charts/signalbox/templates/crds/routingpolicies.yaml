@@ -1,0 +1,669 @@
+{{- /* Generated from crds/schema/ by "npm run generate". Do not edit. */ -}}
+{{- if .Values.crds.install }}
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: routingpolicies.signalbox.dev
+  labels:
+    {{- include "signalbox.labels" . | nindent 4 }}
+  {{- if .Values.crds.keep }}
+  annotations:
+    helm.sh/resource-policy: keep
+  {{- end }}
+spec:
+  group: signalbox.dev
+  scope: Namespaced
+  names:
+    kind: RoutingPolicy
+    plural: routingpolicies
+    singular: routingpolicy
+    shortNames:
+      - rpol
+    categories:
+      - signalbox
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+        scale:
+          specReplicasPath: .spec.router.replicas
+          statusReplicasPath: .status.replicas
+          labelSelectorPath: .status.selector
+      additionalPrinterColumns:
+        - name: Mode
+          type: string
+          jsonPath: .spec.router.mode
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Routers
+          type: string
+          jsonPath: .status.routers
+        - name: Quality
+          type: number
+          jsonPath: .status.quality
+        - name: Spent-USD
+          type: number
+          jsonPath: .status.spentUsd
+        - name: Saving
+          type: string
+          jsonPath: .status.saving
+        - name: Backends
+          type: integer
+          jsonPath: .status.backends
+          priority: 1
+        - name: URL
+          type: string
+          jsonPath: .status.url
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A goal for quality, spend and waiting, and the routers that keep it among a set of LLMBackends.
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+            kind:
+              type: string
+            metadata:
+              type: object
+            spec:
+              description: What you want.
+              type: object
+              properties:
+                backendSelector:
+                  type: object
+                  description: The LLMBackends in this namespace to route among. `{}` selects all.
+                  properties:
+                    matchLabels:
+                      type: object
+                      description: Labels that must all be equal.
+                      additionalProperties:
+                        type: string
+                        maxLength: 63
+                    matchExpressions:
+                      type: array
+                      description: Requirements that must all hold.
+                      maxItems: 32
+                      items:
+                        type: object
+                        properties:
+                          key:
+                            type: string
+                            description: The label.
+                            minLength: 1
+                            maxLength: 317
+                          operator:
+                            type: string
+                            description: How the label is tested.
+                            enum:
+                              - In
+                              - NotIn
+                              - Exists
+                              - DoesNotExist
+                          values:
+                            type: array
+                            description: The values, for In and NotIn.
+                            maxItems: 64
+                            items:
+                              type: string
+                              maxLength: 63
+                        required:
+                          - key
+                          - operator
+                        x-kubernetes-validations:
+                          - rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                            message: In and NotIn need values; Exists and DoesNotExist take none
+                preset:
+                  type: string
+                  description: A published method. The other fields override it.
+                  enum:
+                    - mixllm
+                    - omnirouter
+                    - routellm
+                    - pilot
+                    - avengers-pro
+                    - arch-router
+                    - two-stage
+                    - tensoropera
+                predictor:
+                  type: object
+                  description: How quality and length are predicted.
+                  properties:
+                    model:
+                      type: object
+                      description: A file from `signalbox train`. Without one, the policy learns from feedback.
+                      properties:
+                        url:
+                          type: string
+                          description: '`file:///path`, `https://...`, or `redis://NAME` after `signalbox model push`.'
+                          maxLength: 2048
+                          pattern: ^(file|https|redis):\/\/\S+$
+                        sha256:
+                          type: string
+                          description: The checksum of the file. Required for https.
+                          maxLength: 64
+                          pattern: ^[0-9a-f]{64}$
+                      required:
+                        - url
+                      x-kubernetes-validations:
+                        - rule: '!self.url.startsWith(''https://'') || has(self.sha256)'
+                          message: an https model needs sha256
+                    kind:
+                      type: string
+                      description: The predictor that the model file must hold.
+                      enum:
+                        - forest
+                        - dual-head
+                        - matrix-factorization
+                        - bradley-terry
+                        - encoder-classifier
+                        - llm-classifier
+                        - preference-prior
+                        - clusters
+                        - standard
+                        - contrastive-groups
+                        - soft-label-classifier
+                        - nearest-neighbor
+                        - bag-of-words
+                    encoder:
+                      type: string
+                      description: How prompts become vectors. By default the trained model's encoder, or else `lexical`.
+                      enum:
+                        - lexical
+                        - onnx
+                    classifierBackend:
+                      type: string
+                      description: The LLMBackend that `llm-classifier` asks.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                objective:
+                  type: object
+                  description: What to optimise. By default the preset's, or else `tradeoff`.
+                  properties:
+                    tradeoff:
+                      type: object
+                      description: The best weighted sum of quality and cost (MixLLM).
+                      properties:
+                        willingnessToPay:
+                          type: number
+                          description: The weight of quality against cost. At 1, the best backend's average cost must buy 0.2 of quality.
+                          default: 1.4
+                          minimum: 0
+                          maximum: 1000000
+                    qualityFloor:
+                      type: object
+                      description: The least cost that keeps an average quality (OmniRouter).
+                      properties:
+                        target:
+                          type: number
+                          description: The average quality to keep.
+                          minimum: 0
+                          maximum: 1
+                      required:
+                        - target
+                    threshold:
+                      type: object
+                      description: A strong or a weak backend, by the chance that it wins (RouteLLM).
+                      properties:
+                        strong:
+                          type: string
+                          description: The strong backend. By default, the dearest.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        weak:
+                          type: string
+                          description: The weak backend. By default, the cheapest.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        winProbability:
+                          type: number
+                          description: Use the strong backend from this chance of winning. Default 0.5.
+                          minimum: 0
+                          maximum: 1
+                        strongShare:
+                          type: number
+                          description: Calibrate the threshold so that this share of calls is strong.
+                          minimum: 0
+                          maximum: 1
+                      x-kubernetes-validations:
+                        - rule: '!(has(self.winProbability) && has(self.strongShare))'
+                          message: set winProbability or strongShare, not both
+                    knapsack:
+                      type: object
+                      description: The most quality that the budget buys (PILOT).
+                      properties:
+                        bins:
+                          type: integer
+                          description: Parts of the budget period. What one leaves unspent goes to the next. Default 100.
+                          minimum: 1
+                          maximum: 10000
+                    clusterScore:
+                      type: object
+                      description: Normalised quality and cost, summed over the nearest clusters (Avengers-Pro).
+                      properties:
+                        performanceWeight:
+                          type: number
+                          description: 1 ignores cost; 0 ignores quality.
+                          default: 0.6
+                          minimum: 0
+                          maximum: 1
+                    bestGroup:
+                      type: object
+                      description: The best model within the best groups (two-stage routing).
+                      properties:
+                        groups:
+                          type: integer
+                          description: How many groups pass the first stage.
+                          default: 1
+                          minimum: 1
+                          maximum: 64
+                    topClass:
+                      type: object
+                      description: The most likely best model, whatever it costs (TensorOpera).
+                      properties: {}
+                  x-kubernetes-validations:
+                    - rule: '(has(self.tradeoff) ? 1 : 0) + (has(self.qualityFloor) ? 1 : 0) + (has(self.threshold) ? 1 : 0) + (has(self.knapsack) ? 1 : 0) + (has(self.clusterScore) ? 1 : 0) + (has(self.bestGroup) ? 1 : 0) + (has(self.topClass) ? 1 : 0) == 1'
+                      message: set exactly one of tradeoff, qualityFloor, threshold, knapsack, clusterScore, bestGroup, topClass
+                routes:
+                  type: object
+                  description: Routes described in words, which narrow the backends for a request.
+                  properties:
+                    rules:
+                      type: array
+                      description: The routes.
+                      minItems: 1
+                      maxItems: 100
+                      items:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            description: Shown in explanations.
+                            maxLength: 63
+                            pattern: ^[A-Za-z0-9][-A-Za-z0-9_.]*$
+                          description:
+                            type: string
+                            description: The requests that belong here, in words.
+                            minLength: 1
+                            maxLength: 2048
+                          domain:
+                            type: string
+                            description: Makes this an action within the named route, its fallback.
+                            maxLength: 63
+                          examples:
+                            type: array
+                            description: Sample requests, for local matching.
+                            maxItems: 200
+                            items:
+                              type: string
+                              maxLength: 2048
+                          backends:
+                            type: array
+                            description: The backends that the objective chooses among.
+                            minItems: 1
+                            maxItems: 100
+                            items:
+                              type: string
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        required:
+                          - name
+                          - description
+                          - backends
+                    routerBackend:
+                      type: string
+                      description: An LLMBackend that names the route. Otherwise matching is local.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    minSimilarity:
+                      type: number
+                      description: Below this, local matching finds no route.
+                      minimum: -1
+                      maximum: 1
+                    defaultBackends:
+                      type: array
+                      description: Used when no route matches. By default, all.
+                      maxItems: 100
+                      items:
+                        type: string
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                  required:
+                    - rules
+                budget:
+                  type: object
+                  description: A cap on spend.
+                  properties:
+                    usd:
+                      type: number
+                      description: US dollars for each period, across all routers.
+                      minimum: 0
+                      maximum: 1000000000
+                    per:
+                      type: string
+                      description: The period. Periods are counted from the Unix epoch, in UTC.
+                      default: 24h
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    whenSpent:
+                      type: string
+                      description: Answer 429, or use the cheapest backend.
+                      default: Reject
+                      enum:
+                        - Reject
+                        - Cheapest
+                  required:
+                    - usd
+                latency:
+                  type: object
+                  description: Waiting and queueing.
+                  default: {}
+                  properties:
+                    maxWait:
+                      type: string
+                      description: The longest a request should wait, and may queue for a slot.
+                      default: 30s
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                    penaltyWeight:
+                      type: number
+                      description: Weight of the waiting penalty; 0 turns it off.
+                      default: 0.1
+                      minimum: 0
+                      maximum: 100
+                    maxQueued:
+                      type: integer
+                      description: Most requests queued for a slot in one router.
+                      default: 1000
+                      minimum: 0
+                      maximum: 1000000
+                    batchWindow:
+                      type: string
+                      description: Hold requests this long and assign them jointly. Needs qualityFloor.
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                learning:
+                  type: object
+                  description: Learning from feedback.
+                  default: {}
+                  properties:
+                    enabled:
+                      type: boolean
+                      description: Whether feedback changes predictions.
+                      default: true
+                    explorationShare:
+                      type: number
+                      description: The largest share of spend that goes to trying other backends.
+                      default: 0.1
+                      minimum: 0
+                      maximum: 1
+                    feedbackWindow:
+                      type: string
+                      description: How long after a decision its feedback is accepted.
+                      default: 1h
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    judge:
+                      type: object
+                      description: Grade a sample of answers with a model.
+                      properties:
+                        backend:
+                          type: string
+                          description: The LLMBackend that grades answers. The selector need not match it.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        sampleRate:
+                          type: number
+                          description: The share of answers graded.
+                          default: 0.05
+                          minimum: 0
+                          maximum: 1
+                      required:
+                        - backend
+                retry:
+                  type: object
+                  description: Failover.
+                  default: {}
+                  properties:
+                    maxAttempts:
+                      type: integer
+                      description: Most upstream calls for one request.
+                      default: 4
+                      minimum: 1
+                      maximum: 16
+                shadow:
+                  type: object
+                  description: Serve one backend, and report what routing would have done.
+                  properties:
+                    backend:
+                      type: string
+                      description: The LLMBackend that serves every routed request.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                  required:
+                    - backend
+                decisionLog:
+                  type: object
+                  description: Record prompts and outcomes for `signalbox train`.
+                  properties:
+                    sampleRate:
+                      type: number
+                      description: The share of decisions recorded.
+                      default: 1
+                      minimum: 0
+                      maximum: 1
+                router:
+                  type: object
+                  description: Where the routers run, and who may call them.
+                  default: {}
+                  properties:
+                    mode:
+                      type: string
+                      description: Where the routers run.
+                      default: Deployment
+                      enum:
+                        - Deployment
+                        - Sidecar
+                        - NodeDaemon
+                    replicas:
+                      type: integer
+                      description: Routers in Deployment mode.
+                      default: 2
+                      minimum: 0
+                      maximum: 1000
+                    nodeSelector:
+                      type: object
+                      description: Nodes for the routers. NodeDaemon defaults to GPU nodes.
+                      additionalProperties:
+                        type: string
+                        maxLength: 63
+                    tolerations:
+                      type: array
+                      description: NodeDaemon defaults to tolerating nvidia.com/gpu.
+                      maxItems: 32
+                      items:
+                        type: object
+                        properties:
+                          key:
+                            type: string
+                            description: The taint key.
+                            maxLength: 317
+                          operator:
+                            type: string
+                            description: How the value is compared.
+                            enum:
+                              - Exists
+                              - Equal
+                          value:
+                            type: string
+                            description: The taint value.
+                            maxLength: 63
+                          effect:
+                            type: string
+                            description: The taint effect.
+                            enum:
+                              - NoSchedule
+                              - PreferNoSchedule
+                              - NoExecute
+                    resources:
+                      type: object
+                      description: Replaces the operator's default requests and limits.
+                      properties:
+                        requests:
+                          type: object
+                          description: What each router reserves.
+                          properties:
+                            cpu:
+                              type: string
+                              description: Cores, such as `"500m"` or `"2"`.
+                              maxLength: 32
+                              pattern: ^[0-9]+(\.[0-9]+)?(m|k|M|G|Ki|Mi|Gi)?$
+                            memory:
+                              type: string
+                              description: Bytes, such as `512Mi`.
+                              maxLength: 32
+                              pattern: ^[0-9]+(\.[0-9]+)?(m|k|M|G|Ki|Mi|Gi)?$
+                        limits:
+                          type: object
+                          description: What each router may use at most.
+                          properties:
+                            cpu:
+                              type: string
+                              description: Cores, such as `"500m"` or `"2"`.
+                              maxLength: 32
+                              pattern: ^[0-9]+(\.[0-9]+)?(m|k|M|G|Ki|Mi|Gi)?$
+                            memory:
+                              type: string
+                              description: Bytes, such as `512Mi`.
+                              maxLength: 32
+                              pattern: ^[0-9]+(\.[0-9]+)?(m|k|M|G|Ki|Mi|Gi)?$
+                    clientKeysSecretRef:
+                      type: object
+                      description: Each value in this Secret is a key that callers may present.
+                      properties:
+                        name:
+                          type: string
+                          description: 'A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      required:
+                        - name
+                    tlsSecretRef:
+                      type: object
+                      description: Serve HTTP and gRPC over TLS with its `tls.crt` and `tls.key`.
+                      properties:
+                        name:
+                          type: string
+                          description: 'A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                      required:
+                        - name
+              required:
+                - backendSelector
+              x-kubernetes-validations:
+                - rule: '!(has(self.objective) ? has(self.objective.knapsack) : has(self.preset) && self.preset == ''pilot'') || has(self.budget)'
+                  message: 'the knapsack objective (preset pilot) spends a budget: set budget'
+                - rule: '!has(self.preset) || self.preset != ''arch-router'' || has(self.routes)'
+                  message: 'preset arch-router matches routes: set routes'
+                - rule: '!has(self.latency) || !has(self.latency.batchWindow) || (has(self.objective) ? has(self.objective.qualityFloor) : has(self.preset) && self.preset == ''omnirouter'')'
+                  message: 'latency.batchWindow assigns requests jointly under a quality floor: use objective.qualityFloor'
+            status:
+              description: What the operator last saw.
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  description: The `metadata.generation` that this status describes.
+                conditions:
+                  type: array
+                  description: What is well and what is not.
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        description: What the condition is about. True is always the healthy state.
+                        maxLength: 316
+                      status:
+                        type: string
+                        description: Whether it holds.
+                        enum:
+                          - 'True'
+                          - 'False'
+                          - Unknown
+                      reason:
+                        type: string
+                        description: The cause, in one word.
+                        maxLength: 1024
+                      message:
+                        type: string
+                        description: The cause and the fix.
+                        maxLength: 32768
+                      observedGeneration:
+                        type: integer
+                        description: The `metadata.generation` that it was judged on.
+                      lastTransitionTime:
+                        type: string
+                        description: When `status` last changed.
+                        format: date-time
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                configVersion:
+                  type: string
+                  description: The version of the configuration that routers should serve.
+                url:
+                  type: string
+                  description: The OpenAI base URL for applications.
+                backends:
+                  type: integer
+                  description: How many LLMBackends the selector matches.
+                routers:
+                  type: string
+                  description: 'Routers that serve this version, over routers expected: `2/2`.'
+                replicas:
+                  type: integer
+                  description: Router pods, for `kubectl scale` and autoscalers.
+                selector:
+                  type: string
+                  description: The label selector of the router pods.
+                quality:
+                  type: number
+                  description: Recent average quality, from feedback. Absent until there is some.
+                predictedQuality:
+                  type: number
+                  description: Recent average predicted quality, while there is no feedback.
+                spentUsd:
+                  type: number
+                  description: Spend in this budget period, or in this UTC day.
+                savedUsd:
+                  type: number
+                  description: What the best backend alone would have cost, less the spend.
+                saving:
+                  type: string
+                  description: '`savedUsd` as a share of what the best backend alone would have cost.'
+{{- end }}

@@ -1,0 +1,341 @@
+# Generated from crds/schema/ by "npm run generate". Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: llmbackends.signalbox.dev
+spec:
+  group: signalbox.dev
+  scope: Namespaced
+  names:
+    kind: LLMBackend
+    plural: llmbackends
+    singular: llmbackend
+    shortNames:
+      - llmb
+    categories:
+      - signalbox
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: Model
+          type: string
+          jsonPath: .spec.model
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Pods
+          type: integer
+          jsonPath: .status.readyEndpoints
+        - name: Queue
+          type: integer
+          jsonPath: .status.queueDepth
+        - name: In-Flight
+          type: integer
+          jsonPath: .status.inFlight
+        - name: Limit
+          type: integer
+          jsonPath: .spec.maxConcurrency
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+          priority: 1
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: 'One model that requests can be routed to: where it is served, what it costs and what it can do.'
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+            kind:
+              type: string
+            metadata:
+              type: object
+            spec:
+              description: What you want.
+              type: object
+              properties:
+                model:
+                  type: string
+                  description: The name sent upstream, and used in data sets and trained models.
+                  minLength: 1
+                  maxLength: 512
+                service:
+                  type: object
+                  description: A model server in the cluster.
+                  properties:
+                    name:
+                      type: string
+                      description: A Service in the same namespace. Routers call its ready pods directly.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    port:
+                      type: integer
+                      description: The port number on the Service.
+                      minimum: 1
+                      maximum: 65535
+                    basePath:
+                      type: string
+                      description: The path under which the OpenAI API is served.
+                      default: /v1
+                      maxLength: 256
+                      pattern: ^(\/[A-Za-z0-9._~-]+)*$
+                  required:
+                    - name
+                    - port
+                url:
+                  type: string
+                  description: The base URL of an OpenAI-compatible server, such as `http://host:8000/v1`.
+                  maxLength: 2048
+                  pattern: ^https?:\/\/[^\s/?#@]+(\/[^\s#]*)?$
+                engine:
+                  type: string
+                  description: Which queue gauges to read. `external` reads none; when omitted, every known engine is tried.
+                  enum:
+                    - vllm
+                    - sglang
+                    - tgi
+                    - triton
+                    - llamacpp
+                    - external
+                apiKeySecretRef:
+                  type: object
+                  description: The key sent to this backend.
+                  properties:
+                    name:
+                      type: string
+                      description: 'A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                    key:
+                      type: string
+                      description: The key within the Secret.
+                      minLength: 1
+                      maxLength: 253
+                  required:
+                    - name
+                    - key
+                price:
+                  type: object
+                  description: What the backend costs. For your own GPUs, divide their cost by their throughput.
+                  properties:
+                    inputPerMillionTokens:
+                      type: number
+                      description: US dollars for a million prompt tokens.
+                      minimum: 0
+                      maximum: 1000000
+                    outputPerMillionTokens:
+                      type: number
+                      description: US dollars for a million generated tokens.
+                      minimum: 0
+                      maximum: 1000000
+                  required:
+                    - inputPerMillionTokens
+                    - outputPerMillionTokens
+                maxConcurrency:
+                  type: integer
+                  description: Most requests at once, across routers and policies.
+                  minimum: 1
+                  maximum: 1000000
+                contextWindow:
+                  type: integer
+                  description: Most tokens of prompt plus requested output.
+                  minimum: 1
+                  maximum: 1000000000
+                capabilities:
+                  type: array
+                  description: What the model supports. When omitted, no request is filtered by capability.
+                  maxItems: 8
+                  items:
+                    type: string
+                    enum:
+                      - tools
+                      - json
+                      - vision
+                apis:
+                  type: array
+                  description: The routes the server speaks. When omitted, any is tried, and a 404 moves on to the next backend.
+                  minItems: 1
+                  maxItems: 8
+                  items:
+                    type: string
+                    enum:
+                      - chat
+                      - completions
+                      - responses
+                      - embeddings
+                      - messages
+                expected:
+                  type: object
+                  description: Starting beliefs, used until training or traffic gives better ones.
+                  properties:
+                    quality:
+                      type: number
+                      description: Average quality, from 0 to 1.
+                      minimum: 0
+                      maximum: 1
+                    outputTokens:
+                      type: integer
+                      description: Average length of an answer.
+                      minimum: 1
+                      maximum: 10000000
+                    tokensPerSecond:
+                      type: number
+                      description: Generation speed of one request.
+                      minimum: 0.01
+                    timeToFirstToken:
+                      type: string
+                      description: Time to the first token when nothing is queued.
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                metrics:
+                  type: object
+                  description: Where Prometheus holds the queue depth.
+                  properties:
+                    matchLabels:
+                      type: object
+                      description: Prometheus labels that pick out this backend's series, when pod names and addresses do not.
+                      additionalProperties:
+                        type: string
+                        maxLength: 1024
+                    waitingQuery:
+                      type: string
+                      description: PromQL for queued requests, replacing the engine's gauge.
+                      minLength: 1
+                      maxLength: 4096
+                    runningQuery:
+                      type: string
+                      description: PromQL for running requests, replacing the engine's gauge.
+                      minLength: 1
+                      maxLength: 4096
+                promptAdaptor:
+                  type: object
+                  description: Text added to prompts sent to this backend.
+                  properties:
+                    system:
+                      type: string
+                      description: A system prompt, added when the request has none.
+                      maxLength: 8192
+                    prefix:
+                      type: string
+                      description: Text put before the last user message.
+                      maxLength: 8192
+                    suffix:
+                      type: string
+                      description: Text put after the last user message.
+                      maxLength: 8192
+                timeouts:
+                  type: object
+                  description: When to give up on an attempt.
+                  default: {}
+                  properties:
+                    connect:
+                      type: string
+                      description: Longest wait for a connection.
+                      default: 5s
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    firstToken:
+                      type: string
+                      description: Longest wait for the first content of a stream.
+                      default: 2m
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    idle:
+                      type: string
+                      description: Longest silence once content has started.
+                      default: 1m
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+                    response:
+                      type: string
+                      description: Longest wait for an answer that is not streamed.
+                      default: 10m
+                      maxLength: 48
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                      x-kubernetes-validations:
+                        - rule: self.matches('[1-9]')
+                          message: must be longer than zero
+              required:
+                - model
+                - price
+              x-kubernetes-validations:
+                - rule: '(has(self.service) ? 1 : 0) + (has(self.url) ? 1 : 0) == 1'
+                  message: set exactly one of service, url
+            status:
+              description: What the operator last saw.
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  description: The `metadata.generation` that this status describes.
+                conditions:
+                  type: array
+                  description: What is well and what is not.
+                  items:
+                    type: object
+                    properties:
+                      type:
+                        type: string
+                        description: What the condition is about. True is always the healthy state.
+                        maxLength: 316
+                      status:
+                        type: string
+                        description: Whether it holds.
+                        enum:
+                          - 'True'
+                          - 'False'
+                          - Unknown
+                      reason:
+                        type: string
+                        description: The cause, in one word.
+                        maxLength: 1024
+                      message:
+                        type: string
+                        description: The cause and the fix.
+                        maxLength: 32768
+                      observedGeneration:
+                        type: integer
+                        description: The `metadata.generation` that it was judged on.
+                      lastTransitionTime:
+                        type: string
+                        description: When `status` last changed.
+                        format: date-time
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - lastTransitionTime
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                readyEndpoints:
+                  type: integer
+                  description: Ready pods behind the Service, or 1 for a URL.
+                queueDepth:
+                  type: integer
+                  description: Requests waiting in the model's servers. Absent when unknown.
+                inFlight:
+                  type: integer
+                  description: Requests that routers have open to it.

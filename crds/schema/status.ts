@@ -1,0 +1,45 @@
+import * as z from 'zod';
+
+const condition = z.strictObject({
+  type: z.string().max(316).describe('What the condition is about. True is always the healthy state.'),
+  status: z.enum(['True', 'False', 'Unknown']).describe('Whether it holds.'),
+  reason: z.string().max(1024).describe('The cause, in one word.'),
+  message: z.string().max(32768).describe('The cause and the fix.'),
+  observedGeneration: z.int().optional().describe('The `metadata.generation` that it was judged on.'),
+  lastTransitionTime: z.string().meta({ format: 'date-time' }).describe('When `status` last changed.'),
+});
+
+const common = {
+  observedGeneration: z.int().optional().describe('The `metadata.generation` that this status describes.'),
+  conditions: z
+    .array(condition)
+    .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
+    .optional()
+    .describe('What is well and what is not.'),
+};
+
+export const backendStatus = z.strictObject({
+  ...common,
+  readyEndpoints: z.int().optional().describe('Ready pods behind the Service, or 1 for a URL.'),
+  queueDepth: z.int().optional().describe("Requests waiting in the model's servers. Absent when unknown."),
+  inFlight: z.int().optional().describe('Requests that routers have open to it.'),
+});
+
+export const policyStatus = z.strictObject({
+  ...common,
+  configVersion: z.string().optional().describe('The version of the configuration that routers should serve.'),
+  url: z.string().optional().describe('The OpenAI base URL for applications.'),
+  backends: z.int().optional().describe('How many LLMBackends the selector matches.'),
+  routers: z.string().optional().describe('Routers that serve this version, over routers expected: `2/2`.'),
+  replicas: z.int().optional().describe('Router pods, for `kubectl scale` and autoscalers.'),
+  selector: z.string().optional().describe('The label selector of the router pods.'),
+  quality: z.number().optional().describe('Recent average quality, from feedback. Absent until there is some.'),
+  predictedQuality: z.number().optional().describe('Recent average predicted quality, while there is no feedback.'),
+  spentUsd: z.number().optional().describe('Spend in this budget period, or in this UTC day.'),
+  savedUsd: z.number().optional().describe('What the best backend alone would have cost, less the spend.'),
+  saving: z.string().optional().describe('`savedUsd` as a share of what the best backend alone would have cost.'),
+});
+
+export type Condition = z.output<typeof condition>;
+export type LLMBackendStatus = z.output<typeof backendStatus>;
+export type RoutingPolicyStatus = z.output<typeof policyStatus>;
