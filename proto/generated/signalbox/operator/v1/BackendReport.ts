@@ -4,7 +4,6 @@
 export interface BackendReport {
   'name'?: (string);
   'inFlight'?: (number);
-  'fleetInFlight'?: (number);
   'queueDepth'?: (number);
   '_queueDepth'?: "queueDepth";
 }
@@ -12,7 +11,6 @@ export interface BackendReport {
 export interface BackendReport__Output {
   'name': (string);
   'inFlight': (number);
-  'fleetInFlight': (number);
   'queueDepth'?: (number);
   '_queueDepth'?: "queueDepth";
 }

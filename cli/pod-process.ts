@@ -1,0 +1,42 @@
+// What the two commands that run in pods have in common.
+import { networkInterfaces } from 'node:os';
+import { InvalidArgumentError } from 'commander';
+import type { Logger } from 'pino';
+import { parseDuration } from '../crds/duration';
+import { messageOf } from '../crds/input-error';
+
+export function portNumber(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('It must be a port from 0 to 65535.');
+}
+
+export function milliseconds(text: string): number {
+  try {
+    return parseDuration(text);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}
+
+/** `*` is every address. One pod spec must suit IPv4, IPv6 and dual-stack clusters, and `::` fails without IPv6. */
+export function listenAddress(host: string): string {
+  if (host !== '*') return host;
+  const addresses = Object.values(networkInterfaces()).flat();
+  return addresses.some((address) => address?.family === 'IPv6') ? '::' : '0.0.0.0';
+}
+
+/** Handlers are set at once, because a container's first process ignores a signal that it does not handle. */
+export async function runUntilSignalled(
+  start: () => Promise<{ stop(): Promise<void> }>,
+  logger: Logger,
+): Promise<void> {
+  let stop = (): Promise<void> => Promise.resolve();
+  let stopping: Promise<void> | undefined;
+  const onSignal = (signal: string): void => {
+    logger.info({ signal }, 'stopping');
+    stopping ??= stop().then(() => process.exit(0));
+  };
+  process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+  const running = await start();
+  stop = () => running.stop();
+}

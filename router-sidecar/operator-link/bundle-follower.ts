@@ -1,0 +1,91 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import { messageOf } from '../../crds/input-error';
+import type { RunningRouter } from '../runtime/router-options';
+import { backoffMs } from './backoff';
+import type { RouterBundle } from './bundle';
+import type { RouterReport } from './protocol';
+
+const REDIS_CHANGED = {
+  type: 'StateShared',
+  reason: 'RedisChanged',
+  message: "the operator's Redis settings changed after this router started: restart the pod",
+};
+
+/** Hands the router the newest bundle, whichever way it came, and keeps trying one that the router refused. */
+export class BundleFollower {
+  /** Called after each attempt. */
+  onSettled?: () => void;
+  #newest: RouterBundle;
+  #served = 0;
+  #rejected?: { revision: number; message: string; failures: number };
+  #applying = false;
+  #retry?: NodeJS.Timeout;
+  #stopped = false;
+
+  constructor(
+    private readonly router: Pick<RunningRouter, 'apply' | 'status'>,
+    private readonly first: RouterBundle,
+    private readonly logger: Logger,
+  ) {
+    this.#newest = first;
+    void this.#apply();
+  }
+
+  get newest(): RouterBundle {
+    return this.#newest;
+  }
+
+  offer(bundle: RouterBundle): void {
+    if (bundle.revision <= this.#newest.revision) return;
+    this.#newest = bundle;
+    void this.#apply();
+  }
+
+  report(): RouterReport {
+    const status = this.#served > 0 ? this.router.status() : undefined;
+    const redisChanged = !isDeepStrictEqual(this.first.redis, this.#newest.redis);
+    return {
+      revision: this.#served,
+      rejectedRevision: this.#rejected?.revision ?? 0,
+      rejection: this.#rejected?.message ?? '',
+      backends: (status?.backends ?? []).map(({ name, inFlight, queueDepth }) => ({
+        name,
+        inFlight,
+        queueDepth: queueDepth === undefined ? undefined : Math.round(queueDepth),
+      })),
+      troubles: [...(redisChanged ? [REDIS_CHANGED] : []), ...(status?.troubles ?? [])],
+      quality: status?.quality?.value,
+      qualityMeasured: status?.quality?.basis === 'measured',
+      spentUsd: status?.spentUsd ?? 0,
+      baselineUsd: status?.baselineUsd ?? 0,
+    };
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#retry);
+  }
+
+  async #apply(): Promise<void> {
+    if (this.#applying || this.#stopped) return;
+    this.#applying = true;
+    clearTimeout(this.#retry);
+    const { revision, config, secrets } = this.#newest;
+    try {
+      await this.router.apply(config, secrets);
+      this.#served = revision;
+      this.#rejected = undefined;
+      this.logger.info({ revision, version: config.version }, 'bundle applied');
+    } catch (error) {
+      // The cause may pass without a new bundle: a model file may be pushed, or Redis may come back.
+      const failures = this.#rejected?.revision === revision ? this.#rejected.failures + 1 : 1;
+      this.#rejected = { revision, message: messageOf(error), failures };
+      this.#retry = setTimeout(() => void this.#apply(), backoffMs(failures, 1000, 30_000)).unref();
+      this.logger.error({ revision, error: messageOf(error) }, 'bundle rejected');
+    }
+    this.#applying = false;
+    this.onSettled?.();
+    if (this.#newest.revision !== revision) await this.#apply();
+  }
+}
