@@ -1,0 +1,153 @@
+import type { Logger } from 'pino';
+import { messageOf } from '../crds/input-error';
+import type { LLMBackendStatus, RoutingPolicyStatus } from '../crds/schema/status';
+import { routerName } from './build/names';
+import type { ClusterCache } from './cluster-cache';
+import type { KubeClient } from './kube/client';
+import { EventRecorder } from './kube/event-recorder';
+import { keyOf, splitKey } from './kube/objects';
+import { WorkQueue } from './kube/work-queue';
+import type { OperatorMetrics } from './metrics';
+import { Applier } from './reconcile/applier';
+import { PolicyReconciler, type ReconcilerSettings } from './reconcile/policy-reconciler';
+import { lookupsIn } from './reconcile/surroundings';
+import { connectTriggers } from './reconcile/triggers';
+import { judgeBackend } from './status/backend-status';
+import { cachedFacts } from './status/policy-facts';
+import { judgePolicy } from './status/policy-status';
+import { StatusWriter } from './status/status-writer';
+import type { FleetReports } from './stream/fleet-reports';
+
+/** Long enough for routers to acknowledge a change, so that its status is usually written once. */
+const SETTLE_MS = 250;
+/** Long enough for routers and other replicas to find a new leader. */
+const WARM_UP_MS = 7000;
+
+export interface ControllerParts extends ReconcilerSettings {
+  client: KubeClient;
+  cache: ClusterCache;
+  reports: FleetReports;
+  metrics: OperatorMetrics;
+  logger: Logger;
+  readsMetrics: boolean;
+  figuresEveryMs: number;
+}
+
+/** The leader's work. One exists for each term as leader. */
+export class Controller {
+  readonly queues;
+  readonly #reconciler;
+  readonly #policyStatus;
+  readonly #backendStatus;
+  readonly #disconnects: (() => void)[];
+  readonly #warmAt;
+
+  constructor(private readonly parts: ControllerParts) {
+    const { client, cache, reports, figuresEveryMs } = parts;
+    const events = new EventRecorder(client, parts.logger);
+    const writing = { client, events, figuresEveryMs };
+    this.#warmAt = Date.now() + (parts.operatorAddress() ? WARM_UP_MS : 0);
+    this.#reconciler = new PolicyReconciler(cache, new Applier(client, cache, events), parts);
+    this.#policyStatus = new StatusWriter<RoutingPolicyStatus>({
+      ...writing,
+      kind: 'RoutingPolicy',
+      onWritten: (object) => cache.policies.record(object),
+    });
+    this.#backendStatus = new StatusWriter<LLMBackendStatus>({
+      ...writing,
+      kind: 'LLMBackend',
+      onWritten: (object) => cache.backends.record(object),
+    });
+    // Status has queues of its own, so that a thousand status writes never delay a change on its way to the routers.
+    this.queues = {
+      policy: this.#queue('policy', 4, (key) => this.#reconcile(key)),
+      policyStatus: this.#queue('policyStatus', 2, (key) => this.#writePolicyStatus(key)),
+      backendStatus: this.#queue('backendStatus', 2, (key) => this.#writeBackendStatus(key)),
+    };
+    this.#disconnects = [
+      connectTriggers(cache, {
+        reconcilePolicy: (key) => this.queues.policy.add(key),
+        refreshPolicyStatus: (key) => this.queues.policyStatus.addAfter(key, SETTLE_MS),
+        refreshBackendStatus: (key) => this.queues.backendStatus.addAfter(key, SETTLE_MS),
+      }),
+      reports.onChange((key) => this.#routersReported(key)),
+    ];
+    this.reconcileAll();
+    for (const { metadata } of cache.backends.list()) this.queues.backendStatus.add(keyOf(metadata));
+  }
+
+  reconcileAll(): void {
+    for (const { metadata } of this.parts.cache.policies.list()) this.queues.policy.add(keyOf(metadata));
+  }
+
+  stop(): void {
+    for (const disconnect of this.#disconnects) disconnect();
+    for (const queue of Object.values(this.queues)) queue.stop();
+  }
+
+  #queue(name: string, concurrency: number, work: (key: string) => Promise<void>): WorkQueue {
+    const { metrics, logger } = this.parts;
+    return new WorkQueue({
+      concurrency,
+      work: (key) => work(key).finally(metrics.reconcileSeconds.startTimer({ queue: name })),
+      onError: (key, error) => {
+        metrics.reconcileErrors.inc({ queue: name });
+        logger.warn({ queue: name, key, error: messageOf(error) }, 'reconcile failed, and will be retried');
+      },
+    });
+  }
+
+  #reconcile(key: string): Promise<void> {
+    return this.#reconciler.reconcile(key).finally(() => this.queues.policyStatus.addAfter(key, SETTLE_MS));
+  }
+
+  #routersReported(key: string): void {
+    const { namespace, name } = splitKey(key);
+    this.queues.policyStatus.addAfter(key, SETTLE_MS);
+    const backends = this.parts.cache.owned.Secret.get(namespace, routerName(name))?.bundle?.config.backends ?? [];
+    for (const backend of backends) this.queues.backendStatus.addAfter(keyOf({ namespace, name: backend.name }), 1000);
+  }
+
+  async #writePolicyStatus(key: string): Promise<void> {
+    const { cache, reports, readsMetrics } = this.parts;
+    const { namespace, name } = splitKey(key);
+    const policy = cache.policies.get(namespace, name);
+    const outcome = this.#reconciler.outcomes.get(key);
+    if (!policy) return this.#policyStatus.forget(key);
+    // A spec that has not been reconciled yet has no status to give. Its reconcile will ask again.
+    if (!outcome || outcome.uid !== policy.metadata.uid || outcome.generation !== policy.metadata.generation) return;
+    const facts = { ...cachedFacts(cache, namespace, name), namespace, name, faults: outcome.faults, readsMetrics };
+    const waitMs =
+      this.#warmUpFor(policy) ??
+      (await this.#policyStatus.write(policy, judgePolicy({ ...facts, routers: reports.routersOf(key) })));
+    if (waitMs) this.queues.policyStatus.addAfter(key, waitMs);
+  }
+
+  async #writeBackendStatus(key: string): Promise<void> {
+    const { cache, reports } = this.parts;
+    const { namespace, name } = splitKey(key);
+    const backend = cache.backends.get(namespace, name);
+    if (!backend) return this.#backendStatus.forget(key);
+    const service = cache.services.get(namespace, backend.resource?.spec.service?.name ?? '');
+    const facts = {
+      backend,
+      service,
+      lookups: lookupsIn(cache, namespace),
+      figures: reports.figuresOf(namespace, name),
+    };
+    const waitMs = this.#warmUpFor(backend) ?? (await this.#backendStatus.write(backend, judgeBackend(facts)));
+    if (waitMs) this.queues.backendStatus.addAfter(key, waitMs);
+  }
+
+  /** A new leader has not yet heard from the routers, so at first it leaves an up-to-date status as it is. */
+  #warmUpFor({
+    metadata,
+    status,
+  }: {
+    metadata: { generation?: number };
+    status?: { observedGeneration?: number };
+  }): number | undefined {
+    const remainingMs = this.#warmAt - Date.now();
+    return remainingMs > 0 && status?.observedGeneration === metadata.generation ? remainingMs : undefined;
+  }
+}

@@ -1,0 +1,102 @@
+// A small client over the library's KubeConfig. The library's own calls open a TLS connection for each request, have
+// no deadline, and drop the fields that its models do not know.
+import { type IncomingMessage, request as plainRequest } from 'node:http';
+import { Agent, request as secureRequest, type RequestOptions } from 'node:https';
+import { text } from 'node:stream/consumers';
+import type { KubeConfig } from '@kubernetes/client-node';
+
+const REQUEST_TIMEOUT_MS = 20_000;
+const FIELD_MANAGER = 'signalbox';
+
+export class ApiError extends Error {
+  override name = 'ApiError';
+
+  constructor(
+    readonly code: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function hasCode(error: unknown, ...codes: number[]): boolean {
+  return error instanceof ApiError && codes.includes(error.code);
+}
+
+export interface CallOptions {
+  body?: unknown;
+  contentType?: string;
+  signal?: AbortSignal;
+}
+
+export class KubeClient {
+  readonly #agent = new Agent({ keepAlive: true, timeout: 60_000 });
+
+  constructor(
+    private readonly config: Pick<KubeConfig, 'getCurrentCluster' | 'applyToHTTPSOptions'>,
+    private readonly onResponse?: (method: string, code: number) => void,
+  ) {}
+
+  async call<T>(method: string, path: string, options: CallOptions = {}): Promise<T> {
+    const signal = options.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
+    return JSON.parse(await text(await this.open(method, path, { ...options, signal }))) as T;
+  }
+
+  /** Undefined when there is no such object. */
+  async find<T>(path: string, signal?: AbortSignal): Promise<T | undefined> {
+    try {
+      return await this.call<T>('GET', path, { signal });
+    } catch (error) {
+      if (hasCode(error, 404)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Server-side apply, taking back any field that someone else changed. */
+  apply<T>(path: string, body: object): Promise<T> {
+    return this.call('PATCH', `${path}?force=true&fieldManager=${FIELD_MANAGER}`, {
+      body,
+      contentType: 'application/apply-patch+yaml',
+    });
+  }
+
+  /** Resolves with the unread response once its status is known to be good. */
+  async open(method: string, path: string, { body, contentType, signal }: CallOptions): Promise<IncomingMessage> {
+    const cluster = this.config.getCurrentCluster();
+    if (!cluster) throw new Error('the kubeconfig names no current cluster');
+    const secure = cluster.server.startsWith('https:');
+    const options: RequestOptions = {
+      method,
+      signal,
+      headers: {
+        accept: 'application/json',
+        'content-type': contentType ?? 'application/json',
+        'user-agent': FIELD_MANAGER,
+      },
+    };
+    await this.config.applyToHTTPSOptions(options);
+    if (secure && !cluster.proxyUrl) options.agent = this.#agent;
+
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      (secure ? secureRequest : plainRequest)(cluster.server.replace(/\/$/, '') + path, options, resolve)
+        .on('error', reject)
+        .end(body === undefined ? undefined : JSON.stringify(body));
+    });
+    const code = response.statusCode ?? 0;
+    this.onResponse?.(method, code);
+    if (code < 300) return response;
+    throw new ApiError(code, statusMessage(await text(response)) || `HTTP ${code}`);
+  }
+
+  close(): void {
+    this.#agent.destroy();
+  }
+}
+
+function statusMessage(body: string): string {
+  try {
+    return String((JSON.parse(body) as { message?: string }).message ?? '');
+  } catch {
+    return body.trim().slice(0, 200);
+  }
+}

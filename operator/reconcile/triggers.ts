@@ -1,0 +1,86 @@
+// Which policies and backends each change in the cluster bears on.
+import { isDeepStrictEqual } from 'node:util';
+import { matchesSelector } from '../../crds/label-selector';
+import { namedBackends } from '../../crds/resolve';
+import type { BackendSpec } from '../../crds/schema/backend';
+import { routerName } from '../build/names';
+import type { CachedBackend, CachedPolicy, ClusterCache } from '../cluster-cache';
+import type { Informer } from '../kube/informer';
+import { keyOf, type KubeObject } from '../kube/objects';
+
+export interface Triggers {
+  reconcilePolicy(key: string): void;
+  refreshPolicyStatus(key: string): void;
+  refreshBackendStatus(key: string): void;
+}
+
+/** Returns a function that disconnects them again. */
+export function connectTriggers(cache: ClusterCache, triggers: Triggers): () => void {
+  const reconcileWhere = (namespace: string | undefined, test: (policy: CachedPolicy) => boolean): void => {
+    for (const policy of cache.policies.list(namespace))
+      if (test(policy)) triggers.reconcilePolicy(keyOf(policy.metadata));
+  };
+  const backendChanged = (backend: CachedBackend): void => {
+    triggers.refreshBackendStatus(keyOf(backend.metadata));
+    reconcileWhere(backend.metadata.namespace, (policy) => uses(cache, policy, backend));
+  };
+  const referenceChanged = ({ metadata }: KubeObject, refers: (spec: BackendSpec) => boolean): void => {
+    for (const backend of cache.backends.list(metadata.namespace)) {
+      if (backend.resource && refers(backend.resource.spec)) backendChanged(backend);
+    }
+  };
+
+  const disconnects = [
+    cache.policies.onChange(({ object, current, previous }) => {
+      if (sameIntent(current, previous)) triggers.refreshPolicyStatus(keyOf(object.metadata));
+      else triggers.reconcilePolicy(keyOf(object.metadata));
+    }),
+    cache.backends.onChange(({ object, current, previous }) => {
+      if (sameIntent(current, previous)) triggers.refreshBackendStatus(keyOf(object.metadata));
+      else for (const backend of [current, previous]) if (backend) backendChanged(backend);
+    }),
+    cache.services.onChange(({ object }) =>
+      referenceChanged(object, ({ service }) => service?.name === object.metadata.name),
+    ),
+    cache.slices.onChange(({ object, previous }) => {
+      referenceChanged(
+        object,
+        ({ service }) => service !== undefined && [object.service, previous?.service].includes(service.name),
+      );
+    }),
+    cache.secrets.onChange(({ object }) => {
+      const { namespace, name } = object.metadata;
+      referenceChanged(object, ({ apiKeySecretRef }) => apiKeySecretRef?.name === name);
+      // The last good spec may name it too, and Secrets change rarely, so every policy here looks again.
+      reconcileWhere(namespace, () => true);
+    }),
+    cache.pods.onChange(({ object, previous }) => {
+      for (const name of new Set([object.policy, previous?.policy])) {
+        if (name) triggers.refreshPolicyStatus(keyOf({ namespace: object.metadata.namespace, name }));
+      }
+    }),
+    ...(Object.values(cache.owned) as Informer<KubeObject>[]).map((informer) =>
+      informer.onChange(({ object: { metadata } }) => {
+        reconcileWhere(metadata.namespace, (policy) => routerName(policy.metadata.name) === metadata.name);
+      }),
+    ),
+  ];
+  return () => disconnects.forEach((disconnect) => disconnect());
+}
+
+/** True when only the status differs. */
+function sameIntent(current?: KubeObject, previous?: KubeObject): boolean {
+  const intent = (object?: KubeObject): unknown => ({ ...object?.metadata, resourceVersion: undefined });
+  return isDeepStrictEqual(intent(current), intent(previous));
+}
+
+function uses(cache: ClusterCache, { metadata, resource }: CachedPolicy, backend: CachedBackend): boolean {
+  if (!resource || matchesSelector(resource.spec.backendSelector, backend.metadata.labels)) return true;
+  if (namedBackends(resource.spec).has(backend.metadata.name)) return true;
+  // While the last good spec is the one being served, its backends matter too.
+  const served = cache.owned.Secret.get(metadata.namespace, routerName(metadata.name))?.bundle?.config;
+  return (
+    matchesSelector(served?.policy.backendSelector ?? resource.spec.backendSelector, backend.metadata.labels) ||
+    (served?.backends.some(({ name }) => name === backend.metadata.name) ?? false)
+  );
+}

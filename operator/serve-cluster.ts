@@ -1,0 +1,83 @@
+// What every replica serves, whether or not it leads: the webhook, the configuration stream and queue depths.
+import { createServer as createHttpsServer } from 'node:https';
+import { createServer as createTlsServer } from 'node:tls';
+import { ServerCredentials } from '@grpc/grpc-js';
+import { LoadPoller } from '../router-sidecar/load/prometheus/load-poller';
+import type { OperatorAddress } from '../router-sidecar/operator-link/bundle';
+import { POLICY_LABEL } from './build/names';
+import { CertificateKeeper } from './certificates/certificate-keeper';
+import type { ClusterCache } from './cluster-cache';
+import type { WatchScope } from './kube/informer';
+import { joinHostPort, listen } from './listen';
+import type { OperatorSettings } from './settings';
+import { createConfigService } from './stream/config-service';
+import type { FleetReports } from './stream/fleet-reports';
+import { Subscribers } from './stream/subscribers';
+import { admissionHandler, type Injector } from './webhook/admission';
+import { inject } from './webhook/inject';
+
+export interface ClusterServers {
+  ports: { webhook: number; stream: number };
+  certificates: CertificateKeeper;
+  address(): OperatorAddress;
+  stop(): Promise<void>;
+}
+
+export async function serveCluster(
+  settings: OperatorSettings & { namespace: string; serviceHost: string },
+  scope: WatchScope,
+  cache: ClusterCache,
+  reports: FleetReports,
+): Promise<ClusterServers> {
+  const { namespace, serviceHost, prometheus, logger } = settings;
+  const certificates = new CertificateKeeper(scope, {
+    namespace,
+    secretName: `${settings.name}-tls`,
+    host: serviceHost,
+    external: settings.externalCertificate,
+    webhookConfiguration: settings.webhookConfiguration,
+  });
+  const first = await certificates.ready;
+  const subscribers = new Subscribers(cache.owned.Secret);
+  const service = createConfigService({ ...scope, certificates, subscribers, reports });
+
+  // TLS is ended here and not by gRPC, whose credentials cannot be changed while it listens.
+  const injector = service.createConnectionInjector(ServerCredentials.createInsecure());
+  const stream = createTlsServer({ ALPNProtocols: ['h2'], noDelay: true }, (socket) =>
+    injector.injectConnection(socket),
+  );
+  const injectPod: Injector = (pod, podNamespace) => {
+    const policy = cache.policies.get(podNamespace, pod.metadata?.labels?.[POLICY_LABEL] ?? '');
+    return inject(pod, podNamespace, policy?.resource?.spec.router, settings.template);
+  };
+  const webhook = createHttpsServer({ keepAliveTimeout: 120_000 }, admissionHandler(injectPod, logger));
+  const present = (): void => {
+    const { cert, key } = certificates.current ?? first;
+    for (const server of [stream, webhook]) server.setSecureContext({ cert, key });
+  };
+  present();
+  certificates.onChange(present);
+
+  const ports = {
+    webhook: await listen(webhook, settings.host, settings.webhookPort),
+    stream: await listen(stream, settings.host, settings.streamPort),
+  };
+  const poller =
+    prometheus &&
+    new LoadPoller({
+      prometheus,
+      logger,
+      backends: () => subscribers.backends(),
+      onLoad: (load) => subscribers.sendLoad(load),
+    });
+  return {
+    ports,
+    certificates,
+    address: () => ({ address: joinHostPort(serviceHost, ports.stream), ca: (certificates.current ?? first).ca }),
+    stop: async () => {
+      stream.close();
+      service.forceShutdown();
+      await Promise.all([poller?.stop(), new Promise((resolve) => webhook.close(resolve))]);
+    },
+  };
+}

@@ -1,0 +1,62 @@
+// The conditions and figures that only the routers can know.
+import { objectiveOf } from '../../crds/presets';
+import type { RoutingPolicyStatus } from '../../crds/schema/status';
+import type { Trouble } from '../../router-sidecar/core/status';
+import type { RouterBundle } from '../../router-sidecar/operator-link/bundle';
+import type { ReportingRouter } from '../stream/fleet-reports';
+import { fails, type Finding, holds } from './conditions';
+
+/** Each condition is false if any router says so, true if it applies and none does, and otherwise absent. */
+export function routerFindings(
+  routers: ReportingRouter[],
+  { config, redis }: RouterBundle,
+  readsMetrics: boolean,
+): Finding[] {
+  const serving = routers.filter(({ report }) => report.revision > 0).sort((a, b) => a.pod.localeCompare(b.pod));
+  const { policy } = config;
+  const whenWell: Record<Trouble['type'], unknown> = {
+    FloorReachable: objectiveOf(policy).qualityFloor && 'the backends can keep the quality floor',
+    BudgetAvailable: policy.budget && 'there is budget left in this period',
+    MetricsFresh: readsMetrics && 'queue depths are current',
+    StateShared: redis && 'the routers share their state through Redis',
+    StateValid: undefined,
+    ModelLoaded: policy.predictor?.model && 'the trained model is loaded',
+  };
+  const troubles = serving.flatMap(({ report }) => report.troubles);
+  return Object.entries(whenWell).flatMap(([type, well]) => {
+    const trouble = troubles.find((reported) => reported.type === type);
+    if (trouble) return [fails(type, trouble)];
+    return serving.length > 0 && typeof well === 'string' ? [holds(type, 'AsExpected', well)] : [];
+  });
+}
+
+/** With shared state each router reports the whole fleet's figures. Without it, each reports only its own. */
+export function routerFigures(newestFirst: ReportingRouter[], shared: boolean): RoutingPolicyStatus {
+  const serving = newestFirst.map(({ report }) => report).filter(({ revision }) => revision > 0);
+  const reports = shared ? serving.slice(0, 1) : serving;
+  if (reports.length === 0) return {};
+  const spent = sum(reports.map(({ spentUsd }) => spentUsd));
+  const baseline = sum(reports.map(({ baselineUsd }) => baselineUsd));
+  const meanQuality = (measured: boolean): number | undefined => {
+    const values = reports.flatMap(({ quality, qualityMeasured }) =>
+      qualityMeasured === measured ? (quality ?? []) : [],
+    );
+    return values.length > 0 ? Number((sum(values) / values.length).toFixed(3)) : undefined;
+  };
+  return {
+    quality: meanQuality(true),
+    predictedQuality: meanQuality(false),
+    spentUsd: dollars(spent),
+    savedUsd: dollars(baseline - spent),
+    saving: baseline > 0 ? `${Math.round(100 * (1 - spent / baseline))}%` : undefined,
+  };
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/** Cents, or two significant digits of less than ten cents. */
+function dollars(amount: number): number {
+  return Number(Math.abs(amount) < 0.1 ? amount.toPrecision(2) : amount.toFixed(2));
+}
