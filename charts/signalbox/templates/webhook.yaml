@@ -1,0 +1,32 @@
+{{- if .Values.webhook.enabled }}
+apiVersion: admissionregistration.k8s.io/v1
+kind: MutatingWebhookConfiguration
+metadata:
+  name: {{ include "signalbox.clusterName" . }}
+  labels:
+    {{- include "signalbox.labels" . | nindent 4 }}
+  {{- if .Values.certManager.enabled }}
+  annotations:
+    cert-manager.io/inject-ca-from: {{ .Release.Namespace }}/{{ include "signalbox.fullname" . }}
+  {{- end }}
+webhooks:
+  - name: inject.signalbox.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    failurePolicy: {{ .Values.webhook.failurePolicy }}
+    timeoutSeconds: {{ .Values.webhook.timeoutSeconds }}
+    clientConfig:
+      service:
+        name: {{ include "signalbox.fullname" . }}
+        namespace: {{ quote .Release.Namespace }}
+        path: /inject
+    rules:
+      - {apiGroups: [""], apiVersions: [v1], resources: [pods], operations: [CREATE], scope: Namespaced}
+    # The operator's own pods lack this label, so the webhook can never block its own restart.
+    objectSelector:
+      matchExpressions:
+        - {key: signalbox.dev/policy, operator: Exists}
+    namespaceSelector:
+      {{- include "signalbox.namespaceSelector" . | nindent 6 }}
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system]}
+{{- end }}
