@@ -1,0 +1,102 @@
+// The real Kubernetes programs: from KUBEBUILDER_ASSETS or PATH, or else built once from their Go modules.
+import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fillCache, findOnPath, run, TOOL_CACHE } from '../tools/cache';
+
+const KUBERNETES = 'v1.37.2';
+const HELM = 'v4.3.2';
+const KUBE_LINTER = 'v0.6.4';
+
+/** Etcd and kubectl are published as libraries, and need a main function. */
+const ETCD_MAIN = `package main
+
+import (
+	"os"
+
+	"go.etcd.io/etcd/server/v3/etcdmain"
+)
+
+func main() { etcdmain.Main(os.Args) }
+`;
+
+const KUBECTL_MAIN = `package main
+
+import (
+	"k8s.io/component-base/cli"
+	"k8s.io/kubectl/pkg/cmd"
+	"k8s.io/kubectl/pkg/cmd/util"
+)
+
+func main() { util.CheckErr(cli.RunNoErrOutput(cmd.NewDefaultKubectlCommand())) }
+`;
+
+interface Source {
+  version: string;
+  target: string;
+  main?: string;
+  requires?: string;
+}
+
+const SOURCES = {
+  'kube-apiserver': { version: KUBERNETES, target: 'k8s.io/kubernetes/cmd/kube-apiserver' },
+  etcd: { version: KUBERNETES, target: './etcd', main: ETCD_MAIN },
+  'kube-controller-manager': { version: KUBERNETES, target: 'k8s.io/kubernetes/cmd/kube-controller-manager' },
+  kubectl: { version: KUBERNETES, target: './kubectl', main: KUBECTL_MAIN },
+  helm: { version: HELM, target: 'helm.sh/helm/v4/cmd/helm' },
+  'kube-linter': {
+    version: KUBE_LINTER,
+    target: 'golang.stackrox.io/kube-linter/cmd/kube-linter',
+    requires: `golang.stackrox.io/kube-linter ${KUBE_LINTER}`,
+  },
+} satisfies Record<string, Source>;
+
+export type ClusterTool = keyof typeof SOURCES;
+
+export async function ensureControlPlaneTools(): Promise<void> {
+  for (const tool of Object.keys(SOURCES) as ClusterTool[]) {
+    if (!installed(tool)) await fillCache(folderOf(tool), (folder, scratch) => build(SOURCES[tool], folder, scratch));
+  }
+}
+
+export function clusterToolPath(tool: ClusterTool): string {
+  const path = installed(tool) ?? join(TOOL_CACHE, folderOf(tool), tool);
+  if (!existsSync(path))
+    throw new Error(`${path} is missing: run "node dist/test/harness/fetch-tools.js control-plane"`);
+  return path;
+}
+
+function folderOf(tool: ClusterTool): string {
+  return `${tool}-${SOURCES[tool].version}`;
+}
+
+function installed(tool: ClusterTool): string | undefined {
+  const assets = process.env.KUBEBUILDER_ASSETS;
+  if (assets && existsSync(join(assets, tool))) return join(assets, tool);
+  const path = findOnPath(tool);
+  // The Google Cloud SDK's kubectl is a dispatcher, which picks another binary at run time.
+  return path && !realpathSync(path).includes('google-cloud-sdk') ? path : undefined;
+}
+
+/** Every tool is built against the same module versions, so each Kubernetes package is compiled once. */
+async function build({ target, main, requires }: Source, folder: string, scratch: string): Promise<void> {
+  const options = { cwd: scratch, env: { CGO_ENABLED: '0', GOFLAGS: '-mod=mod -buildvcs=false', GOWORK: 'off' } };
+  const { GoMod } = JSON.parse(await run('go', ['list', '-m', '-json', `k8s.io/kubernetes@${KUBERNETES}`], options));
+  // Kubernetes names its sibling modules at v0.0.0, and finds them by paths that exist only in its own repository.
+  const siblings = [...readFileSync(GoMod, 'utf8').matchAll(/(k8s\.io\/\S+) => \.\/staging/g)].map((match) => match[1]);
+  const goMod = [
+    'module tools',
+    'go 1.26.0',
+    `require k8s.io/kubernetes ${KUBERNETES}`,
+    `require helm.sh/helm/v4 ${HELM}`,
+    ...(requires ? [`require ${requires}`] : []),
+    ...siblings.map((name) => `replace ${name} => ${name} ${KUBERNETES.replace('v1', 'v0')}`),
+  ];
+  writeFileSync(join(scratch, 'go.mod'), `${goMod.join('\n')}\n`);
+  if (main) {
+    mkdirSync(join(scratch, target));
+    writeFileSync(join(scratch, target, 'main.go'), main);
+  }
+  // Without inlining and debug data the build is much shorter. Helm checks the version that the API server states.
+  const linking = `-ldflags=-s -w -X k8s.io/component-base/version.gitVersion=${KUBERNETES}`;
+  await run('go', ['build', '-gcflags=all=-l -dwarf=false', linking, '-o', `${folder}/`, target], options);
+}
