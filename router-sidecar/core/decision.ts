@@ -28,6 +28,12 @@ export interface Outcome {
   servedBy?: string;
 }
 
+/** As measured by a caller that talked to the backend itself. */
+export interface Timing {
+  firstTokenMs?: number;
+  durationMs?: number;
+}
+
 export interface Forecast {
   quality: number;
   outputTokens: number;
@@ -37,7 +43,7 @@ export interface Forecast {
 
 /** An admitted request. It holds a slot and a share of the budget until it is settled. */
 export interface Decision {
-  /** Unguessable, and safe in a header. */
+  /** Sealed, and safe in a header. It describes the current attempt, so read it after any failover or `detach`. */
   readonly id: string;
   /** The current attempt's target and forecast; they change on failover. */
   readonly backend: BackendConfig;

@@ -14,7 +14,8 @@ export type RefusalCode =
   | 'upstream_error'
   | 'deadline_exceeded'
   | 'cancelled'
-  | 'not_ready';
+  | 'not_ready'
+  | 'internal_error';
 
 /** Why a request is not served. Each transport turns it into its own kind of error. */
 export class Refusal extends Error {

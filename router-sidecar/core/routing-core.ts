@@ -3,7 +3,7 @@ import type { RouterConfig } from '../../crds/router-config';
 import type { RouteMatcher } from '../filter/route-matcher';
 import type { LoadSnapshot } from '../load/load-snapshot';
 import type { RoutingModel } from '../predict/predictor';
-import type { Decision, Outcome } from './decision';
+import type { Decision, Outcome, Timing } from './decision';
 import type { Cancellation, RouteRequest } from './request';
 import type { Refusal } from './refusal';
 import type { CoreStatus } from './status';
@@ -47,7 +47,7 @@ export interface RoutingCore {
   /** Changes nothing. */
   explain(request: RouteRequest): Promise<Explanation>;
   /** Settles a detached decision made by any router of the policy. */
-  report(id: string, outcome: Outcome, timing?: { firstTokenMs?: number; durationMs?: number }): Promise<void>;
+  report(id: string, outcome: Outcome, timing?: Timing): Promise<void>;
   /** Accepted once for each decision, by any router of the policy. */
   feedback(id: string, feedback: Feedback): Promise<void>;
   status(): CoreStatus;

@@ -1,0 +1,52 @@
+// Whether a backend can serve a request at all, and what to say when none can.
+import type { BackendConfig } from '../../crds/router-config';
+import { Refusal } from '../core/refusal';
+import type { RouteRequest } from '../core/request';
+
+export type Misfit = 'excluded' | 'api' | 'capability' | 'window' | 'endpoints' | 'route';
+
+const MAX_NAMED = 10;
+
+export function misfitOf(backend: BackendConfig, request: RouteRequest): Misfit | undefined {
+  const { apis, capabilities, contextWindow, endpoints, name } = backend;
+  const subset = request.endpointSubset;
+  if (request.excluded?.includes(name)) return 'excluded';
+  if (apis && !apis.includes(request.api)) return 'api';
+  if (capabilities && request.needs.some((need) => !capabilities.includes(need))) return 'capability';
+  if (contextWindow !== undefined && tokensNeeded(request) > contextWindow) return 'window';
+  if (subset ? !endpoints.some(({ address }) => subset.has(address)) : endpoints.length === 0) return 'endpoints';
+  return undefined;
+}
+
+export function describeMisfit(misfit: Misfit, backend: BackendConfig, request: RouteRequest): string {
+  switch (misfit) {
+    case 'excluded':
+      return 'is excluded from this request';
+    case 'api':
+      return `does not serve the ${request.api} API`;
+    case 'capability':
+      return `lacks ${request.needs.filter((need) => !backend.capabilities?.includes(need)).join(' and ')}`;
+    case 'window':
+      return `has a context window of ${backend.contextWindow} tokens, and the prompt and requested output need about ${tokensNeeded(request)}`;
+    case 'endpoints':
+      return backend.endpoints.length > 0 ? 'has no endpoint in the allowed subset' : 'has no ready endpoint';
+    case 'route':
+      return 'is outside the matched route';
+  }
+}
+
+/** The code follows the backend that came closest, so that a passing fault is not blamed on the caller. */
+export function nothingFits(misfits: [BackendConfig, Misfit][], request: RouteRequest): Refusal {
+  if (misfits.length === 0) return new Refusal('no_healthy_backend', 'the policy selects no backend');
+  const reasons = misfits
+    .slice(0, MAX_NAMED)
+    .map(([backend, misfit]) => `${backend.name} ${describeMisfit(misfit, backend, request)}`);
+  const message = `no backend can serve this request: ${reasons.join('; ')}`;
+  const some = (kind: Misfit): boolean => misfits.some(([, misfit]) => misfit === kind);
+  if (some('endpoints')) return new Refusal('no_healthy_backend', message, { retryAfterMs: 1000 });
+  return new Refusal(some('window') ? 'context_length_exceeded' : 'no_capable_backend', message);
+}
+
+function tokensNeeded({ inputTokens, maxOutputTokens = 0 }: RouteRequest): number {
+  return Math.ceil(inputTokens + maxOutputTokens);
+}

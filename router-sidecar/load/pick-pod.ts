@@ -1,0 +1,40 @@
+import { mixBits, type Random } from '../numerics/random';
+import type { BackendQueue } from './backend-queue';
+import { hashText } from './hash-text';
+import type { Pod } from './pod';
+
+/** In requests: how much deeper a pod's queue may be and still be preferred. */
+const SAME_NODE_WORTH = 1;
+const PREFIX_WORTH = 2;
+/** A cached prefix is also worth this share of the depth, so that affinity survives under load. */
+const PREFIX_SHARE = 0.25;
+
+export interface PodPreference {
+  nodeName?: string;
+  prefixKey?: string;
+  now: number;
+  random: Random;
+}
+
+/** The pods, best first. Every router hashes a prefix to the same pod, so none needs to remember where it went. */
+export function rankPods(queue: BackendQueue, pods: Pod[], { nodeName, prefixKey, now, random }: PodPreference): Pod[] {
+  if (pods.length < 2) return pods;
+  const home = prefixKey === undefined ? undefined : homeOf(hashText(prefixKey), pods);
+  const burden = (pod: Pod): number => {
+    const depth = queue.depth(pod, now);
+    const near = nodeName !== undefined && pod.endpoint.node === nodeName;
+    // Below one request, chance decides: routers that see the same queues should not all pick one pod.
+    return (
+      depth + 0.9 * random() - (near ? SAME_NODE_WORTH : 0) - (pod === home ? PREFIX_WORTH + PREFIX_SHARE * depth : 0)
+    );
+  };
+  return pods
+    .map((pod) => ({ pod, burden: burden(pod) }))
+    .sort((a, b) => a.burden - b.burden)
+    .map(({ pod }) => pod);
+}
+
+/** Rendezvous hashing: when a pod comes or goes, only its own prefixes move. */
+function homeOf(prefix: number, pods: Pod[]): Pod {
+  return pods.reduce((best, pod) => (mixBits(prefix ^ pod.hash) > mixBits(prefix ^ best.hash) ? pod : best));
+}
