@@ -6,6 +6,8 @@ const project = (displayName, roots) => ({
   testMatch: ['**/*.test.ts'],
   transform: { '\\.ts$|node_modules/.+\\.js$': '<rootDir>/scripts/transpile.cjs' },
   transformIgnorePatterns: [`/node_modules/(?!(${esmOnlyPackages.join('|')})/)`],
+  // Lazy imports name the built .js file.
+  moduleNameMapper: { '^(\\.\\.?/[a-z/.-]+)\\.js$': ['$1.ts', '$1'] },
   // Looking up a global in Jest's sandbox is slow enough to dominate numerical tests.
   sandboxInjectedGlobals: ['Math'],
 });

@@ -5,7 +5,8 @@ import { childSpans, withMembers } from './json/splice';
 import { type JsonObject, parseObject } from './json/value';
 import { LIMITS } from './limits';
 
-const EVENT_END = /(?:\r\n|\n|\r(?!\n)){2}/g;
+/** Two line ends. A CR that ends the text may be half of a CRLF, unless the stream uses bare CRs. */
+const EVENT_END = /(?:\r\n|\n|\r(?=[^\n])){2}|\r\r/g;
 const NULL_USAGE = /,\s*"usage"\s*:\s*null|"usage"\s*:\s*null\s*,\s*/g;
 const BYTES_PER_TOKEN = 4;
 
