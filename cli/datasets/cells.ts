@@ -1,6 +1,6 @@
 // Single values, as JSON holds them or as a spreadsheet writes them.
 import { InputError } from '../../crds/input-error';
-import { isMapping } from '../input/parse-documents';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
 
 const TRUE = /^(true|yes|y|t|correct|pass|wahr|vrai|verdadero)$/i;
 const FALSE = /^(false|no|n|f|incorrect|wrong|fail|falsch|faux|falso)$/i;
@@ -80,9 +80,9 @@ export function parseTags(value: unknown): string[] {
 export function parsePrompt(value: unknown): string | undefined {
   if (value == null || typeof value === 'string') return value ?? undefined;
   if (typeof value === 'number') return String(value);
-  const message: unknown = Array.isArray(value) && value.findLast((item) => isMapping(item) && item.role === 'user');
-  if (!isMapping(message)) throw badCell('prompt', value, 'text, or chat messages with one from the user');
+  const message: unknown = Array.isArray(value) && value.findLast((item) => isObject(item) && item.role === 'user');
+  if (!isObject(message)) throw badCell('prompt', value, 'text, or chat messages with one from the user');
   const parts: unknown[] = [message.content].flat();
-  const texts = parts.map((part) => (isMapping(part) ? part.text : part));
+  const texts = parts.map((part) => (isObject(part) ? part.text : part));
   return texts.filter((text) => typeof text === 'string').join('\n');
 }

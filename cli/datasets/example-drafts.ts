@@ -1,6 +1,7 @@
 // Joins what several rows say of one prompt, and fills in the token counts that none of them gives.
+import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
 import type { Example, ModelOutcome, Preference } from './dataset';
-import { estimateTokens, type Measures, type ModelMeasures } from './measures';
+import type { Measures, ModelMeasures } from './measures';
 import { checkSamePrompt } from './row-identity';
 
 /** Used only when a file says nothing at all about the length of answers. */

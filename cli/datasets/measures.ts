@@ -1,5 +1,6 @@
 // What one row says of one model.
-import { isMapping } from '../input/parse-documents';
+import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
 import { parseMeasure, parseQuality, parseTokens } from './cells';
 import type { ModelOutcome } from './dataset';
 import { type Fields, splitFields } from './fields';
@@ -7,13 +8,8 @@ import { type Fields, splitFields } from './fields';
 export type Measures = Partial<ModelOutcome>;
 export type ModelMeasures = [model: string, measures: Measures];
 
-/** About four bytes a token, which holds across scripts better than a count of characters. */
-export function estimateTokens(text: string): number {
-  return Math.max(1, Math.round(Buffer.byteLength(text.trim()) / 4));
-}
-
-export function responseTokens(response: unknown): number | undefined {
-  return typeof response === 'string' && response.trim() ? estimateTokens(response) : undefined;
+function responseTokens(response: unknown): number | undefined {
+  return typeof response === 'string' && response.trim() ? estimateTokens(response.trim()) : undefined;
 }
 
 export function parseMeasures(fields: Fields, model: string): Measures {
@@ -30,5 +26,5 @@ export function parseMeasures(fields: Fields, model: string): Measures {
 
 /** One entry of `outcomes`: an object, or a bare quality. */
 export function parseOutcome(model: string, outcome: unknown): ModelMeasures {
-  return [model, parseMeasures(isMapping(outcome) ? splitFields(outcome).fields : { quality: outcome }, model)];
+  return [model, parseMeasures(isObject(outcome) ? splitFields(outcome).fields : { quality: outcome }, model)];
 }

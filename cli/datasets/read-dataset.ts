@@ -1,5 +1,5 @@
 import { InputError } from '../../crds/input-error';
-import { isMapping } from '../input/parse-documents';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
 import { displayName } from '../input/read-bytes';
 import { badCell, parseName, parseTags } from './cells';
 import type { Example } from './dataset';
@@ -71,11 +71,11 @@ function longMeasures(fields: Fields): Results['measures'][number] {
 
 function nestedResults(fields: Fields): Results {
   const [outcomes, preferences] = [nested(fields.outcomes) ?? {}, nested(fields.preferences) ?? []];
-  if (!Array.isArray(preferences) || !preferences.every(isMapping)) {
+  if (!Array.isArray(preferences) || !preferences.every(isObject)) {
     throw badCell('preferences', preferences, 'a list of {"winner", "loser"}');
   }
-  const isList = Array.isArray(outcomes) && outcomes.every(isMapping);
-  if (!isList && !isMapping(outcomes)) throw badCell('outcomes', outcomes, 'an object with a key for each model');
+  const isList = Array.isArray(outcomes) && outcomes.every(isObject);
+  if (!isList && !isObject(outcomes)) throw badCell('outcomes', outcomes, 'an object with a key for each model');
   return {
     measures: isList
       ? outcomes.map((outcome) => longMeasures(splitFields(outcome).fields))

@@ -1,6 +1,7 @@
 import { InputError } from '../../crds/input-error';
 import type { Price } from '../../crds/schema/backend';
-import { isMapping, parseDocuments } from '../input/parse-documents';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { parseDocuments } from '../input/parse-documents';
 import { displayName } from '../input/read-bytes';
 import { readWholeText } from '../input/read-text';
 import { parseDollars, parseName } from './cells';
@@ -36,7 +37,7 @@ export async function readPrices(path: string): Promise<Prices> {
 
 async function entriesOf(text: string, file: string): Promise<Entry[]> {
   const modelOf = (row: unknown): unknown =>
-    Object.entries(isMapping(row) ? row : {}).find(([name]) => fieldNamed(name) === 'model')?.[1];
+    Object.entries(isObject(row) ? row : {}).find(([name]) => fieldNamed(name) === 'model')?.[1];
   const header =
     !/^\s*[[{]/.test(text) && findHeader(text, (name) => !name.includes(':') && fieldNamed(name) === 'model');
   if (header) {
@@ -51,7 +52,7 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
     return entries;
   }
   const documents = parseDocuments(text, file).flat();
-  if (documents.some((document) => isMapping(document) && typeof document.apiVersion === 'string')) {
+  if (documents.some((document) => isObject(document) && typeof document.apiVersion === 'string')) {
     const { parseManifests } = await import('../manifests/parse-manifests.js');
     return parseManifests([{ file, text }]).backends.map(({ spec: { model, price } }) => ({
       place: file,
@@ -61,7 +62,7 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
   }
   return documents.flatMap((document): Entry[] => {
     if (document === null) return [];
-    if (!isMapping(document)) throw new InputError(`${file}: expected an object of prices, or a "model" column`);
+    if (!isObject(document)) throw new InputError(`${file}: expected an object of prices, or a "model" column`);
     if (typeof modelOf(document) === 'string') return [{ place: file, model: modelOf(document), price: document }];
     return Object.entries(document).map(([model, price]) => ({ place: file, model, price }));
   });
@@ -70,7 +71,7 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
 /** The unit must be in the name: a bare `input` could be for a token, a thousand or a million. */
 function parsePrice(price: unknown): Price {
   const dollars = (name: keyof Price, side: RegExp): number => {
-    const entry = Object.entries(isMapping(price) ? price : {}).find(
+    const entry = Object.entries(isObject(price) ? price : {}).find(
       ([key]) => side.test(simplify(key)) && /million|1m|mtok/.test(simplify(key)),
     );
     if (!entry) throw new InputError(`${name} is missing`);

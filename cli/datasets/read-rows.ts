@@ -1,7 +1,7 @@
 // Tells a data file's format from its content, and streams its rows.
 import { InputError } from '../../crds/input-error';
 import { JsonSplitter, type Located } from '../input/json-splitter';
-import { isMapping } from '../input/parse-documents';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
 import { displayName, prepend } from '../input/read-bytes';
 import { readText } from '../input/read-text';
 import { fieldNamed } from './fields';
@@ -63,19 +63,19 @@ async function* jsonRows(chunks: AsyncIterable<string>, file: string): AsyncGene
 }
 
 function toRow(value: unknown, line: number, place: string): Row {
-  return { line, place, value: isMapping(value) ? value : { prompt: value } };
+  return { line, place, value: isObject(value) ? value : { prompt: value } };
 }
 
 /** The rows of `{"data": [...]}`. */
 function wrappedItems(value: unknown): unknown[] | undefined {
-  if (!isMapping(value)) return undefined;
+  if (!isObject(value)) return undefined;
   const items = WRAPPERS.map((key) => value[key]).find(Array.isArray);
   return items && !Object.keys(value).some((key) => fieldNamed(key) === 'prompt') ? items : undefined;
 }
 
 /** `kubectl logs` mixes a router's own messages into its decision log. */
 function isLogMessage(value: unknown): boolean {
-  return isMapping(value) && 'level' in value && 'msg' in value && !('outcomes' in value);
+  return isObject(value) && 'level' in value && 'msg' in value && !('outcomes' in value);
 }
 
 async function* promptLines(chunks: AsyncIterable<string>, file: string): AsyncGenerator<Row> {

@@ -1,4 +1,5 @@
 // Figures read off a cost-quality curve.
+import { mean } from '../../router-sidecar/numerics/vectors';
 
 /** Averages over the prompts: US dollars for a request, and quality from 0 to 1. */
 export interface Point {
@@ -10,12 +11,6 @@ export interface Point {
 export const HEADLINE_QUALITY_SHARE = 0.9725;
 const BUDGET_STEPS = 20;
 const CALL_RATE_STEPS = 10;
-
-export function mean(values: ArrayLike<number>): number {
-  let sum = 0;
-  for (let index = 0; index < values.length; index++) sum += values[index];
-  return sum / values.length;
-}
 
 /** The rising part of the upper convex hull, cheapest first: mixing two points at random reaches all between them. */
 export function frontier<P extends Point>(points: readonly P[]): P[] {

@@ -30,7 +30,3 @@ function jsonStream(text: string, file: string): unknown[] {
     return [];
   }
 }
-
-export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}

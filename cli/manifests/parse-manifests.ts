@@ -2,7 +2,8 @@ import { InputError } from '../../crds/input-error';
 import { closestSpelling } from '../../crds/manifest-spelling';
 import { API_VERSION, GROUP, type LLMBackend, type Metadata, type RoutingPolicy } from '../../crds/resources';
 import { describeObject, parseBackend, parsePolicy } from '../../crds/validate';
-import { isMapping, parseDocuments } from '../input/parse-documents';
+import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { parseDocuments } from '../input/parse-documents';
 import { type EndpointSlice, parseEndpointSlice, parseSecret, parseService } from './core-objects';
 import type { Secret, Service } from './core-objects';
 import type { ManifestText } from './manifest-files';
@@ -54,7 +55,7 @@ function flattenLists(documents: unknown[], file: string): unknown[] {
   for (let seen = 0; pending.length > 0; seen++) {
     if (seen + pending.length > MOST_OBJECTS) throw new InputError(`${file}: holds more than ${MOST_OBJECTS} objects`);
     const next = pending.pop();
-    const isList = isMapping(next) && typeof next.kind === 'string' && next.kind.endsWith('List') && 'items' in next;
+    const isList = isObject(next) && typeof next.kind === 'string' && next.kind.endsWith('List') && 'items' in next;
     const items = isList ? next.items : next;
     if (Array.isArray(items)) for (const item of items.toReversed()) pending.push(item);
     else if (items != null) objects.push(next);
@@ -67,7 +68,7 @@ function addObject(
   definedIn: Map<string, string>,
   { object, file, position }: { object: unknown; file: string; position: number },
 ): void {
-  if (!isMapping(object)) throw new InputError(`object ${position}: must be a mapping with apiVersion and kind`);
+  if (!isObject(object)) throw new InputError(`object ${position}: must be a mapping with apiVersion and kind`);
   const { apiVersion, kind } = object;
   const subject = describeObject(typeof kind === 'string' ? kind : `object ${position}`, object);
   if (typeof kind !== 'string') throw new InputError(`${subject}: kind: is required`);

@@ -10,6 +10,7 @@ export function percent(share: number | null | undefined, digits = 1): string {
 
 /** Cents from a dollar up, and three significant digits below it. */
 export function dollars(usd: number): string {
+  if (!Number.isFinite(usd)) return ABSENT;
   const digits = usd >= 1 || usd <= 0 ? 2 : Math.min(12, 2 - Math.floor(Math.log10(usd)));
   return `$${usd.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits })}`;
 }

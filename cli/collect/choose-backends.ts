@@ -1,0 +1,49 @@
+import { InputError } from '../../crds/input-error';
+import type { BackendConfig } from '../../crds/router-config';
+import { parsePolicy } from '../../crds/validate';
+import { choosePolicy, loadManifests, resolveFromFiles } from '../manifests/load-manifests';
+
+export interface BackendChoice {
+  file: string[];
+  policy?: string;
+  backend?: string[];
+  judge?: string;
+}
+
+export interface ChosenBackends {
+  /** One for each model. */
+  answering: BackendConfig[];
+  judge?: BackendConfig;
+  /** By backend name. */
+  keys: Map<string, string>;
+}
+
+/** The named backends, or else those that the policy selects, or else all that are in the files. */
+export async function chooseBackends(choice: BackendChoice, judged = false): Promise<ChosenBackends> {
+  const manifests = await loadManifests(choice.file);
+  const policy =
+    manifests.policies.length > 0 || choice.policy ? choosePolicy(manifests, choice.file, choice.policy) : undefined;
+  const namespace = (policy ?? manifests.backends.at(0))?.metadata.namespace;
+  const everything = parsePolicy({ metadata: { name: 'collect', namespace }, spec: { backendSelector: {} } });
+  const { config, secrets, problems } = resolveFromFiles(manifests, everything);
+
+  const named = (name: string): BackendConfig => {
+    const backend = config.backends.find((candidate) => candidate.name === name);
+    if (!backend) throw new InputError(`no LLMBackend is named "${name}" in ${choice.file.join(', ')}`);
+    if (backend.endpoints.length > 0) return backend;
+    const problem = problems.find(({ message }) => message.startsWith(`LLMBackend "${name}"`));
+    throw new InputError(problem?.message ?? `LLMBackend "${name}" has no ready endpoint`);
+  };
+  const selected = resolveFromFiles(manifests, policy ?? everything).config.backends.filter(
+    (backend) => backend.selected,
+  );
+  const answering = (choice.backend ?? selected.map(({ name }) => name)).map(named);
+  if (answering.length === 0) throw new InputError(`${choice.file.join(', ')}: no LLMBackend is selected`);
+  const judge = choice.judge ?? policy?.spec.learning.judge?.backend;
+  if (judged && !judge) throw new InputError('--grade judge needs --judge, the name of an LLMBackend');
+  return {
+    answering: answering.filter(({ model }, index) => answering.findIndex((other) => other.model === model) === index),
+    judge: judged && judge ? named(judge) : undefined,
+    keys: new Map(Object.entries(secrets.backendKeys)),
+  };
+}

@@ -1,0 +1,136 @@
+import { type Command, Option } from 'commander';
+import { InputError } from '../../crds/input-error';
+import { type Preset, PRESET_PREDICTORS, PRESETS, type PredictorKind } from '../../crds/presets';
+import { namingSource } from '../../router-sidecar/predict/delivery/read-model-file';
+import { restoreModel } from '../../router-sidecar/predict/model-file/load-model';
+import type { AskBackend } from '../../router-sidecar/predict/predictor';
+import { readDataset } from '../datasets/read-dataset';
+import { readPrices } from '../datasets/read-prices';
+import { curveChart } from '../eval/curve-chart';
+import { OBJECTIVE_NAMES, type ObjectiveName } from '../eval/dials';
+import { evaluate, type StatedGoal } from '../eval/evaluate';
+import type { Evaluation } from '../eval/evaluation';
+import { completeData, predictAll } from '../eval/evaluation-set';
+import { htmlReport } from '../eval/html-report';
+import { terminalReport } from '../eval/terminal-report';
+import { numberBetween, wholeNumberBetween } from '../input/number-flags';
+import { displayName } from '../input/read-bytes';
+import { loadManifests } from '../manifests/load-manifests';
+import { ENCODER_FLAG, encoderFromFlag } from '../train/encoder-flag';
+import { askLlmFrom, type LlmFlags } from '../train/llm-flags';
+import { openModelFile } from '../train/open-model';
+import { progressPrinter } from '../train/progress';
+import { prepareToWrite, writeWhole } from '../train/write-whole';
+
+const GOALS: (keyof StatedGoal)[] = ['quality', 'qualityShare', 'cost', 'costShare'];
+const OUTPUTS = {
+  json: (evaluation: Evaluation) => `${JSON.stringify(evaluation, null, 2)}\n`,
+  html: htmlReport,
+  svg: (evaluation: Evaluation) => `${curveChart(evaluation)}\n`,
+  policyOut: ({ policies }: Evaluation) => policies[policies.length - 1].yaml,
+};
+type Output = keyof typeof OUTPUTS;
+
+interface Flags extends StatedGoal, LlmFlags, Partial<Record<Output, string>> {
+  model: string;
+  data: string;
+  prices?: string;
+  train?: string;
+  holdOut?: string[];
+  preset?: Preset;
+  objective?: ObjectiveName;
+  encoder?: string;
+  requestsPerDay: number;
+  bootstrap: number;
+  seed: number;
+}
+
+export function define(command: Command): void {
+  command
+    .requiredOption('--model <file>', 'a file from "signalbox train"')
+    .requiredOption('--data <file>', 'graded prompts that the model was not trained on')
+    .option('--prices <file>', "each model's price")
+    .option('-f, --file <paths...>', 'LLMBackend manifests, for their names and, without --prices, their prices')
+    .option('--quality <0..1>', 'find the cheapest policy with this average quality', numberBetween(0, 1))
+    .option('--quality-share <share>', "or with this share of the best model's (default: 97.25%)", numberBetween(0, 2))
+    .option('--cost <usd>', 'find the best policy within this cost for 1,000 requests', numberBetween(0, 1e9))
+    .option('--cost-share <share>', "or within this share of the best model's cost", numberBetween(0, 10))
+    .addOption(new Option('--preset <name>', "the policy's preset; by default, the model file's").choices(PRESETS))
+    .addOption(new Option('--objective <name>', "by default, the preset's own").choices(OBJECTIVE_NAMES))
+    .option(
+      '--requests-per-day <n>',
+      "your traffic, which sets a knapsack's budget",
+      wholeNumberBetween(100, 1e10),
+      10_000,
+    )
+    .option('--train <file>', 'the training data, for its similarity to --data and for --hold-out')
+    .option('--hold-out <tags...>', 'also train without these tags, and score the rows that have them')
+    .addOption(new Option('--json [file]', 'write everything as JSON, by default in place of the table').preset('-'))
+    .option('--html <file>', 'write a self-contained report')
+    .option('--svg <file>', 'write the cost-quality curve')
+    .option('--policy-out <file>', 'write the policy')
+    .option(ENCODER_FLAG, "the sentence encoder's folder, if it is not the default one")
+    .option('--llm <backend>', 'the LLMBackend to ask, for a predictor that needs one')
+    .option('--bootstrap <n>', 'resamples behind each interval', wholeNumberBetween(20, 100_000), 500)
+    .option('--seed <n>', 'for the resamples and the random baseline', wholeNumberBetween(0, 2 ** 32 - 1), 1)
+    .action(run);
+}
+
+async function run(flags: Flags): Promise<void> {
+  const goals = GOALS.filter((name) => flags[name] !== undefined);
+  if (goals.length > 1) throw new InputError('give only one of --quality, --quality-share, --cost and --cost-share');
+  const outputs = (Object.keys(OUTPUTS) as Output[]).flatMap((name) =>
+    flags[name] ? { name, path: flags[name] } : [],
+  );
+  for (const { path } of outputs) if (path !== '-') await prepareToWrite(path);
+
+  const evaluation = await evaluateFiles(flags);
+  for (const { name, path } of outputs) {
+    if (path === '-') process.stdout.write(OUTPUTS[name](evaluation));
+    else await writeWhole(path, Buffer.from(OUTPUTS[name](evaluation)));
+  }
+  if (!outputs.some(({ path }) => path === '-')) console.log(terminalReport(evaluation));
+  if (goals.length > 0 && !evaluation.policies.some(({ reached }) => reached)) {
+    console.error('error: no policy reaches the stated goal on this data');
+    process.exitCode = 1;
+  }
+}
+
+async function evaluateFiles(flags: Flags): Promise<Evaluation> {
+  const { file } = await openModelFile(flags.model);
+  const backends = flags.file ? (await loadManifests(flags.file)).backends : [];
+  if (!flags.prices && backends.length === 0) throw new InputError('give --prices, or LLMBackend manifests with -f');
+  const prices = flags.prices
+    ? await readPrices(flags.prices)
+    : Object.fromEntries(backends.map(({ spec }) => [spec.model, spec.price]));
+  const askLlm = flags.llm ? await askLlmFrom(flags) : undefined;
+  if (file.kind === 'llm-classifier' && !askLlm) throw new InputError('llm-classifier asks an LLM: give --llm and -f');
+  const ask: AskBackend | undefined = askLlm && ((_, body) => askLlm(body));
+  const models = Object.keys(prices);
+  const { notes, ...data } = completeData(await readDataset(flags.data, { models }), prices, file.models);
+  const training = flags.train ? await readDataset(flags.train, { models }) : undefined;
+
+  const encoder = await encoderFromFlag(flags.encoder ?? file.encoder.kind);
+  try {
+    const progress = progressPrinter();
+    const classifierBackend = flags.llm;
+    const model = await namingSource(flags.model, () => restoreModel(file, { encoder, ask, classifierBackend }));
+    const options = {
+      ...flags,
+      ...{ notes, training, ask, askLlm, classifierBackend },
+      data: displayName(flags.data),
+      modelPath: flags.model,
+      preset: presetOf(flags.preset, file.kind),
+      backendNames: new Map(backends.map(({ metadata, spec }) => [spec.model, metadata.name])),
+    };
+    return await evaluate(await predictAll(data, model, progress), options, progress);
+  } finally {
+    await encoder.close();
+  }
+}
+
+/** arch-router narrows the backends by routes, which a data set does not have; among them it is the default. */
+function presetOf(stated: Preset | undefined, kind: PredictorKind): Preset | undefined {
+  const preset = stated ?? PRESETS.find((name) => (PRESET_PREDICTORS[name] as readonly string[]).includes(kind));
+  return preset === 'arch-router' ? undefined : preset;
+}

@@ -1,0 +1,35 @@
+import type { Explanation } from '../../router-sidecar/core/routing-core';
+import { dollars, fixed } from '../report/format';
+import { terminalTable } from '../report/table';
+
+const COLUMNS = ['Backend', 'Quality', 'Tokens', 'Cost', 'Wait', 'Bonus', 'Wait penalty', 'Capacity', 'Score', ''];
+
+export function describeExplanation({
+  chosen,
+  route,
+  qualityMultiplier,
+  budgetMultiplier,
+  backends,
+}: Explanation): string {
+  const rows = backends.map((entry) => [
+    entry.backend,
+    fixed(entry.quality),
+    fixed(entry.outputTokens, 0),
+    dollars(entry.costUsd),
+    `${fixed(entry.waitSeconds, 1)} s`,
+    ...[entry.bonus, entry.waitPenalty, entry.capacityMultiplier, entry.score].map((part) =>
+      entry.filtered ? '-' : fixed(part),
+    ),
+    entry.filtered ? `filtered: ${entry.filtered}` : entry.backend === chosen ? 'chosen' : '',
+  ]);
+  return [
+    chosen
+      ? `This prompt goes to ${chosen}${route ? `, by the route ${route}` : ''}.`
+      : 'No backend can serve this prompt.',
+    '',
+    terminalTable({ columns: COLUMNS, rows, textColumns: [COLUMNS.length - 1] }),
+    '',
+    `Quality multiplier ${fixed(qualityMultiplier)}, budget multiplier ${fixed(budgetMultiplier)}.`,
+    "Score is the objective's value, plus the bonus, less the wait penalty and the capacity multiplier.",
+  ].join('\n');
+}

@@ -1,0 +1,63 @@
+// Builds the routing core that `serve` would, asks it one question, and lets it go.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../crds/input-error';
+import type { Resolution } from '../../crds/resolve';
+import { systemClock } from '../../router-sidecar/core/clock';
+import { createRoutingCore } from '../../router-sidecar/core/create-core';
+import { Refusal } from '../../router-sidecar/core/refusal';
+import type { Explanation } from '../../router-sidecar/core/routing-core';
+import { readCall } from '../../router-sidecar/dispatch/call';
+import { chat } from '../../router-sidecar/dispatch/dialects/openai';
+import { createRouteMatcher } from '../../router-sidecar/filter/routes/create-route-matcher';
+import type { LoadSnapshot } from '../../router-sidecar/load/load-snapshot';
+import { ModelProvider } from '../../router-sidecar/predict/delivery/model-provider';
+import type { AskBackend } from '../../router-sidecar/predict/predictor';
+import type { RouterOptions } from '../../router-sidecar/runtime/router-options';
+import { connectSharedParts } from '../../router-sidecar/runtime/shared-parts';
+import { BackendClient } from '../collect/backend-client';
+
+const LOAD_PATIENCE_MS = 3000;
+
+type Connections = Pick<RouterOptions, 'redis' | 'prometheus' | 'encoderDir' | 'logger'>;
+
+export async function explainFromFiles(
+  resolution: Resolution,
+  body: object,
+  options: Connections,
+): Promise<Explanation> {
+  const { config } = resolution;
+  const { encoderDir, logger } = options;
+  const ask = askDirectly(resolution);
+  let loadArrived: (snapshot: LoadSnapshot) => void = () => {};
+  const load = new Promise<LoadSnapshot>((resolve) => (loadArrived = resolve));
+  const shared = await connectSharedParts(options, loadArrived);
+  const models = new ModelProvider({ encoderDir, ask, fetchStored: shared.fetchStored });
+  const core = createRoutingCore({ clock: systemClock, random: Math.random, store: shared.store });
+  try {
+    await shared.join(config.namespace);
+    shared.watchLoad(config);
+    const model = await models.load(config.policy);
+    const { routes } = config.policy;
+    await core.configure(config, model, routes && (await createRouteMatcher(routes, model.encoder, ask)));
+    if (options.prometheus) core.observeLoad(await Promise.race([load, sleep(LOAD_PATIENCE_MS, {}, { ref: false })]));
+    for (const { type, message } of core.status().troubles) {
+      if (type !== 'MetricsFresh' || options.prometheus) logger.warn(message);
+    }
+    return await core.explain(readCall(chat, Buffer.from(JSON.stringify(body)), { headers: {} }, config).request);
+  } catch (error) {
+    throw error instanceof Refusal ? new InputError(error.message) : error;
+  } finally {
+    await core.close();
+    await Promise.all([models.close(), shared.close()]);
+  }
+}
+
+/** For a policy whose predictor or routes ask an LLM. */
+function askDirectly({ config, secrets }: Resolution): AskBackend {
+  return async (name, body) => {
+    const backend = config.backends.find((candidate) => candidate.name === name);
+    if (!backend?.endpoints.length) throw new InputError(`LLMBackend "${name}" cannot be reached`);
+    const client = new BackendClient(backend, { key: new Map(Object.entries(secrets.backendKeys)).get(name) });
+    return (await client.post('/chat/completions', body).finally(() => client.close())).body;
+  };
+}
