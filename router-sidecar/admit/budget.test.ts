@@ -81,10 +81,10 @@ describe('a budget', () => {
 
   it('is paced to last the period, and is nearly all used', async () => {
     const usd = 100 * 10 * USD;
-    const fleet = await TestFleet.start(pair, { budget: { usd, per: '101s' } });
-    const served = await fleet.stream(500, () => undefined);
-    expect(shareOf(served.slice(0, 250), 'dear')).toBeLessThan(0.3);
-    expect(shareOf(served.slice(250), 'dear')).toBeGreaterThan(0.12);
+    const fleet = await TestFleet.start(pair, { budget: { usd, per: '2m' } });
+    const served = await fleet.stream(595, () => undefined);
+    expect(shareOf(served.slice(0, 300), 'dear')).toBeLessThan(0.3);
+    expect(shareOf(served.slice(300), 'dear')).toBeGreaterThan(0.12);
     expect(fleet.core.status().spentUsd / usd).toBeGreaterThan(0.9);
     expect(fleet.core.status().spentUsd).toBeLessThanOrEqual(usd);
   });

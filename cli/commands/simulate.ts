@@ -1,0 +1,155 @@
+import { writeFile } from 'node:fs/promises';
+import type { Command } from 'commander';
+import { parseDuration } from '../../crds/duration';
+import { InputError, messageOf } from '../../crds/input-error';
+import type { RouterConfig } from '../../crds/router-config';
+import { createRouteMatcher } from '../../router-sidecar/filter/routes/create-route-matcher';
+import type { RouteMatch, RouteMatcher } from '../../router-sidecar/filter/route-matcher';
+import { seededRandom } from '../../router-sidecar/numerics/random';
+import { ModelProvider } from '../../router-sidecar/predict/delivery/model-provider';
+import type { RoutingModel } from '../../router-sidecar/predict/predictor';
+import type { Example } from '../datasets/dataset';
+import { readDataset } from '../datasets/read-dataset';
+import { numberBetween, wholeNumberBetween } from '../input/number-flags';
+import { loadConfig } from '../manifests/load-manifests';
+import { MAX_ARRIVALS, MAX_SPAN_MS, poissonArrivals, readArrivals } from '../simulate/arrivals';
+import { capacitiesOf } from '../simulate/capacity';
+import { predictedInAdvance } from '../simulate/prepare-model';
+import { htmlReport, reportOf, terminalReport } from '../simulate/report';
+import { simulate } from '../simulate/simulation';
+
+interface Flags {
+  file: string[];
+  policy?: string;
+  data: string;
+  trace?: string;
+  speed: number;
+  rate: number;
+  requests?: number;
+  capacity?: string[];
+  routers: number;
+  feedback: number;
+  scrape: string;
+  late?: string;
+  seed: number;
+  encoderDir?: string;
+  out?: string;
+  json?: boolean;
+}
+
+export function define(command: Command): void {
+  command
+    .requiredOption('-f, --file <paths...>', 'manifest files or folders')
+    .option('--policy <name>', 'the RoutingPolicy, when there are several')
+    .requiredOption('--data <file>', "graded prompts, with an outcome for each backend's model")
+    .option('--trace <file>', 'arrival times: rows with timestampMs, or with timestamp as a date')
+    .option('--speed <factor>', 'play the trace this many times faster', numberBetween(1e-3, 1e6), 1)
+    .option('--rate <number>', 'requests a second, at random, when there is no trace', numberBetween(1e-3, 1e6), 5)
+    .option(
+      '--requests <number>',
+      'how many to send (default: the whole trace, or each prompt once)',
+      wholeNumberBetween(1, MAX_ARRIVALS),
+    )
+    .option('--capacity <flags...>', 'what a backend can do, as NAME=[PODSx]SLOTS[@TOKENS_PER_SECOND]')
+    .option('--routers <number>', 'routers that share state', wholeNumberBetween(1, 2000), 1)
+    .option('--feedback <share>', 'the share of answers that get feedback', numberBetween(0, 1), 1)
+    .option('--scrape <duration>', 'how often queues are scraped; 0s for never', '15s')
+    .option('--late <duration>', "when an answer counts as late (default: the policy's maxWait)")
+    .option('--seed <number>', 'the same seed gives the same run', wholeNumberBetween(0, 1e9), 1)
+    .option(
+      '--encoder-dir <folder>',
+      'the sentence encoder, for a policy that uses one',
+      process.env.SIGNALBOX_ENCODER_DIR,
+    )
+    .option('--out <file>', 'write an HTML page that plots quality, spend and waits')
+    .option('--json', 'print the figures as JSON')
+    .action(run);
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { config, problems } = await loadConfig(flags.file, flags.policy);
+  // No backend is called, so keys and addresses do not matter.
+  const problem = problems.find(({ reason }) => reason === 'NoBackendMatches' || reason === 'BackendMissing');
+  if (problem) throw new InputError(problem.message);
+  if (config.policy.predictor?.classifierBackend || config.policy.routes?.routerBackend) {
+    throw new InputError(
+      'a simulation cannot ask an LLM how to route: remove predictor.classifierBackend and routes.routerBackend',
+    );
+  }
+  const capacities = capacitiesOf(config.backends, flags.capacity ?? []);
+  const scrapeMs = parseDuration(flags.scrape);
+  if (scrapeMs > 0 && scrapeMs < 100) throw new InputError('--scrape must be 0s, or at least 100ms');
+  const lateSeconds = parseDuration(flags.late ?? config.policy.latency.maxWait) / 1000 || 30;
+  const examples = await readExamples(flags.data, config);
+  const arrivalsMs = await arrivalsOf(flags, examples.length);
+
+  const provider = new ModelProvider({ encoderDir: flags.encoderDir, ask: unavailable, fetchStored: unavailable });
+  try {
+    const prompts = examples.map(({ prompt }) => prompt);
+    const model = await predictedInAdvance(await provider.load(config.policy), prompts);
+    const routes = await matchedInAdvance(config, model, prompts);
+    const { routers, feedback: feedbackShare, seed } = flags;
+    const result = await simulate({
+      config,
+      model,
+      routes,
+      examples,
+      arrivalsMs,
+      capacities,
+      routers,
+      feedbackShare,
+      scrapeMs,
+      seed,
+    });
+    const report = reportOf(config, result, lateSeconds);
+    console.log(flags.json ? JSON.stringify(report) : terminalReport(report));
+    if (flags.out === undefined) return;
+    await writeFile(flags.out, htmlReport(report, config)).catch((error: unknown) => {
+      throw new InputError(`--out: ${messageOf(error)}`);
+    });
+  } finally {
+    await provider.close();
+  }
+}
+
+function unavailable(): Promise<never> {
+  return Promise.reject(new InputError('a simulation reaches no server: give the model as a file:// URL'));
+}
+
+async function readExamples(path: string, { backends, policy }: RouterConfig): Promise<Example[]> {
+  const models = backends
+    .filter(({ selected, name }) => selected || name === policy.shadow?.backend)
+    .map(({ model }) => model);
+  const all = await readDataset(path, { models });
+  const complete = all.filter(({ outcomes }) => models.every((model) => Object.hasOwn(outcomes, model)));
+  if (complete.length === 0) {
+    const absent = models.filter((model) => !all.some(({ outcomes }) => Object.hasOwn(outcomes, model)));
+    throw new InputError(
+      `${path}: no prompt has an outcome for every backend's model${absent.length > 0 ? `; there is none for ${absent.join(', ')}` : ''}`,
+    );
+  }
+  if (complete.length < all.length)
+    console.error(`warning: ${all.length - complete.length} prompts lack some model's outcome, and are left out`);
+  return complete;
+}
+
+async function arrivalsOf({ trace, speed, rate, requests, seed }: Flags, prompts: number): Promise<number[]> {
+  const arrivals = trace
+    ? (await readArrivals(trace)).slice(0, requests).map((at) => at / speed)
+    : poissonArrivals(requests ?? prompts, rate, seededRandom(~seed));
+  if (arrivals.at(-1)! > MAX_SPAN_MS)
+    throw new InputError('the arrivals span more than 7 days: raise --speed or --rate, or lower --requests');
+  return arrivals;
+}
+
+async function matchedInAdvance(
+  { policy }: RouterConfig,
+  { encoder }: RoutingModel,
+  prompts: string[],
+): Promise<RouteMatcher | undefined> {
+  if (!policy.routes) return undefined;
+  const matcher = await createRouteMatcher(policy.routes, encoder, unavailable);
+  const matches = new Map<string, RouteMatch>();
+  for (const text of prompts) matches.set(text, await matcher.match([{ role: 'user', text }]));
+  return { match: async (turns) => matches.get(turns[0].text) ?? matcher.match(turns) };
+}

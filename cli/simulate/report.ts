@@ -1,0 +1,173 @@
+import { objectiveOf } from '../../crds/presets';
+import type { RouterConfig } from '../../crds/router-config';
+import { parseDuration } from '../../crds/duration';
+import type { Trouble } from '../../router-sidecar/core/status';
+import { blend, costAtQuality } from '../eval/metrics';
+import { type Series, svgChart } from '../report/chart';
+import { dollars, fixed, percent } from '../report/format';
+import type { Markup } from '../report/markup';
+import { type Card, cards, htmlPage, section } from '../report/page';
+import { htmlTable, type Table, terminalTable } from '../report/table';
+import type { Served, SimulationResult } from './simulation';
+import { singleBackends, summarize, type Summary } from './summary';
+
+const MAX_BINS = 40;
+const REQUESTS_PER_BIN = 100;
+
+/** Plain JSON. */
+export interface SimulationReport extends Summary {
+  policy: string;
+  lateSeconds: number;
+  judgeUsd: number;
+  /** What the best backend alone, and the best fixed mix of this quality, would have cost for the same answers. */
+  best?: { name: string; quality: number; costUsd: number };
+  blendUsd?: number;
+  backends: (Summary & { name: string })[];
+  timeline: (Summary & { minutes: number })[];
+  troubles: Trouble[];
+}
+
+export function reportOf(
+  config: RouterConfig,
+  { requests, judgeUsd, status }: SimulationResult,
+  lateSeconds: number,
+): SimulationReport {
+  const summary = summarize(requests, lateSeconds);
+  const answered = requests.filter(({ backend }) => backend).map(({ example }) => example);
+  const singles =
+    answered.length > 0
+      ? singleBackends(
+          config.backends.filter(({ selected }) => selected),
+          answered,
+        )
+      : [];
+  const best = singles.toSorted((a, b) => b.quality - a.quality).at(0);
+  const blendCost = best && costAtQuality(blend(singles), summary.quality);
+  const backends = config.backends.map(({ name }) => ({
+    name,
+    ...summarize(
+      requests.filter(({ backend }) => backend === name),
+      lateSeconds,
+    ),
+  }));
+  return {
+    policy: config.name,
+    ...summary,
+    lateSeconds,
+    judgeUsd,
+    best: best && { name: best.name, quality: best.quality, costUsd: best.cost * answered.length },
+    blendUsd: blendCost && blendCost * answered.length,
+    backends: backends.filter((backend) => backend.requests > 0),
+    timeline: binsOf(requests).map((bin) => ({ minutes: bin.at(-1)!.atMs / 60_000, ...summarize(bin, lateSeconds) })),
+    troubles: status.troubles,
+  };
+}
+
+export function terminalReport(report: SimulationReport): string {
+  const headlines = headlinesOf(report).map(({ value, label, note }) => `${value} ${label}: ${note}`);
+  const troubles = report.troubles.map(({ reason, message }) => `${reason}: ${message}`);
+  return [...headlines, '', terminalTable(tableOf(report)), ...troubles].join('\n');
+}
+
+export function htmlReport(report: SimulationReport, { policy }: RouterConfig): string {
+  const { timeline, lateSeconds } = report;
+  const end = timeline.at(-1)?.minutes ?? 0;
+  const line = (name: string, read: (bin: Summary) => number): Series => ({
+    name,
+    style: 'line',
+    points: timeline.map((bin) => ({ x: bin.minutes, y: read(bin) })).filter(({ y }) => Number.isFinite(y)),
+  });
+  const guide = (name: string, from: number | undefined, to = from): Series[] =>
+    from === undefined || to === undefined
+      ? []
+      : [
+          {
+            name,
+            style: 'dashed',
+            points: [
+              { x: 0, y: from },
+              { x: end, y: to },
+            ],
+          },
+        ];
+  const chart = (title: string, label: string, ...series: Series[]): Markup =>
+    svgChart({ title, x: { label: 'Minutes' }, y: { label }, series, height: 340 });
+  let spent = 0;
+  const paced = policy.budget && (policy.budget.usd * end * 60_000) / parseDuration(policy.budget.per);
+
+  return htmlPage(`Simulation of policy ${report.policy}`, [
+    cards(headlinesOf(report)),
+    section(
+      'Over time',
+      'The real routing core, with simulated backends on a virtual clock. Each point covers the same number of requests.',
+      chart(
+        'Quality',
+        'Average quality',
+        line('Answers', (bin) => bin.quality),
+        line('With late or refused as 0', (bin) => bin.timelyQuality),
+        ...guide('Floor', objectiveOf(policy).qualityFloor?.target),
+      ),
+      chart(
+        'Spend',
+        'US dollars so far',
+        line('Answers', (bin) => (spent += bin.costUsd)),
+        ...guide('Budget at an even pace', paced && 0, paced),
+      ),
+      chart(
+        'Waits',
+        'Seconds to the end of the answer',
+        line('Median', (bin) => bin.medianSeconds),
+        line('95th percentile', (bin) => bin.p95Seconds),
+        ...guide('Late', lateSeconds),
+      ),
+    ),
+    section('Backends', report.troubles.map(({ message }) => message).join('. '), htmlTable(tableOf(report))),
+  ]);
+}
+
+function headlinesOf(report: SimulationReport): Card[] {
+  const { best, blendUsd, judgeUsd } = report;
+  const comparisons = [
+    best && `${best.name} alone would cost ${dollars(best.costUsd)}`,
+    blendUsd && `a fixed mix of this quality ${dollars(blendUsd)}`,
+    judgeUsd && `the judge took ${dollars(judgeUsd)} of it`,
+  ];
+  return [
+    {
+      value: fixed(report.quality),
+      label: 'quality',
+      note: `${fixed(report.timelyQuality)} with late or refused as 0; the best backend gives ${fixed(best?.quality)}`,
+    },
+    { value: dollars(report.costUsd + judgeUsd), label: 'spent', note: comparisons.filter(Boolean).join('; ') },
+    {
+      value: String(report.late),
+      label: 'late',
+      note: `over ${report.lateSeconds} s; the 95th percentile is ${fixed(report.p95Seconds, 1)} s`,
+    },
+    { value: String(report.refused), label: 'refused', note: `of ${report.requests} requests` },
+  ];
+}
+
+function tableOf({ backends, requests }: SimulationReport): Table {
+  return {
+    columns: ['Backend', 'Share', 'Quality', 'Spend', 'Median s', '95th s', 'Late'],
+    rows: backends.map((backend) => [
+      backend.name,
+      percent(backend.requests / requests),
+      fixed(backend.quality),
+      dollars(backend.costUsd),
+      fixed(backend.medianSeconds, 1),
+      fixed(backend.p95Seconds, 1),
+      String(backend.late),
+    ]),
+  };
+}
+
+function binsOf(requests: Served[]): Served[][] {
+  const size = Math.ceil(
+    requests.length / Math.min(MAX_BINS, Math.max(2, Math.floor(requests.length / REQUESTS_PER_BIN))),
+  );
+  return Array.from({ length: Math.ceil(requests.length / size) }, (_, bin) =>
+    requests.slice(bin * size, (bin + 1) * size),
+  );
+}
