@@ -23,4 +23,18 @@ export const COMBINATION_RULES: Rule<PolicySpec>[] = [
     holds: (spec) => spec.latency.batchWindow === undefined || objectiveOf(spec).qualityFloor !== undefined,
     message: 'latency.batchWindow assigns requests jointly under a quality floor: use objective.qualityFloor',
   },
+  {
+    cel: "!has(self.predictor) || !has(self.predictor.kind) || self.predictor.kind == 'standard' || has(self.predictor.model)",
+    holds: ({ predictor }) => (predictor?.kind ?? 'standard') === 'standard' || predictor?.model !== undefined,
+    message:
+      "a paper's predictor has to be trained: set predictor.model, or remove predictor.kind to learn from feedback",
+  },
+  {
+    cel: "!has(self.predictor) || !has(self.predictor.kind) || (self.predictor.kind == 'llm-classifier') == has(self.predictor.classifierBackend)",
+    holds: ({ predictor }) =>
+      predictor?.kind === undefined ||
+      (predictor.kind === 'llm-classifier') === (predictor.classifierBackend !== undefined),
+    message:
+      'llm-classifier asks an LLM, and no other predictor does: set predictor.classifierBackend for that kind only',
+  },
 ];

@@ -26,6 +26,11 @@ const threshold = withRules(
     holds: ({ winProbability, strongShare }) => winProbability === undefined || strongShare === undefined,
     message: 'set winProbability or strongShare, not both',
   },
+  {
+    cel: '!has(self.strong) || !has(self.weak) || self.strong != self.weak',
+    holds: ({ strong, weak }) => strong === undefined || strong !== weak,
+    message: 'strong and weak must be different backends',
+  },
 );
 
 const fields = z.strictObject({

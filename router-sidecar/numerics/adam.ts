@@ -1,4 +1,5 @@
 import { type Random, shuffled } from './random';
+import { clamp } from './vectors';
 
 /** Gives the summed loss of a batch, and adds that sum's gradient to `gradient`. */
 export type BatchLoss<Row> = (batch: readonly Row[], gradient: Float64Array) => number;
@@ -12,8 +13,9 @@ export interface Schedule {
   learningRate?: number;
 }
 
-/** Small data sets take more epochs, since convergence is a matter of steps. */
+/** Small data sets take more epochs of smaller batches, since convergence is a matter of steps. */
 const MIN_STEPS = 300;
+const MIN_BATCH = 8;
 const MOMENTUM = 0.9;
 const SCALE_MOMENTUM = 0.99;
 
@@ -22,9 +24,10 @@ export function minimize<Row>(
   parameters: Float64Array,
   rows: readonly Row[],
   loss: BatchLoss<Row>,
-  { random, penalty, epochs = 5, batchSize = 64, learningRate = 0.02 }: Schedule,
+  { random, penalty, epochs = 5, batchSize: largestBatch = 64, learningRate = 0.02 }: Schedule,
 ): void {
   if (rows.length === 0) return;
+  const batchSize = clamp(Math.round(rows.length / 20), MIN_BATCH, largestBatch);
   const steps = Math.max(MIN_STEPS, Math.ceil((epochs * rows.length) / batchSize));
   const [gradient, average, squares] = [0, 1, 2].map(() => new Float64Array(parameters.length));
   const decay = penalty / rows.length;

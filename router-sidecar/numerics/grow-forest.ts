@@ -1,5 +1,5 @@
 import type { Forest } from './forest';
-import type { Random } from './random';
+import { type Random, shuffled } from './random';
 
 export interface ForestOptions {
   random: Random;
@@ -7,11 +7,12 @@ export interface ForestOptions {
   minLeaf: number;
 }
 
-const BINS = 32;
+const BINS = 16;
+const QUANTILE_ROWS = 256;
 const MAX_DEPTH = 12;
-/** Bounds the size of a tree, and so of the model file, however many rows there are. */
-const MAX_ROWS_PER_TREE = 8000;
-const INPUT_SHARE = 0.2;
+/** Bounds the time and size of a tree, however many rows there are. */
+export const MAX_ROWS_PER_TREE = 2000;
+const INPUT_SHARE = 1 / 6;
 
 /** One input, cut at its quantiles. A row's bin is the number of edges below its value. */
 interface Column {
@@ -19,10 +20,10 @@ interface Column {
   bins: Uint8Array;
 }
 
-/** A random forest: each tree sees a bootstrap sample, and each split a random fifth of the inputs. */
+/** A random forest: each tree sees a bootstrap sample, and each split a random sixth of the inputs. */
 export function growForest(rows: readonly Float32Array[], targets: ArrayLike<number>, options: ForestOptions): Forest {
   const { random, trees, minLeaf } = options;
-  const columns = Array.from(rows[0], (_, input) => binned(rows, input));
+  const columns = binned(rows, random);
   const outcomes = Float64Array.from(targets);
   const [roots, inputs, values, above]: number[][] = [[], [], [], []];
 
@@ -64,22 +65,31 @@ export function growForest(rows: readonly Float32Array[], targets: ArrayLike<num
   };
 }
 
-function binned(rows: readonly Float32Array[], input: number): Column {
-  const column = new Float32Array(rows.length);
-  for (let row = 0; row < rows.length; row++) column[row] = rows[row][input];
-  const sorted = column.toSorted();
-  const edges = new Float32Array(BINS - 1).map((_, edge) => {
-    const at = Math.floor(((edge + 1) * rows.length) / BINS);
-    // Half-way to the next larger value, so that an unseen value in a gap goes to the nearer side.
+function binned(rows: readonly Float32Array[], random: Random): Column[] {
+  const sample = rows.length > QUANTILE_ROWS ? shuffled(rows, random).slice(0, QUANTILE_ROWS) : rows;
+  const columns = Array.from(rows[0], (_, input) => ({
+    edges: quantiles(new Float32Array(sample.map((row) => row[input])).sort()),
+    bins: new Uint8Array(rows.length),
+  }));
+  rows.forEach((values, row) => {
+    for (let input = 0; input < columns.length; input++) {
+      const { edges, bins } = columns[input];
+      let bin = 0;
+      for (let step = BINS >> 1; step > 0; step >>= 1) bin += step * +(values[input] > edges[bin + step - 1]);
+      bins[row] = bin;
+    }
+  });
+  return columns;
+}
+
+/** Each lies half-way to the next larger value, so that an unseen value in a gap goes to the nearer side. */
+function quantiles(sorted: Float32Array): Float32Array {
+  return new Float32Array(BINS - 1).map((_, edge) => {
+    const at = Math.floor(((edge + 1) * sorted.length) / BINS);
     let next = at;
     while (next < sorted.length - 1 && sorted[next] === sorted[at]) next++;
     return (sorted[at] + sorted[next]) / 2;
   });
-  const bins = new Uint8Array(rows.length);
-  for (let row = 0; row < rows.length; row++) {
-    for (let step = BINS / 2; step >= 1; step /= 2) if (column[row] > edges[bins[row] + step - 1]) bins[row] += step;
-  }
-  return { edges, bins };
 }
 
 const sums = new Float64Array(BINS);
@@ -93,8 +103,7 @@ function bestCut(
   total: number,
   minLeaf: number,
 ): { gain: number; bin: number } {
-  sums.fill(0);
-  counts.fill(0);
+  for (let bin = 0; bin < BINS; bin++) sums[bin] = counts[bin] = 0;
   for (let at = 0; at < members.length; at++) {
     const row = members[at];
     sums[bins[row]] += outcomes[row];

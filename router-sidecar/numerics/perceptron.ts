@@ -49,28 +49,49 @@ export class Perceptron {
       const width = to.length;
       const biases = this.#offsets[layer + 1] - width;
       for (let unit = 0; unit < width; unit++) to[unit] = parameters[biases + unit];
-      for (let index = 0, row = this.#offsets[layer]; index < from.length; index++, row += width) {
-        const value = from[index];
-        if (value !== 0) for (let unit = 0; unit < width; unit++) to[unit] += value * parameters[row + unit];
-      }
+      addRows(to, from, parameters, this.#offsets[layer]);
       if (layer < last) for (let unit = 0; unit < width; unit++) if (to[unit] < 0) to[unit] = 0;
     }
     return this.#outputs[last];
   }
 
-  /** Adds to `gradient` what `outputGradient` implies for the parameters, at the input last given to `forward`. */
-  backward(outputGradient: Float64Array, gradient: Float64Array): void {
+  /**
+   * Adds to `gradient` what `outputGradient` implies for the parameters, at the input last given to `forward`.
+   * A network of one layer can be given any other input.
+   */
+  backward(outputGradient: Float64Array, gradient: Float64Array, input = this.#input): void {
     let error = outputGradient;
     for (let layer = this.#outputs.length - 1; layer >= 0; layer--) {
-      const from = layer === 0 ? this.#input : this.#outputs[layer - 1];
+      const from = layer === 0 ? input : this.#outputs[layer - 1];
       const below = layer === 0 ? undefined : this.#errors[layer - 1].fill(0);
       for (let index = 0, row = this.#offsets[layer]; index < from.length; index++, row += error.length) {
-        if (from[index] === 0) continue;
-        addScaled(gradient, error, from[index], row);
+        const value = from[index];
+        if (value === 0) continue;
+        for (let unit = 0; unit < error.length; unit++) gradient[row + unit] += value * error[unit];
         if (below) below[index] = dot(error, this.parameters, row);
       }
       addScaled(gradient, error, 1, this.#offsets[layer + 1] - error.length);
       if (below) error = below;
     }
+  }
+}
+
+/** Adds to `sum` each row of the table times its scale. Four rows at a time, since writing the sum is the larger cost. */
+function addRows(sum: Float64Array, scales: Vector, table: Float64Array, offset: number): void {
+  const width = sum.length;
+  let at = 0;
+  for (; at + 3 < scales.length; at += 4) {
+    const w = scales[at];
+    const x = scales[at + 1];
+    const y = scales[at + 2];
+    const z = scales[at + 3];
+    if (w === 0 && x === 0 && y === 0 && z === 0) continue;
+    for (let unit = 0, cell = offset + at * width; unit < width; unit++, cell++) {
+      sum[unit] +=
+        w * table[cell] + x * table[cell + width] + y * table[cell + 2 * width] + z * table[cell + 3 * width];
+    }
+  }
+  for (; at < scales.length; at++) {
+    for (let unit = 0; unit < width; unit++) sum[unit] += scales[at] * table[offset + at * width + unit];
   }
 }

@@ -16,7 +16,18 @@ export interface Components {
 export function project({ indices, values }: SparseRow, { loadings, offset }: Components): Float32Array {
   const result = offset.slice();
   const count = result.length;
-  for (let at = 0; at < values.length; at++) {
+  let at = 0;
+  // Four columns at a time: reading and writing the result costs more than the products do.
+  for (; at + 3 < values.length; at += 4) {
+    const a = indices[at] * count;
+    const b = indices[at + 1] * count;
+    const c = indices[at + 2] * count;
+    const d = indices[at + 3] * count;
+    for (let k = 0, w = values[at], x = values[at + 1], y = values[at + 2], z = values[at + 3]; k < count; k++) {
+      result[k] += w * loadings[a + k] + x * loadings[b + k] + y * loadings[c + k] + z * loadings[d + k];
+    }
+  }
+  for (; at < values.length; at++) {
     const value = values[at];
     const start = indices[at] * count;
     for (let component = 0; component < count; component++) result[component] += value * loadings[start + component];

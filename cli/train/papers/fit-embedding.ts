@@ -6,7 +6,7 @@ import { TEXT_SIZE, textReader } from '../../../router-sidecar/predict/papers/em
 import { type Arrays, prefixed } from '../../../router-sidecar/predict/papers/stored-parts';
 import type { TrainingRow, TrainingSet } from '../trainer';
 
-const MAX_ROWS = 5000;
+const MAX_ROWS = 4000;
 const MAX_TERMS = 8192;
 /** Keeps a count that hardly varies in the data from being magnified. */
 const MIN_SHAPE_DEVIATION = 0.03;

@@ -13,7 +13,7 @@ import {
 import { type Arrays, prefixed } from '../../../router-sidecar/predict/papers/stored-parts';
 import type { Measurements } from './method';
 
-const CONTEST_ROWS = 2500;
+const CONTEST_ROWS = 1600;
 /** Every request searches the neighbours of every model that uses them. */
 const MAX_NEIGHBOR_ROWS = 2000;
 
@@ -29,7 +29,7 @@ const FITTERS: Record<LengthKind, (data: Measurements, random: Random) => Arrays
   perceptron({ inputs, targets }, random) {
     const network = new Perceptron(LENGTH_NETWORK).randomize(random, 0.3);
     const loss = summed((row: number, gradient) => squaredError(network, inputs[row], targets[row], gradient));
-    minimize(network.parameters, [...inputs.keys()], loss, { random, penalty: 5, epochs: 3, batchSize: 32 });
+    minimize(network.parameters, [...inputs.keys()], loss, { random, penalty: 5, epochs: 1, batchSize: 16 });
     return { parameters: network.parameters };
   },
   neighbors({ inputs, targets }, random) {

@@ -1,5 +1,4 @@
-import { growForest } from '../../../router-sidecar/numerics/grow-forest';
-import { clamp } from '../../../router-sidecar/numerics/vectors';
+import { growForest, MAX_ROWS_PER_TREE } from '../../../router-sidecar/numerics/grow-forest';
 import { restoreTagProjection } from '../../../router-sidecar/predict/papers/embedding';
 import { forest } from '../../../router-sidecar/predict/papers/forest';
 import { type Arrays, prefixed } from '../../../router-sidecar/predict/papers/stored-parts';
@@ -13,7 +12,7 @@ function fitForests(first: number, data: Data, options: TrainingOptions): Arrays
   const trees = countSetting(options, 'trees', 1, 1000) ?? 64;
   return forEachModel(first, data, (model) => {
     const { inputs, targets } = measurements(data, 'quality', model);
-    const minLeaf = clamp(Math.round(Math.sqrt(inputs.length) / 1.5), 1, 60);
+    const minLeaf = Math.ceil(Math.sqrt(Math.min(inputs.length, MAX_ROWS_PER_TREE)) / 1.5);
     return prefixed(`forest.${model}`, growForest(inputs, targets, { random: options.random, trees, minLeaf }));
   });
 }

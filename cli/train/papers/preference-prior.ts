@@ -16,7 +16,7 @@ import type { Method } from './method';
 export type Triplet = [anchor: Float32Array, positive: Float32Array, negative: Float32Array];
 
 const MARGIN = 0.5;
-const MAX_TRIPLETS = 20_000;
+const MAX_TRIPLETS = 5000;
 /** Cosines lie within ±1, which is too narrow for a softmax to express a clear preference. */
 const COSINE_SCALE = 3;
 
@@ -28,10 +28,7 @@ export function tripletLoss(projection: Perceptron): BatchLoss<Triplet> {
     const loss = MARGIN - dot(anchor, positive) + dot(anchor, negative);
     if (loss <= 0) return 0;
     const slopes = [negative.map((value, at) => value - positive[at]), anchor.map((value) => -value), anchor];
-    triplet.forEach((input, role) => {
-      projection.forward(input);
-      projection.backward(throughNormalize(raw[role], slopes[role]), gradient);
-    });
+    triplet.forEach((input, role) => projection.backward(throughNormalize(raw[role], slopes[role]), gradient, input));
     return loss;
   });
 }
@@ -67,7 +64,7 @@ function tripletsOf(rows: ComparedRow[], models: number, random: Random): Triple
   const pools = Array.from({ length: models * models }, (): Float32Array[] => []);
   for (const { embedding, pairs } of rows) for (const pair of pairs) pools[pair].push(embedding);
   const triplets: Triplet[] = [];
-  for (let tries = 0; tries < MAX_TRIPLETS; tries++) {
+  for (let tries = 0; tries < Math.min(MAX_TRIPLETS, 3 * rows.length); tries++) {
     const { embedding, pairs } = pick(rows);
     if (pairs.length === 0) continue;
     const pair = pick(pairs);
@@ -94,7 +91,7 @@ export const preferencePriorMethod: Method = {
     const models = data.models.length;
     const rows = comparedRows(data);
     const projection = initialProjection();
-    const schedule = { random, penalty: 0, epochs: 1, learningRate: 0.003 };
+    const schedule = { random, penalty: 0, epochs: 1, batchSize: 16, learningRate: 0.003 };
     minimize(projection.parameters, tripletsOf(rows, models, random), tripletLoss(projection), schedule);
     appendConstant(projection);
 

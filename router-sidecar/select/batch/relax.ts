@@ -1,3 +1,4 @@
+import { TIE_BREAK } from '../objectives/estimates';
 import { planOf, type Problem, type Relaxation } from './batch';
 
 /**
@@ -6,7 +7,7 @@ import { planOf, type Problem, type Relaxation } from './batch';
  */
 export function relax(problem: Problem, multiplier: number): Relaxation {
   const { size, backends, capacity } = problem;
-  const weight = problem.cost.map((cost, cell) => cost - multiplier * problem.quality[cell]);
+  const weight = problem.cost.map((cost, cell) => cost - (multiplier || TIE_BREAK) * problem.quality[cell]);
   const assignment = new Int32Array(size).fill(-1);
   const members = capacity.map(() => new Set<number>());
   const slotPrices = new Float64Array(backends);

@@ -4,6 +4,8 @@ import { costUnit, TIE_BREAK } from './estimates';
 const DEFAULT_BINS = 100;
 /** The bounds on quality per dollar are averages over about this many requests. */
 const MEMORY = 200;
+/** The cheapest backend still serves once a bin is used up, and the last bin has no next one to borrow from. */
+const PLANNED_SHARE = 0.99;
 const MIN_QUALITY = 0.01;
 
 /**
@@ -13,7 +15,7 @@ const MIN_QUALITY = 0.01;
 export function binUtilization(budget: NonNullable<Estimates['budget']>, bins: number): number {
   if (budget.limitUsd <= 0) return 1;
   const finishedBins = Math.min(bins - 1, Math.floor(budget.elapsedShare * bins));
-  return Math.max(0, Math.min(1, (budget.spentUsd / budget.limitUsd) * bins - finishedBins));
+  return Math.max(0, Math.min(1, (budget.spentUsd / budget.limitUsd / PLANNED_SHARE) * bins - finishedBins));
 }
 
 /** The least quality per dollar that PILOT accepts: (upper·e / lower)^utilization · lower / e. */

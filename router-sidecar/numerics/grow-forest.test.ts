@@ -1,0 +1,30 @@
+import { isWellFormed, predictForest } from './forest';
+import { near } from './gradient.fixture';
+import { growForest } from './grow-forest';
+import { seededRandom } from './random';
+
+describe('growForest', () => {
+  const random = seededRandom(1);
+  const rows = Array.from({ length: 1000 }, () => Float32Array.from({ length: 6 }, random));
+  const forest = growForest(
+    rows,
+    rows.map(([x, y]) => +(x > 0.5 && y > 0.5)),
+    { random, trees: 30, minLeaf: 3 },
+  );
+
+  it('learns an interaction among inputs of noise', () => {
+    const corners = [
+      [0.2, 0.2],
+      [0.2, 0.8],
+      [0.8, 0.2],
+      [0.8, 0.8],
+    ];
+    const predicted = corners.map((corner) => predictForest(forest, Float32Array.of(...corner, 0.5, 0.5, 0.5, 0.5)));
+    expect(predicted).toEqual(near([0, 0, 0, 1], 0.5));
+  });
+
+  it('is well formed, unlike a forest with a loop', () => {
+    expect(isWellFormed(forest)).toBe(true);
+    expect(isWellFormed({ ...forest, above: forest.above.with(5, 2) })).toBe(false);
+  });
+});
