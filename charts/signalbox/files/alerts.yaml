@@ -1,0 +1,102 @@
+# A plain Prometheus rules file. Counters are each router's own and are summed; gauges describe the fleet and are not.
+groups:
+  - name: signalbox-promises
+    rules:
+      - alert: SignalboxQualityBelowFloor
+        expr: >-
+          max by (policy_namespace, policy) (signalbox_quality)
+          < max by (policy_namespace, policy) (signalbox_quality_floor) - 0.02
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} is below its quality floor.'
+          description: Add a better backend, raise the budget or the concurrency limits, or lower the floor.
+
+      - alert: SignalboxBudgetRunningOut
+        expr: >-
+          (
+            max by (policy_namespace, policy) (signalbox_period_spend_usd)
+            + sum by (policy_namespace, policy) (rate(signalbox_spend_usd_total[1h]))
+            * max by (policy_namespace, policy) (signalbox_budget_period_seconds - time() % signalbox_budget_period_seconds)
+          ) > 1.2 * max by (policy_namespace, policy) (signalbox_budget_usd)
+          unless on (policy_namespace, policy) signalbox_condition{type="BudgetAvailable"} == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} will spend its budget before the period ends.'
+          description: At the pace of the last hour it would spend a fifth more than it may. Raise the budget or lower the goal.
+
+      - alert: SignalboxBudgetSpent
+        expr: min by (policy_namespace, policy) (signalbox_condition{type="BudgetAvailable"}) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} has spent its budget.'
+          description: Until the next period, requests are refused or go to the cheapest backend, as budget.whenSpent says.
+
+  - name: signalbox-serving
+    rules:
+      - alert: SignalboxRequestsFailing
+        expr: >-
+          sum by (policy_namespace, policy) (rate(signalbox_requests_total{result="failed"}[5m]))
+          / sum by (policy_namespace, policy) (rate(signalbox_requests_total[5m])) > 0.05
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Over 5% of requests to {{ $labels.policy_namespace }}/{{ $labels.policy }} fail.'
+          description: They failed even after failover. The Backends dashboard shows which backend.
+
+      - alert: SignalboxRequestsRefused
+        expr: >-
+          sum by (policy_namespace, policy, code)
+          (rate(signalbox_refusals_total{code=~"capacity_exhausted|no_healthy_backend"}[5m])) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} refuses requests with {{ $labels.code }}.'
+          description: No backend is healthy, or none has a free slot within latency.maxWait. Add capacity.
+
+      - alert: SignalboxBackendDown
+        expr: max by (policy_namespace, policy, backend) (signalbox_backend_healthy_endpoints) == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Backend {{ $labels.policy_namespace }}/{{ $labels.backend }} has no healthy pod.'
+          description: Its traffic goes to other backends, which may cost more or answer worse.
+
+      - alert: SignalboxRouterDegraded
+        expr: >-
+          min by (policy_namespace, policy, type)
+          (signalbox_condition{type=~"StateShared|StateValid|MetricsFresh|ModelLoaded|FloorReachable"}) == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: 'A router of {{ $labels.policy_namespace }}/{{ $labels.policy }} reports {{ $labels.type }} as false.'
+          description: It still serves. kubectl describe routingpolicy gives the cause and the fix.
+
+      - alert: SignalboxRoutersOutOfSync
+        expr: >-
+          count by (policy_namespace, policy) (count by (policy_namespace, policy, version) (signalbox_config_info)) > 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The routers of {{ $labels.policy_namespace }}/{{ $labels.policy }} serve different configurations.'
+          description: A router cannot reach the operator, or has refused the new configuration. Its log says which.
+
+  - name: signalbox-operator
+    rules:
+      - alert: SignalboxOperatorHasNoLeader
+        expr: max by (namespace) (signalbox_operator_leader) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: No operator replica leads.
+          description: Routers keep serving, but changes to backends and policies are not applied.
+
+      - alert: SignalboxOperatorFailing
+        expr: sum by (namespace) (rate(signalbox_operator_reconcile_errors_total[10m])) > 0
+        for: 20m
+        labels: {severity: warning}
+        annotations:
+          summary: The operator keeps failing to reconcile.
+          description: Its log names the object and the cause.

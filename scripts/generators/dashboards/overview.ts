@@ -1,0 +1,95 @@
+import type { DashboardSpec } from './layout';
+import { fleetGauge, overRange, perSecond, ratio, series } from './promql';
+
+const spent = overRange('spend_usd_total');
+const baseline = overRange('baseline_spend_usd_total');
+const budget = fleetGauge('budget_usd');
+const period = fleetGauge('budget_period_seconds');
+const budgetUsed = ratio(fleetGauge('period_spend_usd'), budget);
+
+export const overview: DashboardSpec = {
+  title: 'Overview',
+  description: 'What a policy spends and saves, and whether it keeps its promises.',
+  stats: [
+    {
+      title: 'Requests',
+      description: 'In the chosen time range.',
+      unit: 'short',
+      queries: { requests: overRange('requests_total') },
+    },
+    { title: 'Spent', description: 'In the chosen time range.', unit: 'currencyUSD', queries: { spent } },
+    {
+      title: 'Saved',
+      description: 'Against sending every request to the best backend.',
+      unit: 'currencyUSD',
+      queries: { saved: `${baseline} - ${spent}` },
+    },
+    {
+      title: 'Saving',
+      description: 'As a share of what the best backend would have cost.',
+      unit: 'percentunit',
+      queries: { saving: `1 - ${ratio(spent, baseline)}` },
+    },
+    {
+      title: 'Quality',
+      description: 'Measured once there is feedback, and predicted until then.',
+      unit: 'percentunit',
+      queries: { '{{basis}}': fleetGauge('quality', 'basis') },
+    },
+    {
+      title: 'Budget used',
+      description: 'In this budget period.',
+      unit: 'percentunit',
+      noValue: 'No budget',
+      queries: { used: budgetUsed },
+    },
+  ],
+  graphs: [
+    {
+      title: 'Traffic share',
+      description: "Each backend's share of the requests.",
+      unit: 'percentunit',
+      stacked: true,
+      queries: {
+        '{{backend}}': `${perSecond('requests_total', 'backend')} / scalar(${perSecond('requests_total')} > 0)`,
+      },
+    },
+    {
+      title: 'Spend an hour, against always using the best model',
+      description: 'The gap between the lines is the saving.',
+      unit: 'currencyUSD',
+      queries: {
+        routed: `3600 * ${perSecond('spend_usd_total')}`,
+        'best model alone': `3600 * ${perSecond('baseline_spend_usd_total')}`,
+      },
+    },
+    {
+      title: 'Quality against the floor',
+      description: "The fleet's recent average. The floor appears under the qualityFloor objective.",
+      unit: 'percentunit',
+      queries: { '{{basis}}': fleetGauge('quality', 'basis'), floor: fleetGauge('quality_floor') },
+    },
+    {
+      title: 'Budget burn',
+      description: 'Spend above the even pace will run out before the period ends.',
+      unit: 'percentunit',
+      noValue: 'No budget',
+      queries: { used: budgetUsed, 'even pace': `(time() % ${period}) / ${period}` },
+    },
+    {
+      title: 'Requests and refusals',
+      description: 'Admitted requests by how they ended, and those that the router refused.',
+      unit: 'reqps',
+      queries: {
+        '{{result}}': perSecond('requests_total', 'result'),
+        'refused: {{code}}': perSecond('refusals_total', 'code'),
+      },
+    },
+    {
+      title: 'Routers in trouble',
+      description: 'How many routers report each condition as false. kubectl describe gives the cause.',
+      unit: 'short',
+      queries: { '{{type}}': `sum by (type) (1 - ${series('condition')})` },
+    },
+  ],
+};

@@ -1,0 +1,86 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { load } from 'js-yaml';
+import { packagePath } from '../../proto/package-path';
+import { scratchDir, stopAll, toolPath } from '../harness';
+
+const RULES = packagePath('charts/signalbox/files/alerts.yaml');
+const POLICY = 'policy_namespace="shop",policy="chat"';
+const steady = (value: number) => `${value}+0x90`;
+const perMinute = (step: number) => `0+${step}x90`;
+
+/** Each series is reported by two routers. */
+type Series = Record<string, string>;
+const budget = { budget_usd: steady(100), budget_period_seconds: steady(86400), period_spend_usd: steady(50) };
+
+const CASES: Record<string, { fires: Series; quiet: Series }> = {
+  SignalboxQualityBelowFloor: {
+    fires: { 'quality{basis="measured"}': steady(0.7), quality_floor: steady(0.8) },
+    quiet: { 'quality{basis="measured"}': steady(0.79), quality_floor: steady(0.8) },
+  },
+  // 1,360 minutes of the day remain. Summing the fleet's spend over both routers would make the quiet case fire.
+  SignalboxBudgetRunningOut: {
+    fires: { ...budget, spend_usd_total: perMinute(0.03) },
+    quiet: { ...budget, spend_usd_total: perMinute(0.015) },
+  },
+  SignalboxBudgetSpent: {
+    fires: { 'condition{type="BudgetAvailable"}': steady(0) },
+    quiet: { 'condition{type="BudgetAvailable"}': steady(1) },
+  },
+  SignalboxRequestsFailing: {
+    fires: { 'requests_total{result="failed"}': perMinute(10), 'requests_total{result="completed"}': perMinute(90) },
+    quiet: { 'requests_total{result="failed"}': perMinute(1), 'requests_total{result="completed"}': perMinute(99) },
+  },
+  SignalboxRequestsRefused: {
+    fires: { 'refusals_total{code="capacity_exhausted"}': perMinute(1) },
+    quiet: { 'refusals_total{code="invalid_request"}': perMinute(1) },
+  },
+  SignalboxBackendDown: {
+    fires: { 'backend_healthy_endpoints{backend="small"}': steady(0) },
+    quiet: { 'backend_healthy_endpoints{backend="small"}': '1+0x77 0+0x12' },
+  },
+  SignalboxRouterDegraded: {
+    fires: { 'condition{type="StateShared"}': steady(0) },
+    quiet: { 'condition{type="StateShared"}': '0+0x60 1+0x29' },
+  },
+  SignalboxRoutersOutOfSync: {
+    fires: { 'config_info{version="a"}': steady(1), 'config_info{version="b"}': steady(1) },
+    quiet: { 'config_info{version="a"}': steady(1) },
+  },
+  SignalboxOperatorHasNoLeader: { fires: { operator_leader: steady(0) }, quiet: { operator_leader: steady(1) } },
+  SignalboxOperatorFailing: {
+    fires: { operator_reconcile_errors_total: perMinute(1) },
+    quiet: { operator_reconcile_errors_total: steady(3) },
+  },
+};
+
+function scenario(name: string, series: Series, firing: string[]) {
+  const input = Object.entries(series).flatMap(([selector, values]) => {
+    const [metric, labels = ''] = selector.split(/[{}]/);
+    return ['a', 'b'].map((pod) => ({ series: `signalbox_${metric}{${POLICY},pod="${pod}",${labels}}`, values }));
+  });
+  const check = {
+    expr: 'count by (alertname) (ALERTS{alertstate="firing"})',
+    eval_time: '80m',
+    exp_samples: firing.map((alert) => ({ labels: `{alertname="${alert}"}`, value: 1 })),
+  };
+  return { name, interval: '1m', input_series: input, promql_expr_test: [check] };
+}
+
+afterAll(stopAll);
+
+test('every alert has a case', () => {
+  const { groups } = load(readFileSync(RULES, 'utf8')) as any;
+  expect(groups.flatMap(({ rules }) => rules.map(({ alert }) => alert))).toEqual(Object.keys(CASES));
+});
+
+test('under promtool, each alert fires once for its trouble and stays quiet just short of it', () => {
+  const tests = Object.entries(CASES).flatMap(([alert, { fires, quiet }]) => [
+    scenario(`${alert} fires`, fires, [alert]),
+    scenario(`${alert} is quiet`, quiet, []),
+  ]);
+  const file = join(scratchDir(), 'alerts.test.json');
+  writeFileSync(file, JSON.stringify({ rule_files: [RULES], evaluation_interval: '1m', tests }));
+  expect(execFileSync(toolPath('promtool'), ['test', 'rules', file], { encoding: 'utf8' })).toContain('SUCCESS');
+});
