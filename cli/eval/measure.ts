@@ -22,7 +22,7 @@ export function measure(
   { scorer, measured }: EvaluationSet,
   { bootstrap, seed }: Sampling,
 ): Measured & Pick<Evaluation, 'band'> {
-  const { singles: _singles, blend: _blend, router, ...figures } = scorer.score();
+  const { singles, blend: _blend, router, ...figures } = scorer.score();
   const draws = Array.from(resamples(measured.rows, bootstrap, seededRandom(seed)), (rows) => scorer.score(rows));
   const intervals = Object.fromEntries(FIGURES.map((name) => [name, interval(draws.map((draw) => draw[name]))]));
   return {
@@ -31,22 +31,22 @@ export function measure(
     weakModel: measured.models[scorer.weak],
     ...figures,
     intervals: intervals as Measured['intervals'],
-    band: costsAlong(router).map((cost) => ({
+    band: costsAlong(router, 0, singles[scorer.best].cost).map((cost) => ({
       cost,
       quality: interval(draws.map((draw) => qualityAtCost(draw.router, cost))),
     })),
   };
 }
 
-/** A frontier's own costs and enough between them to draw it on a logarithmic axis. */
-export function costsAlong(curve: Point[]): number[] {
-  const costs = curve.map(({ cost }) => cost);
-  const [low, high] = [costs[0], costs[costs.length - 1]];
-  const steps = Array.from(
-    { length: low > 0 ? CURVE_STEPS : 0 },
-    (_, step) => low * (high / low) ** (step / CURVE_STEPS),
+/** A frontier's own costs within a range, and enough between them to draw it on a logarithmic axis. */
+export function costsAlong(curve: Point[], firstCost: number, lastCost: number): number[] {
+  const low = Math.max(firstCost, curve[0].cost);
+  const high = Math.max(lastCost, curve[curve.length - 1].cost);
+  const steps = Array.from({ length: CURVE_STEPS }, (_, step) =>
+    low > 0 ? low * (high / low) ** (step / CURVE_STEPS) : (high * step) / CURVE_STEPS,
   );
-  return [...new Set([...costs, ...steps])].sort((a, b) => a - b);
+  const own = curve.map(({ cost }) => cost).filter((cost) => cost > low);
+  return [...new Set([...own, ...steps, high])].sort((a, b) => a - b);
 }
 
 export function measurePolicy(set: EvaluationSet, proposal: Proposal, { bootstrap, seed }: Sampling): PolicyResult {

@@ -13,7 +13,7 @@ import { bestTrial, type Goal, meets, searchDial } from './search-dial';
 
 const DAY_MS = 86_400_000;
 /** Only a budget depends on how fast requests come, so other objectives are replayed at a pace that is quick to run. */
-const QUICK_GAP_MS = 20;
+const QUICK_GAP_MS = 100;
 
 export interface PolicyOptions {
   modelPath: string;

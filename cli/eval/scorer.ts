@@ -3,6 +3,7 @@ import { allRows, choicesAt, type OutcomeTable, pointOf } from './outcome-table'
 
 /** Exchange rates from a thousandth to a thousand units of quality for the best model's cost, ten to a decade. */
 const EXCHANGE_RATES = Array.from({ length: 61 }, (_, index) => 10 ** (index / 10 - 3));
+const WEAK_COST_SHARE = 0.25;
 
 /** Undefined where a figure does not exist, as for a quality that is never reached. */
 export interface Figures {
@@ -24,7 +25,7 @@ export interface Score extends Figures {
 
 /** Scores predictions against measured outcomes, on all the rows or on any sample of them. */
 export class Scorer {
-  /** The model with the best average quality, and the cheapest of the others. */
+  /** The model with the best average quality, and the best of the far cheaper ones, or else the cheapest other. */
   readonly best: number;
   readonly weak: number;
   readonly #always: Int32Array[];
@@ -38,7 +39,8 @@ export class Scorer {
     const singles = this.#always.map((choices, model) => ({ ...pointOf(measured, choices), model }));
     const [best, ...others] = singles.toSorted((a, b) => b.quality - a.quality);
     this.best = best.model;
-    this.weak = (others.sort((a, b) => a.cost - b.cost)[0] ?? best).model;
+    const farCheaper = others.find(({ cost }) => cost <= WEAK_COST_SHARE * best.cost);
+    this.weak = (farCheaper ?? others.sort((a, b) => a.cost - b.cost)[0] ?? best).model;
     const unitCost = best.cost || Math.max(...singles.map(({ cost }) => cost)) || 1;
     this.#routed = EXCHANGE_RATES.map((rate) => choicesAt(predicted, rate / unitCost));
   }

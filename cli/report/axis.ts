@@ -24,8 +24,10 @@ export function createAxis(spec: AxisSpec, values: number[], from: number, to: n
   const warp = logarithmic ? Math.log : (value: number) => value;
   const place = (value: number): number =>
     Number((from + ((to - from) * (warp(value) - warp(low))) / (warp(high) - warp(low))).toFixed(1));
-  const format = spec.format ?? String;
-  return { place, ticks: marks.map((mark) => ({ at: place(mark), text: format(Number(mark.toPrecision(10))) })) };
+  const rounded = marks.map((mark) => Number(mark.toPrecision(10)));
+  const decimals = Math.max(...rounded.map((mark) => String(mark).split('.')[1]?.length ?? 0));
+  const format = spec.format ?? ((mark: number) => mark.toFixed(decimals));
+  return { place, ticks: rounded.map((mark) => ({ at: place(mark), text: format(mark) })) };
 }
 
 type Range = { low: number; high: number; marks: number[] };

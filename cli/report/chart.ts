@@ -23,11 +23,26 @@ export interface Chart {
 }
 
 const WIDTH = 920;
+const DEFAULT_HEIGHT = 520;
 const LEGEND_LINE = 20;
 const DASHES: Record<string, string> = { dashed: '7 5', dotted: '2 4' };
 
-export function svgChart(chart: Chart): Markup {
-  const { title, height = 520 } = chart;
+/** Several charts are stacked in one picture. */
+export function svgChart(...charts: Chart[]): Markup {
+  let height = 0;
+  const panels = charts.map((chart) => {
+    const top = height;
+    height += chart.height ?? DEFAULT_HEIGHT;
+    return markup`<g transform="translate(0 ${top})">\n${panel(chart)}\n</g>\n`;
+  });
+  const label = charts.map(({ title }) => title).join('. ');
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="${label}" font-family="system-ui, sans-serif" font-size="12" fill="#1c2430">
+<rect width="${WIDTH}" height="${height}" fill="#fff"/>
+${panels}</svg>`;
+}
+
+function panel(chart: Chart): Markup {
+  const { title, height = DEFAULT_HEIGHT } = chart;
   const palette = Object.values(COLORS);
   const colored = chart.series.map((series, index) => ({ color: palette[index % palette.length], ...series }));
   const key = legend(colored);
@@ -51,14 +66,11 @@ export function svgChart(chart: Chart): Markup {
       .map((point) => ({ ...point, x: x.place(point.x), y: y.place(point.y) }))
       .filter((point) => Number.isFinite(point.x + point.y)),
   }));
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="#1c2430">
-<rect width="${WIDTH}" height="${height}" fill="#fff"/>
-<text x="${frame.left}" y="22" font-size="15" font-weight="600">${title}</text>
+  return markup`<text x="${frame.left}" y="22" font-size="15" font-weight="600">${title}</text>
 ${key.entries}
 ${grid(chart, x, y, frame)}
 ${drawn.map(draw)}
-${labels(drawn, frame)}
-</svg>`;
+${labels(drawn, frame)}`;
 }
 
 function grid(chart: Chart, x: Axis, y: Axis, { left, top, right, bottom }: Box): Markup {
