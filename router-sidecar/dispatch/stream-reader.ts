@@ -87,10 +87,11 @@ export class StreamReader {
     return data.trim() === '[DONE]' || parseObject(data) ? this.#read(this.#partial + '\n\n') : '';
   }
 
-  /** For a stream that ends without a count: a token for each event, or more where events are long. */
+  /** For a stream that ends without a count: a token for each event, unless the events are too long for that. */
   estimateOutputTokens(): number {
     const textBytes = this.#contentBytes - this.#contentEvents * this.#envelopeBytes;
-    return Math.max(this.#contentEvents, Math.round(textBytes / BYTES_PER_TOKEN));
+    const tokens = Math.round(textBytes / BYTES_PER_TOKEN);
+    return tokens > 2 * this.#contentEvents ? tokens : this.#contentEvents;
   }
 
   /** Looks only at the new characters, so that a long event in many chunks takes linear time. */

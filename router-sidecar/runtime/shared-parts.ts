@@ -19,7 +19,7 @@ export interface SharedParts {
 const FIRST_CONNECTION_MS = 1000;
 
 export async function connectSharedParts(
-  { redis: redisOptions, prometheus, logger }: RouterOptions,
+  { redis: redisOptions, prometheus, logger }: Pick<RouterOptions, 'redis' | 'prometheus' | 'logger'>,
   onLoad: (snapshot: LoadSnapshot) => void,
 ): Promise<SharedParts> {
   let namespace: string | undefined;

@@ -43,7 +43,7 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
   const requests = counter('requests_total', 'Admitted requests, by how they ended.', 'result', RESULTS);
   const failures = counter('attempt_failures_total', 'Attempts that failed before any content.', 'kind', FAILURES);
   const tokens = counter('tokens_total', 'Tokens booked.', 'direction', ['input', 'output']);
-  const spend = counter('spend_usd_total', 'US dollars booked.');
+  const spend = counter('spend_usd_total', 'US dollars booked, by how the request ended.', 'result', RESULTS);
   const baseline = counter('baseline_spend_usd_total', 'What the best backend would have cost for the same requests.');
   const explored = counter('explored_requests_total', 'Requests sent to a backend in order to learn about it.');
   const explorationSpend = counter('exploration_spend_usd_total', 'US dollars booked for explored requests.');
@@ -83,7 +83,7 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
       requests.inc({ backend, result });
       tokens.inc({ backend, direction: 'input' }, usage.inputTokens);
       tokens.inc({ backend, direction: 'output' }, usage.outputTokens);
-      spend.inc(labels, costUsd);
+      spend.inc({ backend, result }, costUsd);
       baseline.inc(labels, settlement.baselineUsd);
       predictedWait.observe(labels, forecast.waitSeconds);
       if (settlement.queuedSeconds > 0) queued.observe(labels, settlement.queuedSeconds);

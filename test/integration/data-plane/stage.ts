@@ -56,12 +56,12 @@ export async function stage<Name extends string>(
     const model = await startModel({ model: `org/${key}`, ...server });
     models[key as Name] = Object.assign(model, { name });
     specs[name] = { model: `org/${key}`, url: model.url, expected: { quality: 0.8 }, ...spec };
-    if (!server?.apiKey) continue;
-    backendKeys[name] = server.apiKey;
-    specs[name] = { ...specs[name], apiKeySecretRef: { name: 'keys', key } };
+    if (server?.apiKey) backendKeys[name] = server.apiKey;
   }
   const fullPolicy = typeof policy === 'function' ? policy(models) : policy;
   const config = testConfig(specs, { learning: { explorationShare: 0 }, ...fullPolicy }, `chat${suffix}`);
+  for (const backend of config.backends)
+    if (backendKeys[backend.name]) backend.apiKeySecretRef = { name: 'keys', key: 'key' };
   for (const router of [routers].flat()) await router.apply(config, { backendKeys, ...secrets });
   return models;
 }

@@ -1,0 +1,95 @@
+// Signalbox beside a bare Node proxy and its peers, each on one core, against the same instant upstream.
+// usage: npm run bench -- --data DIR [--peers DIR] [--seconds N] [--model FILE]. Needs Linux, two cores and wrk.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { fixed } from '../../cli/report/format';
+import { terminalTable } from '../../cli/report/table';
+import { freePort, startProcess, startRedis, stopAll } from '../harness';
+import { measureDecisions } from './proxy/decisions';
+import { latencyAtRate } from './proxy/load';
+import { FIXED_RATE, measure, megabytesWithOpenStreams, OPEN_STREAMS, startUpMs } from './proxy/measure';
+import { bareProxy, peers, signalbox } from './proxy/subjects';
+import { prepareWorkload } from './proxy/workload';
+
+const text = { type: 'string' } as const;
+const { values: flags } = parseArgs({
+  options: { data: text, peers: text, model: text, seconds: { ...text, default: '4' }, inside: { type: 'boolean' } },
+});
+
+async function main(): Promise<void> {
+  const seconds = Number(flags.seconds);
+  const workload = await prepareWorkload(flags.data!, flags.model && resolve(flags.model));
+  const port = await freePort();
+  const upstream = `http://127.0.0.1:${port}`;
+  await startProcess(process.execPath, [join(__dirname, 'proxy/instant-upstream.js'), String(port)]).waitFor(() =>
+    fetch(upstream),
+  );
+  const router = signalbox(upstream, workload);
+  const subjects = [
+    ...[bareProxy(upstream), router, signalbox(upstream, workload, (await startRedis()).url)],
+    ...(flags.peers ? peers(upstream, workload, flags.peers) : []),
+  ];
+
+  await latencyAtRate({ port }, workload, 1000, 1);
+  const direct = await latencyAtRate({ port }, workload, FIXED_RATE, 4 * seconds);
+  const results: Awaited<ReturnType<typeof measure>>[] = [];
+  for (const subject of subjects) {
+    console.error(`measuring ${subject.name}`);
+    results.push(await measure(subject, workload, seconds));
+  }
+  console.log(`${cpus()[0].model}, Node ${process.version}\n`);
+  console.log(
+    terminalTable({
+      columns: ['Proxy', 'Requests/s', 'CPU ms each', 'Added p50 ms', 'Added p99 ms', 'Events/s', 'Resident MB'],
+      rows: results.map((result) => [
+        ...[result.name, fixed(result.perSecond, 0), fixed(result.cpuMs)],
+        ...[fixed(result.p50 - direct.p50, 2), fixed(result.p99 - direct.p99, 2)],
+        ...[fixed(result.eventsPerSecond, 0), fixed(result.megabytes, 0)],
+      ]),
+    }),
+  );
+
+  const [bare, memory, redis, , portkey, liteLlm] = results;
+  const decisions = await measureDecisions(workload);
+  const streamsMegabytes = await megabytesWithOpenStreams(router, workload);
+  const nodeStart = await startUpMs([process.execPath, '-e', 'console.error("listening")']);
+  const targets: [string, number | undefined, number | undefined, '>=' | '<=', number][] = [
+    ['Requests/s, to the bare proxy', memory.perSecond, bare.perSecond, '>=', 0.4],
+    ['Requests/s, to Portkey', memory.perSecond, portkey?.perSecond, '>=', 5],
+    ['Requests/s, to LiteLLM', memory.perSecond, liteLlm?.perSecond, '>=', 10],
+    ['Requests/s with Redis, to the bare proxy', redis.perSecond, bare.perSecond, '>=', 0.25],
+    ['Events/s, to the bare proxy', memory.eventsPerSecond, bare.eventsPerSecond, '>=', 0.7],
+    ["Decision ms, to the bare proxy's request", decisions.tenBackends, bare.cpuMs, '<=', 1],
+    ['Decision ms, 100,000 to 1,000 tokens', decisions.hundredThousandTokens, decisions.thousandTokens, '<=', 2],
+    ['Parsing ms, 1,000,000 to 100,000 tokens', decisions.parseMillion, decisions.parseHundredThousand, '<=', 10],
+    ['Decision ms, 100 to 10 backends', decisions.hundredBackends, decisions.tenBackends, '<=', 10],
+    ['Resident MB, to the bare proxy', memory.megabytes, bare.megabytes, '<=', 1.5],
+    [`Resident MB with ${OPEN_STREAMS} streams, to 500`, streamsMegabytes, 500, '<=', 1],
+    ['Start to ready ms, to bare Node', await startUpMs(router.command(0)), nodeStart, '<=', 5],
+  ];
+  const rows = targets.map(([name, value = NaN, reference = NaN, comparison, target]) => {
+    const ratio = value / reference;
+    const verdict = Number.isNaN(ratio)
+      ? 'not run'
+      : (comparison === '>=' ? ratio >= target : ratio <= target)
+        ? 'met'
+        : 'MISSED';
+    const figures = [value, reference].map((figure) => fixed(figure, figure < 20 ? 3 : 0));
+    return [name, ...figures, fixed(ratio, 2), `${comparison} ${target}`, verdict];
+  });
+  console.log(`\n${terminalTable({ columns: ['Measure', 'Signalbox', 'Reference', 'Ratio', 'Target', ''], rows })}`);
+}
+
+if (!flags.data) {
+  console.error('Give the folder that holds mmlu-pro/ with --data.');
+  process.exitCode = 1;
+} else if (flags.inside) {
+  execFileSync('ip', ['link', 'set', 'lo', 'up']);
+  void main().finally(stopAll);
+} else {
+  // Some peers listen on every interface, so the whole run gets a network namespace with nothing but loopback.
+  const again = ['taskset', '-c', '0', ...process.argv, '--inside'];
+  process.exitCode = spawnSync('unshare', ['--net', '--map-root-user', ...again], { stdio: 'inherit' }).status ?? 1;
+}

@@ -1,0 +1,81 @@
+// Each proxy under test, and how to start it in front of the upstream.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '../../../proto/package-path';
+import { backendManifest, policyManifest, scratchDir, writeManifests } from '../../harness';
+import type { Workload } from './workload';
+
+export interface Subject {
+  name: string;
+  command(port: number): string[];
+  headers?: Record<string, string>;
+  env?: Record<string, string>;
+}
+
+export const bareProxy = (upstream: string): Subject => ({
+  name: 'Bare Node proxy',
+  command: (port) => [process.execPath, join(__dirname, 'bare-proxy.js'), String(port), upstream],
+});
+
+/** With Redis, every backend has a limit and the policy a budget, both too large to be reached. */
+export function signalbox(upstream: string, { model, prices }: Workload, redis?: string): Subject {
+  const backends = Object.entries(prices).map(([name, price], index) =>
+    backendManifest(`backend-${index}`, { model: name, url: `${upstream}/v1`, price, maxConcurrency: redis && 10_000 }),
+  );
+  const policy = policyManifest({ predictor: { model: { url: `file://${model}` } }, budget: redis && { usd: 1e8 } });
+  const file = writeManifests([...backends, policy]);
+  return {
+    name: redis ? 'Signalbox, Redis slots and budget' : 'Signalbox',
+    command: (port) => [
+      ...[process.execPath, packagePath('dist/cli/main.js'), 'serve', '-f', file, '--http-port', String(port)],
+      ...['--grpc-port', '0', '--admin-port', '0', ...(redis ? ['--redis', redis] : [])],
+    ],
+  };
+}
+
+/** `folder` holds `venv/` with litellm[proxy] and vllm-router, and `node_modules/` with @portkey-ai/gateway. */
+export function peers(upstream: string, { prices }: Workload, folder: string): Subject[] {
+  const liteLlmConfig = join(scratchDir(), 'litellm.yaml');
+  const deployments = Object.keys(prices).map((_, index) => ({
+    model_name: 'auto',
+    litellm_params: { model: `openai/simulated-${index}`, api_base: `${upstream}/v1`, api_key: 'unused' },
+  }));
+  writeFileSync(liteLlmConfig, JSON.stringify({ model_list: deployments }));
+  return [
+    {
+      name: 'vllm-router',
+      command: (port) => [
+        ...[join(folder, 'venv/bin/vllm-router'), '--host', '127.0.0.1', '--port', String(port)],
+        ...['--worker-urls', upstream, '--policy', 'round_robin', '--log-level', 'error'],
+      ],
+    },
+    {
+      name: 'Portkey gateway',
+      command: (port) => [
+        process.execPath,
+        join(folder, 'node_modules/@portkey-ai/gateway/build/start-server.js'),
+        `--port=${port}`,
+        '--headless',
+      ],
+      headers: {
+        'x-portkey-provider': 'openai',
+        'x-portkey-custom-host': `${upstream}/v1`,
+        authorization: 'Bearer unused',
+      },
+      env: { NODE_ENV: 'production' },
+    },
+    {
+      name: 'LiteLLM',
+      command: (port) => [
+        join(folder, 'venv/bin/litellm'),
+        '--config',
+        liteLlmConfig,
+        '--host',
+        '127.0.0.1',
+        '--port',
+        String(port),
+      ],
+      env: { LITELLM_LOCAL_MODEL_COST_MAP: 'True', LITELLM_LOG: 'ERROR', LITELLM_MODE: 'PRODUCTION' },
+    },
+  ];
+}
