@@ -78,6 +78,16 @@ it("reads every engine's gauges with one query, whether or not the engine is nam
   expect(requests).toHaveLength(2);
 });
 
+it('asks for one name at a time when the server refuses a pattern of names', async () => {
+  const refusal = { status: 'error', error: '=~ is an unsupported matchtype for the __name__ label' };
+  const { options, requests } = await startGateway(
+    (request, response) => request.url!.includes('__name__') && response.writeHead(400).end(JSON.stringify(refusal)),
+  );
+  const { triton } = await readerOf(options)(backend('triton'));
+  expect(Object.values(triton.endpoints)).toMatchObject([{ waiting: 3, running: 2 }]);
+  expect(requests).toHaveLength(5);
+});
+
 it.each([
   ['a gauge', 'tgi', undefined, 3],
   ['a selector', 'external', 'own_queue{note="a}b"}', 3],

@@ -33,10 +33,11 @@ export function backendLoad(backend: BackendConfig, namespace: string, results: 
   const pairs = gaugesOf(backend.engine);
   if (backend.endpoints.length === 0 || (!waitingQuery && pairs.length === 0)) return { endpoints: {} };
 
+  const { index } = results.gauges;
   const sources = (query: string | undefined, gauges: (Gauge | undefined)[]): Source[] =>
     query
       ? [results.custom(query)]
-      : gauges.flatMap((gauge) => (gauge ? [{ index: results.gauges.index, gauge }] : []));
+      : gauges.flatMap((gauge) => (gauge && index.names.has(gauge.name) ? [{ index, gauge }] : []));
   const [waitingGauges, runningGauges] = [pairs.map((pair) => pair.waiting), pairs.map((pair) => pair.running)];
   const waiting = readEndpoints(sources(waitingQuery, waitingGauges), backend, namespace, results);
   // A saturated server runs the same number of requests for hours.

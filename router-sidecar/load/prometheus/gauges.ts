@@ -37,10 +37,18 @@ const GAUGES: Record<Engine, GaugePair[]> = {
 };
 
 const ALL = Object.values(GAUGES).flat();
-const NAMES = new Set(ALL.flatMap(({ waiting, running }) => [waiting.name, (running ?? waiting).name]));
+
+const namesIn = (pairs: GaugePair[]): string[] => [
+  ...new Set(pairs.flatMap(({ waiting, running }) => [waiting.name, (running ?? waiting).name])),
+];
 
 /** Every engine's gauges. It holds no user's text, so no backend can break it. */
-export const GAUGE_SELECTOR = `{__name__=~"${[...NAMES].join('|')}",request_type=~"waiting|scheduled|"}`;
+export const GAUGE_SELECTOR = `{__name__=~"${namesIn(ALL).join('|')}",request_type=~"waiting|scheduled|"}`;
+
+/** For a server that matches only whole metric names. */
+export function exactSelectors(engines: (Engine | undefined)[]): string[] {
+  return namesIn(engines.flatMap(gaugesOf));
+}
 
 export function gaugesOf(engine: Engine | undefined): GaugePair[] {
   return engine ? GAUGES[engine] : ALL;

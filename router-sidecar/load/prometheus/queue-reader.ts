@@ -3,7 +3,7 @@ import type { BackendConfig, Endpoint } from '../../../crds/router-config';
 import type { LoadSnapshot } from '../load-snapshot';
 import { backendLoad, type QueryResult } from './backend-load';
 import { PrometheusClient } from './client';
-import { GAUGE_SELECTOR, gaugesOf } from './gauges';
+import { exactSelectors, GAUGE_SELECTOR, gaugesOf } from './gauges';
 import type { PrometheusOptions } from './options';
 import { latest, type Series } from './series';
 import { SeriesIndex } from './series-index';
@@ -28,6 +28,7 @@ export class QueueReader {
   readonly #staleAfterMs: number;
   #gauges: QueryResult = { index: NOTHING };
   #scrapeTimes = NOTHING;
+  #exactNamesOnly = false;
   readonly #tenants = new Map<string, { results: Map<string, QueryResult>; running?: Promise<void> }>();
 
   constructor(options: PrometheusOptions) {
@@ -65,7 +66,13 @@ export class QueueReader {
 
   async #readGauges(backends: BackendConfig[]): Promise<void> {
     if (!backends.some(({ engine }) => gaugesOf(engine).length > 0)) return;
-    this.#gauges = await this.#run(this.#withHistory(GAUGE_SELECTOR), GAUGE_BYTES, this.#gauges);
+    const selectors = this.#exactNamesOnly ? exactSelectors(backends.map(({ engine }) => engine)) : [GAUGE_SELECTOR];
+    const queries = selectors.map((selector) => this.#withHistory(selector));
+    this.#gauges = await this.#run(queries, GAUGE_BYTES, this.#gauges);
+    // Google's managed Prometheus refuses a pattern for the metric name.
+    if (this.#exactNamesOnly || !/answered 4\d\d: .*the __name__ label/.test(this.#gauges.error ?? '')) return;
+    this.#exactNamesOnly = true;
+    await this.#readGauges(backends);
   }
 
   /** A namespace runs one query at a time, so its slow or broken PromQL holds up nobody else. */
@@ -79,7 +86,7 @@ export class QueueReader {
     const runAll = async (): Promise<void> => {
       for (const query of queries) {
         const promQl = SELECTOR.test(query) ? this.#withHistory(query) : query;
-        results.set(query, await this.#run(promQl, CUSTOM_BYTES, results.get(query)));
+        results.set(query, await this.#run([promQl], CUSTOM_BYTES, results.get(query)));
       }
     };
     return (tenant.running = runAll().finally(() => (tenant.running = undefined)));
@@ -88,7 +95,7 @@ export class QueueReader {
   async #readScrapeTimes(backends: BackendConfig[]): Promise<void> {
     const computed = backends.filter(({ metrics }) => metrics?.waitingQuery && !SELECTOR.test(metrics.waitingQuery));
     if (computed.length === 0) return;
-    const { index } = await this.#run(scrapeTimeQuery(computed.flatMap(({ endpoints }) => endpoints)), GAUGE_BYTES);
+    const { index } = await this.#run([scrapeTimeQuery(computed.flatMap(({ endpoints }) => endpoints))], GAUGE_BYTES);
     const dated = (series: Series): Series => ({
       labels: series.labels,
       points: [{ at: Math.round(latest(series).value * 1000) - this.#client.skewMs, value: 0 }],
@@ -101,9 +108,10 @@ export class QueueReader {
     return `${selector.trim()}[${Math.ceil(this.#staleAfterMs / 500)}s]`;
   }
 
-  async #run(promQl: string, maxBytes: number, previous?: QueryResult): Promise<QueryResult> {
+  async #run(queries: string[], maxBytes: number, previous?: QueryResult): Promise<QueryResult> {
     try {
-      return { index: new SeriesIndex(await this.#client.query(promQl, maxBytes)) };
+      const results = await Promise.all(queries.map((query) => this.#client.query(query, maxBytes)));
+      return { index: new SeriesIndex(results.flat()) };
     } catch (error) {
       return { index: previous?.index ?? NOTHING, error: messageOf(error) };
     }

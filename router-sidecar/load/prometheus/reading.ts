@@ -27,7 +27,8 @@ export const targetQueue = (series: Series): string =>
 /** The sum of the queues, each counted once. */
 export function readGauge(series: Series[], queueOf: (series: Series) => string, freshness: Freshness): Reading {
   if (series.length === 0) return 'missing';
-  const queues = [...groupBy(series, queueOf).values()].map((copies) => copies.reduce(newestThenLargest));
+  const groups = series.length === 1 ? [series] : [...groupBy(series, queueOf).values()];
+  const queues = groups.map((copies) => copies.reduce(newestThenLargest));
   const fresh = queues.filter((queue) => !isStale(queue, freshness));
   if (fresh.length === 0) return 'stale';
   const points = fresh.map(latest);

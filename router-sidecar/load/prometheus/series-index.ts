@@ -6,10 +6,13 @@ const hostOf = (address: string): string => normalised(address).replace(/:\d+$/,
 
 /** Finds an endpoint's series among those of a whole cluster. */
 export class SeriesIndex {
+  /** The metric names among them. */
+  readonly names: Set<string | undefined>;
   readonly #byPod: Map<string, Series[]>;
   readonly #byHost: Map<string, Series[]>;
 
   constructor(readonly all: Series[]) {
+    this.names = new Set(all.map(({ labels }) => labels.__name__));
     this.#byPod = groupBy(all, podOf);
     this.#byHost = groupBy(all, ({ labels }) => labels.instance && hostOf(labels.instance));
   }
