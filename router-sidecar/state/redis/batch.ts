@@ -38,13 +38,19 @@ export class Batch {
     return index;
   }
 
-  record(name: string): [key: number, name: string] {
-    return [this.key('record', name), name];
+  record(name: string): number {
+    return this.key('record', name);
   }
 
-  /** Numbers are copied, so the caller may go on changing them. */
-  value(value: string | Float64Array): number {
-    return 1 + this.#values.push(typeof value === 'string' ? value : Buffer.from(value.slice().buffer));
+  text(value: string): number {
+    return 1 + this.#values.push(value);
+  }
+
+  /** They are copied, so the caller may go on changing them. */
+  numbers(values: ArrayLike<number>): number {
+    const bytes = Buffer.allocUnsafe(8 * values.length);
+    for (let at = 0; at < values.length; at++) bytes.writeDoubleLE(values[at], 8 * at);
+    return 1 + this.#values.push(bytes);
   }
 
   add<Reply>(...operation: [OperationName, ...unknown[]]): Promise<Reply> {

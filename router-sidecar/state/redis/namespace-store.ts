@@ -46,8 +46,12 @@ export class NamespaceStore implements Store {
 
   async acquire(lease: string, options: Claim[][]): Promise<Grant> {
     const batch = this.#batch();
-    const encoded = options.map((claims) => claims.map((claim) => encodeHold(claim, batch, finite(claim.limit))));
-    const reply = await batch.add<Buffer>('acquire', lease, encoded);
+    const encoded: number[] = [];
+    for (const claims of options) {
+      encoded.push(claims.length);
+      for (const claim of claims) encoded.push(...encodeHold(claim, batch), claim.limit);
+    }
+    const reply = await batch.add<Buffer>('acquire', lease, batch.numbers(encoded));
     const levels = new Map<string, PoolLevel>();
     let offset = 8;
     for (let option = 0; offset < reply.length; option++) {
@@ -62,7 +66,7 @@ export class NamespaceStore implements Store {
   async putNotes(keys: string[], value: string, ttlMs: number): Promise<void> {
     const batch = this.#batch();
     const notes = keys.map((key) => batch.key('note', key));
-    await batch.add('putNotes', notes, batch.value(value), lifetime(ttlMs));
+    await batch.add('putNotes', notes, batch.text(value), lifetime(ttlMs));
   }
 
   async getNotes(keys: string[]): Promise<(string | undefined)[]> {
@@ -93,7 +97,7 @@ export class NamespaceStore implements Store {
     const names = await this.#recordNames(prefix);
     const batch = this.#batch();
     const old = names.map((name) => batch.record(name));
-    const fresh = [...records].map(([name, values]) => [batch.record(name), batch.value(values)]);
+    const fresh = [...records].map(([name, values]) => [batch.record(name), batch.numbers(values)]);
     await batch.add('replace', batch.key('records'), old, fresh);
   }
 
@@ -128,17 +132,17 @@ function encodeWrites({ setAside, additions, holds, releases, consumptions }: Wr
     setAside: setAside.map(({ key, version }) => [batch.record(key), batch.record(`${key}:set-aside`), version]),
     additions: additions.map(({ key, values, maxWeight = Infinity }) => [
       batch.record(key),
-      batch.value(values),
+      batch.numbers(values),
       finite(maxWeight),
     ]),
-    holds: holds.map((hold) => encodeHold(hold, batch, hold.lease)),
+    holds: holds.map((hold) => [...encodeHold(hold, batch), hold.lease]),
     releases: releases.map(({ pool, lease }) => [batch.pool(pool), lease]),
-    consumptions: consumptions.map((consumption) => encodeHold(consumption, batch, 0)),
+    consumptions: consumptions.map((consumption) => encodeHold(consumption, batch)),
   };
 }
 
-function encodeHold({ pool, amount, ttlMs }: Hold, batch: Batch, last: number | string): unknown[] {
-  return [batch.pool(pool), finite(amount), lifetime(ttlMs), last];
+function encodeHold({ pool, amount, ttlMs }: Hold, batch: Batch): number[] {
+  return [batch.pool(pool), finite(amount), lifetime(ttlMs)];
 }
 
 /** JSON has no infinity and no NaN. */

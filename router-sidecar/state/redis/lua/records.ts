@@ -2,7 +2,7 @@ import { RECORD_TTL_MS } from '../../store';
 
 /**
  * A record is a string: a tag, a version, and little-endian doubles. A set lists the records' names, because SCAN
- * cannot be fenced to one tenant. A record is given as {key, name}.
+ * cannot be fenced to one tenant.
  */
 export const RECORDS = `
 local HEADER, HEADER_BYTES, TAG = '<c8d', 16, 'sbx:rec1'
@@ -10,17 +10,22 @@ local NOT_A_NUMBER = struct.pack('<d', 0 / 0)
 -- Lua's stack holds only so many values at once.
 local STRIDE = 256
 
+-- The list's key ends in "records", where a record's has "record:" and its name.
+local function nameOf(list, record)
+  return string.sub(KEYS[record], #KEYS[list] + 1)
+end
+
 -- Versions come from the clock, since a counter would go back after a failover and repeat itself.
 local function write(list, record, body, previousVersion)
   local version = math.max(micros, previousVersion + 1)
-  redis.call('SET', KEYS[record[1]], struct.pack(HEADER, TAG, version) .. body, 'PX', '${RECORD_TTL_MS}')
-  if previousVersion == 0 then call('SADD', KEYS[list], record[2]) end
+  redis.call('SET', KEYS[record], struct.pack(HEADER, TAG, version) .. body, 'PX', '${RECORD_TTL_MS}')
+  if previousVersion == 0 then call('SADD', KEYS[list], nameOf(list, record)) end
   return version
 end
 
 local function remove(list, record)
-  call('DEL', KEYS[record[1]])
-  call('SREM', KEYS[list], record[2])
+  call('DEL', KEYS[record])
+  call('SREM', KEYS[list], nameOf(list, record))
 end
 
 local function versionIn(text)
@@ -31,7 +36,7 @@ end
 
 -- Gives the version and the body. What cannot be read becomes [NaN], which the routers report and set aside.
 local function read(list, record)
-  local text = redis.pcall('GET', KEYS[record[1]])
+  local text = redis.pcall('GET', KEYS[record])
   if not text then return 0, '' end
   local version = not failed(text) and #text % 8 == 0 and versionIn(text)
   if version then return version, string.sub(text, HEADER_BYTES + 1) end
@@ -39,7 +44,7 @@ local function read(list, record)
 end
 
 local function hasVersion(record, version)
-  local header = redis.pcall('GETRANGE', KEYS[record[1]], '0', '15')
+  local header = redis.pcall('GETRANGE', KEYS[record], '0', '15')
   return not failed(header) and versionIn(header) == version
 end
 

@@ -12,21 +12,29 @@ export type OperationName = 'acquire' | 'exchange' | 'putNotes' | 'getNotes' | '
 export const STORE_SCRIPT = `${PRELUDE}${POOLS}${RECORDS}
 local operations = {}
 
--- A claim is {pool, amount, ttl, limit}.
+-- Each option is a count, then that many claims of pool, amount, ttl and limit. They come as doubles, not as JSON,
+-- because the first option nearly always fits and the others need never be read.
 function operations.acquire(lease, options)
-  local taken, tried = -1, {}
-  for option, claims in ipairs(options) do
+  local bytes, offset = ARGV[options], 1
+  local taken, option, tried = -1, 0, {}
+  while taken < 0 and offset < #bytes do
+    local count, first = struct.unpack('<d', bytes, offset)
+    offset = first + 32 * count
     local fits = true
-    for _, claim in ipairs(claims) do
-      local pool = open(claim[1])
+    for at = first, offset - 1, 32 do
+      local index, amount, _, limit = struct.unpack('<dddd', bytes, at)
+      local pool = open(index)
       tried[#tried + 1] = pool
-      fits = fits and pool.held + pool.consumed + claim[2] <= claim[4]
+      fits = fits and pool.held + pool.consumed + amount <= limit
     end
     if fits then
-      for _, claim in ipairs(claims) do hold(open(claim[1]), lease, claim[2], claim[3]) end
-      taken = option - 1
-      break
+      for at = first, offset - 1, 32 do
+        local index, amount, ttl = struct.unpack('<ddd', bytes, at)
+        hold(open(index), lease, amount, ttl)
+      end
+      taken = option
     end
+    option = option + 1
   end
   for at, pool in ipairs(tried) do tried[at] = level(pool) end
   return struct.pack('<d', taken) .. table.concat(tried)
