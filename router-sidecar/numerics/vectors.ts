@@ -39,6 +39,12 @@ export function mean(values: ArrayLike<number>): number {
   return sum / values.length;
 }
 
+/** A copy with a mean of zero. */
+export function centred(values: Float64Array): Float64Array {
+  const average = mean(values);
+  return values.map((value) => value - average);
+}
+
 export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(most, value));
 }

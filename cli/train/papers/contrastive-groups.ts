@@ -100,7 +100,7 @@ export const contrastiveGroupsMethod: Method = {
     const factors = new Factorization(shape, parameters).randomize(random);
     const projection = parameters.subarray(boundary);
     const rows = contrastedRows(data, storedArray(prepared, 'groupOf', Uint8Array), groups);
-    minimize(parameters, rows, twoStageLoss(factors, projection, performance), { random, penalty: 8 });
+    minimize(parameters, rows, twoStageLoss(factors, projection, performance), { random, penalty: 4 });
     return { factors: parameters.slice(0, boundary), projection: projection.slice() };
   },
 

@@ -19,7 +19,7 @@ import type { Data, Method, Sample } from './method';
 import { numberSetting } from './settings';
 
 const VOCABULARY_SIZE = 2000;
-const SETTINGS = { temperature: 'how soft the labels are (0.25; the paper has 10, which makes them almost uniform)' };
+const SETTINGS = { temperature: 'how soft the labels are (1; the paper has 10, which makes them almost uniform)' };
 
 /** softmax(quality / temperature) over the models that were measured, and NaN for the others. */
 export function softLabels(quality: Float64Array, temperature: number): Float64Array {
@@ -49,7 +49,7 @@ function fitNetwork(
   options: TrainingOptions,
   schedule: Omit<Schedule, 'random'>,
 ): Arrays {
-  const temperature = numberSetting(options, 'temperature', 0.001, 1000) ?? 0.25;
+  const temperature = numberSetting(options, 'temperature', 0.001, 1000) ?? 1;
   const weights = rowWeights(rows.map((row) => row.quality));
   const labelled = rows.map((row, at) => ({
     input: () => inputOf(row),

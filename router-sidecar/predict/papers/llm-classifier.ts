@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../../../crds/input-error';
 import { boundedText } from '../../encode/bounded-text';
 import { storedArray } from '../model-file/predictor-codec';
+import { replyInTime } from '../reply-in-time';
 import { encoderClassifier, logOdds, tierScorer } from './encoder-classifier';
 import type { ServedMethod } from './scorer';
 
@@ -50,20 +51,6 @@ export function winChanceOf(reply: unknown): number | undefined {
   return total > 0 ? win / total : undefined;
 }
 
-async function replyInTime(call: () => Promise<unknown>): Promise<unknown> {
-  let timer: NodeJS.Timeout | undefined;
-  try {
-    return await Promise.race([
-      call(),
-      new Promise((resolve) => (timer = setTimeout(resolve, CLASSIFIER_DEADLINE_MS))),
-    ]);
-  } catch {
-    return undefined;
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
 /** RouteLLM's causal LLM router. The encoder classifier answers when the LLM does not, and in offline commands. */
 export const llmClassifier: ServedMethod = {
   restore: encoderClassifier.restore,
@@ -73,7 +60,9 @@ export const llmClassifier: ServedMethod = {
     if (!classifierBackend) throw new InputError('the model is an llm-classifier: set predictor.classifierBackend');
     const scoresOf = tierScorer(stored, models);
     return async (text) => {
-      const chance = winChanceOf(await replyInTime(() => ask(classifierBackend, classifierRequest(text))));
+      const chance = winChanceOf(
+        await replyInTime(() => ask(classifierBackend, classifierRequest(text)), CLASSIFIER_DEADLINE_MS),
+      );
       return chance === undefined ? undefined : scoresOf(slope * logOdds(chance) + intercept);
     };
   },

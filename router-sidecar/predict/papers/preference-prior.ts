@@ -1,4 +1,4 @@
-import { multiply, normalize } from '../../numerics/vectors';
+import { centred, multiply, normalize } from '../../numerics/vectors';
 import { storedArray } from '../model-file/predictor-codec';
 import { EMBEDDING_SIZE } from './embedding';
 import type { ServedMethod } from './scorer';
@@ -18,7 +18,8 @@ export const preferencePrior: ServedMethod = {
     const directions = storedArray(stored, 'directions', Float64Array, models * SHARED_SPACE_SIZE);
     return (embedding) => {
       const context = normalize(new Float32Array(projection.forward(embedding)));
-      return { signal: multiply(directions, context), context };
+      // Preferences fix only the differences between cosines, so what they have in common is noise.
+      return { signal: centred(multiply(directions, context)), context };
     };
   },
 };

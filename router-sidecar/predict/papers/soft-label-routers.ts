@@ -1,7 +1,7 @@
 // TensorOpera's two trained routers, which differ in what they read.
-import { logSumExp } from '../../numerics/activations';
-import { storedArray, type StoredPredictor } from '../model-file/predictor-codec';
 import type { Features } from '../../encode/encoder';
+import { centred } from '../../numerics/vectors';
+import { storedArray, type StoredPredictor } from '../model-file/predictor-codec';
 import { EMBEDDING_SIZE, termReader } from './embedding';
 import type { Scores, ServedMethod } from './scorer';
 import { storedPerceptron } from './stored-parts';
@@ -20,12 +20,11 @@ export function bagReader(words: Uint32Array): (features: Features) => Float32Ar
   };
 }
 
-/** The labels were softmax(quality / temperature), so temperature × log-probability is on the scale of quality. */
+/** The labels were softmax(quality / temperature), so temperature × logit is on the scale of quality. */
 function classScorer(stored: StoredPredictor): (logits: Float64Array) => Scores {
   const [temperature] = storedArray(stored, 'temperature', Float64Array, 1);
   return (logits) => {
-    const total = logSumExp(logits);
-    const preference = logits.map((logit) => temperature * (logit - total));
+    const preference = centred(logits).map((logit) => temperature * logit);
     return { signal: preference, preference };
   };
 }

@@ -1,0 +1,126 @@
+// Trains every preset on each routing set's training split, and scores it on the test split.
+// usage: presets.js --data DIR [--scorer SCRIPT] [--encoder lexical|DIR]... [--set NAME]... [--only PRESET|PREDICTOR]...
+import { parseArgs } from 'node:util';
+import { qualityAtCost } from '../../cli/eval/metrics';
+import { benchmarkSimilarity } from '../../cli/train/papers/benchmark-similarity';
+import { type Preset, PRESET_PREDICTORS, PRESETS, type PredictorKind } from '../../crds/presets';
+import { denseFeatures } from '../../router-sidecar/encode/dense';
+import type { Encoder } from '../../router-sidecar/encode/encoder';
+import { lexicalEncoder } from '../../router-sidecar/encode/lexical/lexical-encoder';
+import type { RoutingModel } from '../../router-sidecar/predict/predictor';
+import { cachedEncoder } from './cached-encoder';
+import { checkAgainst } from './papers/outside-scorer';
+import { Replay, REQUEST_INTERVAL_MS } from './papers/replay';
+import { routeGuesses } from './papers/route-guesses';
+import {
+  fitted,
+  guessesOf,
+  printHeader,
+  printRow,
+  readRoutingSet,
+  type Result,
+  resultOf,
+  type RoutingSet,
+} from './papers/routing-set';
+
+const SETS = ['mmlu-pro', 'zeroeval', 'routellm-mmlu', 'routellm-gsm8k'];
+/** The share of the best model's cost that PILOT is given. */
+const BUDGET_SHARE = 0.3;
+const SIMILARITY_ROWS = 200;
+
+interface Variant {
+  preset?: Preset;
+  predictor: PredictorKind;
+}
+
+/** Without a router LLM, llm-classifier is its fallback, the encoder classifier. */
+const VARIANTS: Variant[] = [
+  { predictor: 'standard' },
+  ...PRESETS.flatMap((preset) => PRESET_PREDICTORS[preset].map((predictor) => ({ preset, predictor }))),
+].filter(({ predictor }) => predictor !== 'llm-classifier') as Variant[];
+
+function nameOf({ preset, predictor }: Variant): string {
+  if (!preset) return 'default';
+  return PRESET_PREDICTORS[preset].length > 1 ? `${preset}, ${predictor}` : preset;
+}
+
+function cellOf({ costAt9725: cost, blendCostAt9725: blendCost = 1, gainPoints, apgr, singles }: Result): string {
+  const losesToBlend = cost === undefined || cost > blendCost + 1e-9 || gainPoints < -1e-9;
+  const figures = [
+    cost?.toFixed(3) ?? 'never',
+    gainPoints.toFixed(2),
+    ...(singles.length === 2 ? [apgr?.toFixed(3)] : []),
+  ];
+  return figures.join(' / ') + (losesToBlend ? ' †' : '');
+}
+
+/** Where the preset's own objective lands, at its defaults and with no feedback. */
+async function servedCells(
+  model: RoutingModel,
+  set: RoutingSet,
+  { preset }: Variant,
+  result: Result,
+): Promise<string[]> {
+  const best = result.singles[result.best];
+  const per = `${set.test.length * REQUEST_INTERVAL_MS}ms`;
+  const budget = { usd: BUDGET_SHARE * best.cost * set.test.length, per, whenSpent: 'Cheapest' };
+  const replay = await Replay.start(model, set.prices, { preset, ...(preset === 'pilot' && { budget }) });
+  const { cost, quality } = await replay.run(set.test);
+  const lead = 100 * (quality - qualityAtCost(result.blend, cost));
+  return [(quality / best.quality).toFixed(3), (cost / best.cost).toFixed(3), lead.toFixed(2)];
+}
+
+async function similarityOf({ train, test }: RoutingSet, encoder: Encoder): Promise<string> {
+  const vectors: Float32Array[] = [];
+  const sample = test.filter((_, row) => row % Math.ceil(test.length / SIMILARITY_ROWS) === 0);
+  for (const { prompt } of [...train, ...sample]) vectors.push(denseFeatures(await encoder.encode(prompt)));
+  return benchmarkSimilarity(vectors.splice(train.length), vectors).toFixed(2);
+}
+
+async function main(): Promise<void> {
+  const [text, list] = [{ type: 'string' }, { type: 'string', multiple: true }] as const;
+  const { values } = parseArgs({ options: { data: text, scorer: text, encoder: list, set: list, only: list } });
+  const { only, set: names = SETS } = values;
+  const variants = VARIANTS.filter(
+    ({ preset = 'default', predictor }) => !only || only.includes(preset) || only.includes(predictor),
+  );
+  const sets = await Promise.all(names.map((name) => readRoutingSet(values.data, name)));
+  const served: string[][] = [];
+
+  printHeader('Preset', 'Encoder', ...names);
+  for (const [round, choice] of (values.encoder ?? ['lexical']).entries()) {
+    const encoder = choice === 'lexical' ? lexicalEncoder : await cachedEncoder(choice);
+    const blends: string[] = [];
+    for (const variant of variants) {
+      const cells: string[] = [];
+      for (const [at, set] of sets.entries()) {
+        const model = variant.preset === 'arch-router' ? undefined : await fitted(set, { ...variant, encoder });
+        const guesses = model ? await guessesOf(model, set.test) : await routeGuesses(set, encoder);
+        const result = resultOf(set, guesses);
+        if (values.scorer) checkAgainst(values.scorer, set, guesses, result);
+        cells.push(cellOf(result));
+        blends[at] = `${result.blendCostAt9725?.toFixed(3)} / 0.00`;
+        if (!model || round > 0 || at > 0) continue;
+        const effort = [model.cpuSeconds.toFixed(0), (model.bytes.length / 1e6).toFixed(1)];
+        served.push([
+          nameOf(variant),
+          ...(await servedCells(model, set, variant, result)),
+          result.brier.toFixed(3),
+          ...effort,
+        ]);
+      }
+      printRow(nameOf(variant), encoder.kind, ...cells);
+    }
+    if (round === 0) printRow('the blend', '', ...blends);
+    const similarities: string[] = [];
+    for (const set of sets) similarities.push(await similarityOf(set, encoder));
+    printRow('benchmark similarity', encoder.kind, ...similarities);
+    await encoder.close();
+  }
+
+  printHeader(`Preset, on ${names[0]}`, 'Quality', 'Cost', 'Above the blend', 'Brier', 'Training, CPU s', 'File, MB');
+  for (const row of served) printRow(...row);
+  console.log(values.scorer ? '\nThe outside scorer agrees with every cell.' : '\nNo outside scorer was given.');
+}
+
+void main();
