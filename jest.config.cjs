@@ -1,4 +1,4 @@
-const esmOnlyPackages = ['@kubernetes/client-node', 'openid-client', 'oauth4webapi', 'jose', '@peculiar'];
+const esmOnlyPackages = ['@kubernetes/client-node', 'openid-client', 'oauth4webapi', 'jose', '@peculiar', 'asn1js'];
 
 const project = (displayName, roots) => ({
   displayName,
