@@ -154,6 +154,13 @@ describe('a cluster over TLS', () => {
     expect([...(await getStoredModel(redis, namespace, 'chat'))!]).toEqual([1, 2]);
   });
 
+  it('goes on after its nodes have restarted', async () => {
+    const store = (await connect({ ...options, password: 'admin' })).forNamespace('default');
+    const { epoch } = await exchange(store, 1);
+    await Promise.all(cluster.nodes.map((node) => node.restart()));
+    expect((await eventually(() => exchange(store, 2))).epoch).not.toBe(epoch);
+  });
+
   it('refuses a server whose certificate it cannot check', async () => {
     await expect(connect({ ...options, url: cluster.nodes[0].url, ca: undefined })).rejects.toThrow('self-signed');
   });

@@ -3,7 +3,7 @@ export const DEFAULT_INTERVAL_MS = 2000;
 /** The promise's result, or undefined if it fails or takes longer than this. */
 export function within<T>(timeoutMs: number, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, timeoutMs);
+    const timer = setTimeout(() => resolve(undefined), timeoutMs);
     void promise.then(resolve, () => resolve(undefined)).finally(() => clearTimeout(timer));
   });
 }

@@ -36,9 +36,9 @@ export async function buildLlamaServer(requirement: string, folder: string, scra
   writeFileSync(include, SERVER_ONLY);
   const settings = [
     `'-DCMAKE_PROJECT_llama.cpp_INCLUDE=${include}'`,
-    // Half the compile time. The arithmetic is in C, which stays fully optimised.
+    // Quicker to compile, and fast enough for a model this small.
     "'-DCMAKE_CXX_FLAGS_RELEASE=-O1 -DNDEBUG'",
-    ...['BUILD_TESTS', 'BUILD_EXAMPLES', 'OPENSSL'].map((feature) => `-DLLAMA_${feature}=OFF`),
+    ...['BUILD_TESTS', 'BUILD_EXAMPLES', 'OPENSSL', 'USE_PREBUILT_UI'].map((feature) => `-DLLAMA_${feature}=OFF`),
   ];
   const env = { CMAKE_ARGS: settings.join(' '), LLAMA_CPP_BUILD_JOBS: String(availableParallelism()) };
   const built = join(await unpackWheel(['wheel', requirement], scratch, env), 'llama_cpp_bin', 'bin');

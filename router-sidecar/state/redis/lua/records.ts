@@ -19,7 +19,7 @@ end
 local function write(list, record, body, previousVersion)
   local version = math.max(micros, previousVersion + 1)
   redis.call('SET', KEYS[record], struct.pack(HEADER, TAG, version) .. body, 'PX', '${RECORD_TTL_MS}')
-  if previousVersion == 0 then call('SADD', KEYS[list], nameOf(list, record)) end
+  call('SADD', KEYS[list], nameOf(list, record))
   return version
 end
 
