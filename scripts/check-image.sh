@@ -2,7 +2,7 @@
 # Builds the Dockerfile with buildah where no image can be pulled, and routes a request through the result:
 # as its own user, with a read-only root, and with no network but loopback.
 #
-# Run it as root on Linux, after `npm ci` has filled npm's cache:  scripts/check-image.sh ENCODER_FOLDER [NODE_BINARY]
+# Run it as root on Linux, after `npm ci`:  scripts/check-image.sh ENCODER_FOLDER [NODE_BINARY]
 set -euo pipefail
 
 encoder=$(realpath "${1:?usage: check-image.sh ENCODER_FOLDER [NODE_BINARY]}")
@@ -36,6 +36,9 @@ build_image() {
   mkdir "$work/context"
   git -C "$checkout" archive HEAD | tar -x -C "$work/context"
   cp -rL "$encoder" "$work/context/encoder"
+  # The build has no network settings of its own, so it installs from the cache that this fills.
+  mkdir "$work/warm" && cp "$work"/context/package*.json "$work/warm"
+  (cd "$work/warm" && npm ci --ignore-scripts --prefer-offline --no-audit --no-fund)
   "${buildah[@]}" build --isolation chroot --pull-never --build-arg NODE_IMAGE=localhost/node-base \
     --volume "$(npm config get cache)/_cacache:/npm-cache/_cacache:O" --tag localhost/signalbox "$work/context"
 }

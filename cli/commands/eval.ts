@@ -4,6 +4,7 @@ import { type Preset, PRESET_PREDICTORS, PRESETS, type PredictorKind } from '../
 import { namingSource } from '../../router-sidecar/predict/delivery/read-model-file';
 import { restoreModel } from '../../router-sidecar/predict/model-file/load-model';
 import type { AskBackend } from '../../router-sidecar/predict/predictor';
+import { parseTags } from '../datasets/cells';
 import { readDataset } from '../datasets/read-dataset';
 import { readPrices } from '../datasets/read-prices';
 import { curveChart } from '../eval/curve-chart';
@@ -120,6 +121,7 @@ async function evaluateFiles(flags: Flags): Promise<Evaluation> {
       ...{ notes, training, ask, askLlm, classifierBackend },
       data: displayName(flags.data),
       modelPath: flags.model,
+      holdOut: flags.holdOut && parseTags(flags.holdOut),
       preset: presetOf(flags.preset, file.kind),
       backendNames: new Map(backends.map(({ metadata, spec }) => [spec.model, metadata.name])),
     };

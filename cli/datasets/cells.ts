@@ -21,7 +21,7 @@ export function badCell(name: string, value: unknown, expected: string): InputEr
 /** NaN for what is not a number. One comma is a decimal comma. */
 function toNumber(value: unknown): number {
   if (typeof value !== 'string') return typeof value === 'number' ? value : NaN;
-  const text = value.trim().replace('−', '-').replace(',', '.');
+  const text = value.normalize('NFKC').trim().replace('−', '-').replace(',', '.');
   return DECIMAL.test(text) ? Number(text) : NaN;
 }
 
@@ -70,10 +70,11 @@ export function parseName(value: unknown, name: string): string | undefined {
   return String(value).trim() || undefined;
 }
 
-/** A list, or one cell such as `math; easy` or `['math', 'easy']`. */
+/** A list, or one cell such as `math; easy` or `['math', 'easy']`. Letter case does not tell tags apart. */
 export function parseTags(value: unknown): string[] {
   const items = typeof value === 'string' ? value.replace(/^\s*\[|\]\s*$/g, '').split(/[,;|]/) : [value].flat();
-  return items.flatMap((item) => parseName(item, 'a tag')?.replace(/^(["'])(.*)\1$/, '$2') || []);
+  const names = items.flatMap((item) => parseName(item, 'a tag')?.replace(/^(["'])(.*)\1$/, '$2') || []);
+  return names.map((name) => name.normalize('NFKC').toLowerCase());
 }
 
 /** Plain text, or chat messages, of which a router reads the last from the user. */

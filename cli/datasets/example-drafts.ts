@@ -24,7 +24,7 @@ export class ExampleDrafts {
 
   constructor(knownModels: readonly string[]) {
     this.#known = new Set(knownModels);
-    for (const model of knownModels) this.#spell(model);
+    for (const model of knownModels) this.#spellings.set(model.toLowerCase(), model);
   }
 
   add(observation: Observation): void {
@@ -47,7 +47,7 @@ export class ExampleDrafts {
     const typical = averageByModel(drafts.flatMap(({ measures }) => measures));
     const overall = average([...typical.values()]).outputTokens;
     const examples = drafts.flatMap(({ id, prompt, tags, measures, preferences }): Example[] => {
-      if (prompt === undefined) return [];
+      if (!prompt?.trim()) return [];
       const outcomes = [...averageByModel(measures)].flatMap(([model, known]): [string, ModelOutcome][] => {
         if (known.quality === undefined || skipped.has(model)) return [];
         const { quality, inputTokens = estimateTokens(prompt), ...rest } = known;

@@ -44,11 +44,13 @@ export async function readDataset(path: string, options: DatasetOptions = {}): P
   const ignoredNote = `ignored the column(s) ${ignored.join(', ')}, which do not hold qualities from 0 to 1`;
   if (examples.length === 0) {
     const advice = 'give each row "outcomes", or "model" and "quality", or a column for each model, or a winner';
-    const cause = ungraded === 0 ? 'holds no rows' : `none of its ${ungraded} prompt(s) has a grade: ${advice}`;
+    const cause =
+      ungraded === 0 ? 'holds no rows' : `none of its ${ungraded} row(s) has both a prompt and a grade: ${advice}`;
     throw new InputError(`${file}: ${cause}${ignored.length > 0 ? `; ${ignoredNote}` : ''}`);
   }
   if (ignored.length > 0) warn(`${file}: ${ignoredNote}`);
-  if (ungraded > 0) warn(`${file}: left out ${ungraded} of ${ungraded + examples.length} prompts, for want of a grade`);
+  if (ungraded > 0)
+    warn(`${file}: left out ${ungraded} of ${ungraded + examples.length} rows, which lack a prompt or a grade`);
   if (lengthsAssumed && examples.some(({ preferences }) => !preferences)) {
     warn(`${file}: has neither outputTokens nor responses, so each answer counts as ${ASSUMED_OUTPUT_TOKENS} tokens`);
   }

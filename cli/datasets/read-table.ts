@@ -7,6 +7,11 @@ import { countLines } from '../input/read-text';
 
 const DELIMITERS = [',', '\t', ';', '|'];
 const MOST_TITLE_LINES = 30;
+const QUOTE_FAULTS: Record<string, string> = {
+  CSV_QUOTE_NOT_CLOSED: 'a quote opens in this row and never closes',
+  CSV_NON_TRIMABLE_CHAR_AFTER_CLOSING_QUOTE:
+    'text follows a closing quote: quote the whole cell, doubling inner quotes',
+};
 
 export interface Header {
   /** How many lines come before it, such as a title. */
@@ -36,7 +41,7 @@ export async function* tableRows(
     record_delimiter: '\n',
     relax_column_count: true,
     relax_quotes: true,
-    ltrim: true,
+    trim: true,
     max_record_size: 128 * 2 ** 20,
     // Numbered as they are parsed, because a failure discards the rows that wait to be read.
     on_record: (cells: string[]) => {
@@ -57,7 +62,7 @@ export async function* tableRows(
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const cause = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote opens in this row and never closes' : error.message;
+    const cause = QUOTE_FAULTS[error.code] ?? error.message;
     throw new InputError(`${file}: line ${line}: ${cause}`);
   }
 }

@@ -74,7 +74,7 @@ export class JsonSplitter {
     const text = this.#pending + tail;
     this.#pending = '';
     try {
-      return { line: this.#startLine, value: JSON.parse(text) };
+      return { line: this.#startLine, value: JSON.parse(text.includes('NaN') ? withoutNaN(text) : text) };
     } catch (error) {
       const message = messageOf(error);
       const position = Number(/at position (\d+)/.exec(message)?.[1] ?? 0);
@@ -87,4 +87,13 @@ export class JsonSplitter {
   #fail(line: number, cause: string): never {
     throw new InputError(`${this.file}: line ${line}: ${cause}`);
   }
+}
+
+/** Python writes a missing number as NaN, which JSON does not have. */
+function withoutNaN(json: string): string {
+  let inString = false;
+  return json.replace(/\\.|"|NaN/g, (found) => {
+    if (found === '"') inString = !inString;
+    return found === 'NaN' && !inString ? 'null' : found;
+  });
 }

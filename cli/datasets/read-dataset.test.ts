@@ -1,0 +1,152 @@
+import { fuzz, jsonLines, useFiles } from '../input/files.fixture';
+import { readDataset, readPrompts } from './read-dataset';
+
+const write = useFiles();
+let warnings: string[];
+const read = (content: string, models?: string[]) => {
+  warnings = [];
+  return readDataset(write(content), { models, warn: (message) => warnings.push(message) });
+};
+const outcome = (quality: number, outputTokens: number) => ({ quality, inputTokens: 9, outputTokens });
+
+const CLEAN = [
+  {
+    id: 'a',
+    prompt: 'Say "hi",\nplease',
+    tags: ['chat'],
+    outcomes: { small: outcome(0.5, 1200), 'GPT-4': outcome(1, 30) },
+  },
+  { id: 'b', prompt: 'Où?', tags: [], outcomes: { small: outcome(0, 7) } },
+];
+const LONG = `id,prompt,tags,model,quality,input_tokens,output_tokens
+a,"Say ""hi"",\nplease",chat,small,0.5,9,1200
+b,Où?,,small,0,9,7
+a,"Say ""hi"",\nplease",chat,GPT-4,1,9,30
+`;
+const WIDE = `id,prompt,tag,input tokens,small,GPT-4,small_output_tokens,GPT-4|completion_tokens
+a,"Say ""hi"",\nplease",chat,9,50%,True,"1,200",30
+b,Où?,,9,FALSE,,7,
+`;
+const SPREADSHEET = `sep=;\r\nResults, "week 3"\r\n\r\nID ; Question;Category;Model;Score;Prompt Tokens;Completion Tokens;\r
+a; "Say ""hi"",\r\nplease" ;Chat;SMALL;0,5;9;1.200;\r\n;;;;;;;\r\nb;Où?;;small;no;9;7.0;\r
+ID;Question;Category;Model;Score;Prompt Tokens;Completion Tokens;\r\na;"Say ""hi"",\r\nplease";chat;gpt-4;yes;9;30;`;
+const TSV = LONG.replaceAll(',', '\t').replaceAll('"\t\n', '",\n');
+const ARENA = 'prompt,model_a,model_b,winner\nOne,x,y,model_b\nOne,x,z,tie (bothbad)\nTwo,x,y,X\n';
+
+test.each([
+  ['JSON Lines', jsonLines(...CLEAN)],
+  ['a JSON array', JSON.stringify(CLEAN, null, 2)],
+  ['a wrapped array', JSON.stringify({ data: CLEAN })],
+  ['long CSV', LONG],
+  ['long TSV', TSV],
+  ['wide CSV', WIDE],
+  ["a spreadsheet's export, with a title, blank rows and its own spellings", SPREADSHEET],
+])('%s gives the same examples', async (_, content) => {
+  expect(await read(content, ['small', 'GPT-4'])).toEqual(CLEAN);
+  expect(warnings).toEqual([]);
+  expect(await readPrompts(write(content))).toEqual(CLEAN.map(({ id, prompt }) => ({ id, prompt })));
+});
+
+test('missing token counts come from the texts, and then from the same model on other rows', async () => {
+  const [first, second] = await read('prompt,m,m_response\none two three,True,four five six seven\neight,False,\n');
+  expect(first).toMatchObject({ id: 'row-1', outcomes: { m: { quality: 1, inputTokens: 3, outputTokens: 4 } } });
+  expect(second.outcomes.m.outputTokens).toBe(4);
+});
+
+test('it says what it ignored, left out and assumed', async () => {
+  const examples = await read('prompt,m,notes,year\na,1,fine,2024\nb,,,2024\nc,0,yes,1\nd,1,odd,2025\ne,1,bad,2025\n');
+  expect(examples.map(({ outcomes }) => Object.keys(outcomes))).toEqual([['m'], ['m'], ['m'], ['m']]);
+  expect(warnings.join('\n')).toMatch(/notes, year.*\n.*1 of 5 rows.*\n.*256 tokens/);
+});
+
+test('repeated samples are averaged', async () => {
+  const [{ outcomes }] = await read('prompt,model,quality,outputTokens\nq,m,1,10\nq,m,0,30\n');
+  expect(outcomes.m).toMatchObject({ quality: 0.5, outputTokens: 20 });
+});
+
+test('comparisons become preferences, in each layout', async () => {
+  const expected = [
+    [
+      { winner: 'y', loser: 'x' },
+      { winner: 'x', loser: 'z', tie: true },
+    ],
+    [{ winner: 'x', loser: 'y' }],
+  ];
+  for (const content of [
+    ARENA,
+    'prompt,model_a,model_b,winner_model_a,winner_model_b,winner_tie\nOne,x,y,0,1,0\nOne,x,z,0,0,1\nTwo,x,y,1,0,0\n',
+    'prompt,winner,loser,tie\nOne,y,x,\nOne,x,z,true\nTwo,x,y,false\n',
+    jsonLines({ prompt: 'One', preferences: expected[0] }, { prompt: 'Two', preferences: expected[1] }),
+  ]) {
+    expect((await read(content)).map(({ preferences }) => preferences)).toEqual(expected);
+  }
+});
+
+test('decision logs are joined by id in any order, without the ungraded or the log messages among them', async () => {
+  const format = 'signalbox.decision-log/v1';
+  const served = (id: string) => ({
+    format,
+    id,
+    prompt: `p${id}`,
+    outcomes: { m: { inputTokens: 9, outputTokens: 5 } },
+  });
+  const graded = (id: string, quality: number) => ({ format, id, outcomes: { m: { quality } } });
+  const noise = { level: 'info', msg: 'listening' };
+  expect(
+    await read(
+      jsonLines(graded('1', 0.25), noise, served('1'), served('2'), served('3'), graded('3', 0), graded('4', 1)),
+    ),
+  ).toEqual([
+    { id: '1', prompt: 'p1', tags: [], outcomes: { m: outcome(0.25, 5) } },
+    { id: '3', prompt: 'p3', tags: [], outcomes: { m: outcome(0, 5) } },
+  ]);
+  expect(warnings).toEqual([expect.stringContaining('2 of 4')]);
+});
+
+test('a model may be called __proto__', async () => {
+  for (const content of ['prompt,__proto__\nq,1\n', '{"prompt":"q","outcomes":{"__proto__":1}}']) {
+    expect(Object.keys((await read(content))[0].outcomes)).toEqual(['__proto__']);
+  }
+});
+
+test.each([
+  ['Title\nprompt,m\n"a\nb",1\nc,7\nd,0\n', 'line 5: quality of "m" is "7", but must be from 0 to 1'],
+  ['prompt,m\na,1\nb, with comma,1\n', 'line 3: the row has 3 cells, but the header has 2'],
+  ['prompt,m\na,1\n"b,1\nc,0\n', 'line 3: a quote opens'],
+  ['prompt\tm\na\t1\n"Hi" he said\t1\n', 'line 3: text follows a closing quote'],
+  ['prompt,m,M\na,1,0\n', 'line 1: two columns are named "M"'],
+  ['id,prompt,m\n1,a,1\n1,b,1\n', 'line 3: id "1" is already used on line 2'],
+  ['prompt,model,quality,outputTokens\na,m,1,-3\n', 'line 2: outputTokens of "m" is "-3"'],
+  ['prompt,model_a,model_b,winner\na,x,y,z\n', 'line 2: winner is "z"'],
+  ['sentence,m\na,1\n', 'a column named "prompt"'],
+  ['prompt,m\na,85\nb,90\n', 'ignored the column(s) m'],
+  ['{"id":"a","outcomes":{}}', 'line 1: the row has no "prompt"'],
+  ['{"format":"signalbox.decision-log/v2"}', 'cannot read the format'],
+  ['', 'holds no rows'],
+])('%j is refused with its line and cause', async (content, message) => {
+  await expect(read(content)).rejects.toThrow(message);
+});
+
+test('readPrompts takes chat messages and plain lines, and never looks at outcomes', async () => {
+  const messages = [
+    { role: 'user', content: 'old' },
+    { role: 'user', content: [{ type: 'text', text: 'new' }] },
+  ];
+  expect(await readPrompts(write(jsonLines({ id: 7, messages, outcomes: 'broken' })))).toEqual([
+    { id: '7', prompt: 'new' },
+  ]);
+  expect((await readPrompts(write('One, two\n\nThree', 'prompts.txt'))).map(({ prompt }) => prompt)).toEqual([
+    'One, two',
+    'Three',
+  ]);
+});
+
+test('a damaged file is read or refused, and what is read is sound', async () => {
+  await fuzz([jsonLines(...CLEAN), JSON.stringify(CLEAN), LONG, WIDE, SPREADSHEET, ARENA], write, async (path) => {
+    for (const { outcomes } of await readDataset(path, { warn: () => {} })) {
+      for (const { quality, inputTokens, outputTokens } of Object.values(outcomes)) {
+        expect(quality >= 0 && quality <= 1 && Number.isFinite(inputTokens + outputTokens)).toBe(true);
+      }
+    }
+  });
+});

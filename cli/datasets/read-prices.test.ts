@@ -1,0 +1,29 @@
+import { fuzz, useFiles } from '../input/files.fixture';
+import { readPrices } from './read-prices';
+
+const write = useFiles();
+const price = { inputPerMillionTokens: 0.075, outputPerMillionTokens: 10 };
+const FORMS = {
+  JSON: JSON.stringify({ 'org/m': price }),
+  'a JSON list': JSON.stringify([{ model: 'org/m', ...price }]),
+  YAML: 'org/m:\n  inputPerMillionTokens: 0.075\n  outputPerMillionTokens: 10\n',
+  'a table': 'Prices\nModel;Input per 1M tokens;Output per million\norg/m;$0,075;10\n',
+  'an LLMBackend': `apiVersion: signalbox.dev/v1alpha1\nkind: LLMBackend\nmetadata: {name: m}
+spec:\n  model: org/m\n  url: http://m/v1\n  price: ${JSON.stringify(price)}\n`,
+};
+
+test.each(Object.entries(FORMS))('%s gives the same prices', async (_, content) => {
+  expect(await readPrices(write(content))).toEqual({ 'org/m': price });
+});
+
+test.each([
+  ['{"m": {"input": 1, "output": 2}}', '"m": inputPerMillionTokens is missing'],
+  ['{"m": {"inputPerMillionTokens": -1, "outputPerMillionTokens": 2}}', 'inputPerMillionTokens is -1'],
+  ['model;input per 1M;output per 1M\nm;1,250;2\n', 'line 2: "m": inputPerMillionTokens is "1,250"'],
+  ['model,input per 1M,output per 1M\nm,1,2\nm,1,3\n', 'line 3: "m" has two different prices'],
+  ['{}', 'holds no prices'],
+])('%j is refused with its cause', async (content, message) => {
+  await expect(readPrices(write(content))).rejects.toThrow(message);
+});
+
+test('a damaged file is read or refused by name', () => fuzz(Object.values(FORMS), write, readPrices));

@@ -1,0 +1,122 @@
+// Installs the package as a stranger would, away from this checkout. It needs the npm registry, or a warm cache.
+import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { packagePath } from '../../proto/package-path';
+import { backendManifest, encoderDir, logsOf, policyManifest, scratchDir } from '../harness';
+import { startModel, startProcess, stopAll, writeManifests } from '../harness';
+import { PRICES, writeGradedPrompts } from './graded-prompts';
+
+const INSTALL_TIMEOUT_MS = 600_000;
+const SOURCES = [
+  'package.json',
+  'package-lock.json',
+  '.npmrc',
+  '.gitignore',
+  'cli',
+  'crds',
+  'operator',
+  'proto',
+  'router-sidecar',
+  'scripts',
+];
+/** What `npm test` tells its scripts about this checkout. Settings of the user's own, such as a registry, stay. */
+const OUTSIDE = Object.fromEntries(
+  Object.keys(process.env)
+    .filter((name) => /^(npm_(package|lifecycle)_|npm_config_(local_prefix|onnxruntime)|GIT_|NODE_PATH$)/.test(name))
+    .map((name) => [name, undefined]),
+);
+
+afterEach(stopAll);
+
+async function run(cwd: string, [command, ...args]: string[], env = {}) {
+  const child = startProcess(command, args, { cwd, env: { ...OUTSIDE, ...env } });
+  if ((await child.exited) !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${child.stderr}`);
+  return child.stdout;
+}
+
+async function install(source: string, onnxruntimeInstall: string) {
+  const folder = scratchDir();
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  const env = {
+    ONNXRUNTIME_NODE_INSTALL: onnxruntimeInstall,
+    npm_config_prefer_offline: 'true',
+    npm_config_audit: 'false',
+  };
+  await run(folder, ['npm', 'install', source], env);
+  return folder;
+}
+
+async function expectToWork(folder: string, encoder: string) {
+  const signalbox = join(folder, 'node_modules/.bin/signalbox');
+  expect(await run(folder, [signalbox, 'demo', '--exit', '--http-port', '0'])).toMatch(/sav/i);
+
+  const { train, prices } = writeGradedPrompts(folder);
+  await run(folder, [
+    signalbox,
+    'train',
+    '--data',
+    train,
+    '--prices',
+    prices,
+    '--encoder',
+    encoder,
+    '--out',
+    'model.sbx',
+  ]);
+
+  const { url } = await startModel();
+  const file = writeManifests([
+    ...Object.entries(PRICES).map(([name, price]) => backendManifest(name, { url, price })),
+    policyManifest({ predictor: { model: { url: pathToFileURL(join(folder, 'model.sbx')).href } } }),
+  ]);
+  const ports = ['--http-port', '0', '--grpc-port', '0', '--admin-port', '0'];
+  const router = startProcess(signalbox, ['serve', '-f', file, ...ports], {
+    cwd: folder,
+    env: { SIGNALBOX_ENCODER_DIR: encoderDir() },
+  });
+  const { http } = await router.waitFor(() => logsOf(router).find(({ msg }) => msg === 'listening'));
+  const backendFor = async (content: string) => {
+    const body = JSON.stringify({ model: 'auto', messages: [{ role: 'user', content }] });
+    const reply = await fetch(`http://127.0.0.1:${http}/v1/chat/completions`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+    return reply.headers.get('x-signalbox-backend');
+  };
+  expect(await backendFor('prove theorem lemma prime integral manifold')).toBe('large');
+  expect(await backendFor('hello friend thanks joke weather weekend')).toMatch(/small|medium/);
+}
+
+test(
+  "from npm pack, it works even when onnxruntime-node's install script fails",
+  async () => {
+    const destination = scratchDir();
+    const [{ filename }] = JSON.parse(
+      await run(packagePath(), ['npm', 'pack', '--json', '--pack-destination', destination]),
+    );
+    // An unknown value makes that script fail as a closed network would, without calling anyone.
+    const folder = await install(join(destination, filename), 'unavailable');
+    expect(existsSync(join(folder, 'node_modules/onnxruntime-node/package.json'))).toBe(false);
+    await expectToWork(folder, 'lexical');
+  },
+  INSTALL_TIMEOUT_MS,
+);
+
+test(
+  'from a git URL, it builds itself and works with the sentence encoder',
+  async () => {
+    const repository = scratchDir();
+    for (const name of SOURCES) cpSync(packagePath(name), join(repository, name), { recursive: true });
+    const git = ['git', '-c', 'user.name=Test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgSign=false'];
+    for (const step of [
+      ['init', '-q'],
+      ['add', '.'],
+      ['commit', '-qm', 'Snapshot'],
+    ])
+      await run(repository, [...git, ...step]);
+    await expectToWork(await install(`git+${pathToFileURL(repository).href}`, 'skip'), encoderDir());
+  },
+  INSTALL_TIMEOUT_MS,
+);

@@ -1,0 +1,28 @@
+import { spawnSync } from 'node:child_process';
+import { packagePath } from '../../proto/package-path';
+import { backendManifest, policyManifest } from '../harness';
+
+const validate = (objects: object[], ...flags: string[]) =>
+  spawnSync(process.execPath, [packagePath('dist/cli/main.js'), 'validate', '-f', '-', ...flags], {
+    input: JSON.stringify(objects),
+    encoding: 'utf8',
+  });
+const keyed = backendManifest('hosted', { url: 'https://example.com/v1', apiKeySecretRef: { name: 's', key: 'k' } });
+
+test('a lone backend whose Secret is in the cluster is valid', () => {
+  expect(validate([keyed])).toMatchObject({ status: 0, stdout: 'standard input: LLMBackend "hosted" is valid\n' });
+});
+
+test('an unresolved reference is a warning, and an error under --strict', () => {
+  const objects = [keyed, policyManifest()];
+  expect(validate(objects)).toMatchObject({ status: 0, stderr: expect.stringMatching(/^warning: .*Secret "s"/) });
+  expect(validate(objects, '--strict').status).toBe(1);
+});
+
+test('a bad field, or nothing of ours, is an error', () => {
+  expect(validate([policyManifest({ preset: 'best' })])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('spec.preset: must be one of'),
+  });
+  expect(validate([{ apiVersion: 'v1', kind: 'Pod' }]).stderr).toContain('no LLMBackend or RoutingPolicy');
+});
