@@ -1,14 +1,9 @@
 // What the two commands that run in pods have in common.
 import { networkInterfaces } from 'node:os';
 import { InvalidArgumentError } from 'commander';
-import type { Logger } from 'pino';
 import { parseDuration } from '../crds/duration';
 import { messageOf } from '../crds/input-error';
-
-export function portNumber(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new InvalidArgumentError('It must be a port from 0 to 65535.');
-}
+import { stopOnSignal } from './shutdown';
 
 export function milliseconds(text: string): number {
   try {
@@ -26,17 +21,9 @@ export function listenAddress(host: string): string {
 }
 
 /** Handlers are set at once, because a container's first process ignores a signal that it does not handle. */
-export async function runUntilSignalled(
-  start: () => Promise<{ stop(): Promise<void> }>,
-  logger: Logger,
-): Promise<void> {
+export async function runUntilSignalled(start: () => Promise<{ stop(): Promise<void> }>): Promise<void> {
   let stop = (): Promise<void> => Promise.resolve();
-  let stopping: Promise<void> | undefined;
-  const onSignal = (signal: string): void => {
-    logger.info({ signal }, 'stopping');
-    stopping ??= stop().then(() => process.exit(0));
-  };
-  process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+  stopOnSignal(() => stop());
   const running = await start();
   stop = () => running.stop();
 }

@@ -86,7 +86,7 @@ redis:
   external:
     # redis[s]://HOST, redis[s]+sentinel://HOSTS/MASTER or redis[s]+cluster://HOSTS. Setting it turns the bundled Redis off.
     url: ''
-    # A Secret with any of the keys username, password, sentinel-password, ca.crt, tls.crt and tls.key.
+    # A Secret with any of the keys username, password, sentinel-username, sentinel-password, ca.crt, tls.crt and tls.key.
     existingSecret: ''
     # For a Redis that forbids ACL SETUSER. Every router then gets these credentials, so namespaces are not kept apart.
     sharedUser: false

@@ -6,7 +6,8 @@ import { startOperator } from '../../operator/start-operator';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import { addPrometheusFlags, addRedisFlags, prometheusOptionsFrom, redisOptionsFrom } from '../connection-options';
 import type { PrometheusFlags, RedisFlags } from '../connection-options';
-import { listenAddress, milliseconds, portNumber, runUntilSignalled } from '../pod-process';
+import { listenAddress, milliseconds, runUntilSignalled } from '../pod-process';
+import { parsePort } from '../port-option';
 
 type Passed = Omit<
   OperatorSettings,
@@ -38,13 +39,13 @@ export function define(command: Command): void {
     .option('--namespace <name>', "where the Lease and the certificate live (default: the pod's or the context's)")
     .option('--name <name>', "the Lease's name, and with -tls the certificate Secret's", 'signalbox')
     .option('--host <address>', 'the address to listen on; * is all', listenAddress, '127.0.0.1')
-    .option('--admin-port <number>', 'health and metrics; 0 picks a free port', portNumber, 0)
+    .option('--admin-port <number>', 'health and metrics; 0 picks a free port', parsePort, 0)
     .option(
       '--service-host <name>',
       'the name by which routers reach the operator; turns on the stream and the webhook',
     )
-    .option('--stream-port <number>', 'the configuration stream', portNumber, 9444)
-    .option('--webhook-port <number>', 'the admission webhook', portNumber, 9443)
+    .option('--stream-port <number>', 'the configuration stream', parsePort, 9444)
+    .option('--webhook-port <number>', 'the admission webhook', parsePort, 9443)
     .addOption(new Option('--pod-ip <address>', 'the address by which other replicas reach this one').env('POD_IP'))
     .option('--webhook-configuration <name>', 'the MutatingWebhookConfiguration whose caBundle to keep')
     .option('--external-certificate', 'only read the certificate Secret, as when cert-manager fills it', false)
@@ -75,5 +76,5 @@ function run(flags: Flags): Promise<void> {
     prometheus: prometheusOptionsFrom(flags),
     logger,
   };
-  return runUntilSignalled(() => startOperator(settings), logger);
+  return runUntilSignalled(() => startOperator(settings));
 }

@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { startLinkedRouter } from '../../router-sidecar/operator-link/start-linked-router';
 import { createLogger } from '../../router-sidecar/runtime/logger';
-import { listenAddress, milliseconds, portNumber, runUntilSignalled } from '../pod-process';
+import { listenAddress, milliseconds, runUntilSignalled } from '../pod-process';
+import { parsePort } from '../port-option';
 
 interface Flags {
   bundle: string;
@@ -23,9 +24,9 @@ export function define(command: Command): void {
     .requiredOption('--token-file <file>', "the pod's token for the operator")
     .option('--host <address>', 'the address to listen on; * is all', listenAddress, '127.0.0.1')
     .option('--admin-host <address>', "the admin port's address, if not --host", listenAddress)
-    .option('--http-port <number>', 'the OpenAI API', portNumber, 8080)
-    .option('--grpc-port <number>', 'gRPC and ext_proc', portNumber, 9090)
-    .option('--admin-port <number>', 'health and metrics', portNumber, 9091)
+    .option('--http-port <number>', 'the OpenAI API', parsePort, 8080)
+    .option('--grpc-port <number>', 'gRPC and ext_proc', parsePort, 9002)
+    .option('--admin-port <number>', 'health and metrics', parsePort, 9464)
     .option('--drain <duration>', 'how long open requests may take to finish on SIGTERM', milliseconds)
     .addOption(new Option('--node-name <name>', 'prefer model pods on this node').env('SIGNALBOX_NODE_NAME'))
     .addOption(new Option('--encoder-dir <folder>', 'the sentence encoder').env('SIGNALBOX_ENCODER_DIR'))
@@ -37,6 +38,6 @@ export function define(command: Command): void {
     .action(({ bundle, drain, decisionLog, ...flags }: Flags) => {
       const logger = createLogger();
       const options = { ...flags, bundleFile: bundle, drainMs: drain, decisionLogPath: decisionLog, logger };
-      return runUntilSignalled(() => startLinkedRouter(options), logger);
+      return runUntilSignalled(() => startLinkedRouter(options));
     });
 }

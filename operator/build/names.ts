@@ -18,9 +18,9 @@ export interface Ports {
   admin: number;
 }
 
-export const SERVICE_PORTS: Ports = { http: 8080, grpc: 9090, admin: 9091 };
+export const SERVICE_PORTS: Ports = { http: 8080, grpc: 9002, admin: 9464 };
 /** A sidecar shares its ports with the application, so it keeps away from the popular ones. */
-export const SIDECAR_PORTS: Ports = { http: 18080, grpc: 19090, admin: 19091 };
+export const SIDECAR_PORTS: Ports = { http: 18080, grpc: 19002, admin: 19464 };
 
 export function digestOf(value: unknown, length = 16): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, length);

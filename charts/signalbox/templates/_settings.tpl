@@ -65,7 +65,7 @@ matchExpressions:
 - name: SIGNALBOX_REDIS_URL
   value: {{ .Values.redis.external.url | quote }}
 {{- with $secret := .Values.redis.external.existingSecret }}
-{{- range $variable, $key := dict "USERNAME" "username" "PASSWORD" "password" "SENTINEL_PASSWORD" "sentinel-password" "CA" "ca.crt" "CERT" "tls.crt" "KEY" "tls.key" }}
+{{- range $variable, $key := dict "USERNAME" "username" "PASSWORD" "password" "SENTINEL_USERNAME" "sentinel-username" "SENTINEL_PASSWORD" "sentinel-password" "CA" "ca.crt" "CERT" "tls.crt" "KEY" "tls.key" }}
 - name: SIGNALBOX_REDIS_{{ $variable }}
   valueFrom:
     secretKeyRef: {name: {{ quote $secret }}, key: {{ $key }}, optional: true}

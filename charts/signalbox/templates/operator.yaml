@@ -2,7 +2,7 @@
 {{- $selector := include "signalbox.selector" (list . "operator") }}
 {{- $annotations := deepCopy .Values.operator.podAnnotations }}
 {{- if include "signalbox.scrapeAnnotations" . }}
-{{- $_ := merge $annotations (dict "prometheus.io/scrape" "true" "prometheus.io/port" "9091") }}
+{{- $_ := merge $annotations (dict "prometheus.io/scrape" "true" "prometheus.io/port" "9464") }}
 {{- end }}
 apiVersion: apps/v1
 kind: Deployment
@@ -53,7 +53,7 @@ spec:
             - --name={{ $name }}
             - --namespace={{ .Release.Namespace }}
             - --host=*
-            - --admin-port=9091
+            - --admin-port=9464
             - --service-host={{ include "signalbox.serviceHost" . }}
             - --router-image={{ include "signalbox.image" . }}
             - --lease-duration={{ .Values.operator.leaseDuration }}
@@ -86,7 +86,7 @@ spec:
           ports:
             - {name: webhook, containerPort: 9443}
             - {name: stream, containerPort: 9444}
-            - {name: signalbox-admin, containerPort: 9091}
+            - {name: signalbox-admin, containerPort: 9464}
           readinessProbe:
             httpGet: {path: /readyz, port: signalbox-admin}
             periodSeconds: 2

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 import { join } from 'node:path';
 import type { KubeClient } from '../../../operator/kube/client';
@@ -141,7 +141,11 @@ export class Cluster {
 
   /** The logs whose paths hold this text, such as `NAMESPACE_POD`. */
   logs(part: string): string {
-    const paths = readdirSync(this.folder, { recursive: true, encoding: 'utf8' }).filter(
+    const pods = join(this.folder, 'pods');
+    const ofPods = (existsSync(pods) ? readdirSync(pods) : [])
+      .filter((pod) => pod.includes(part))
+      .flatMap((pod) => readdirSync(join(pods, pod)).map((file) => join('pods', pod, file)));
+    const paths = [...readdirSync(this.folder), ...ofPods].filter(
       (path) => path.endsWith('.log') && path.includes(part),
     );
     return paths.map((path) => `--- ${path}\n${readFileSync(join(this.folder, path), 'utf8')}`).join('');

@@ -34,7 +34,8 @@ interface Source {
   version: string;
   target: string;
   main?: string;
-  requires?: string;
+  /** Built from this module alone, because it needs older Kubernetes libraries than the others share. */
+  module?: string;
 }
 
 const SOURCES = {
@@ -46,14 +47,14 @@ const SOURCES = {
   'kube-linter': {
     version: KUBE_LINTER,
     target: 'golang.stackrox.io/kube-linter/cmd/kube-linter',
-    requires: `golang.stackrox.io/kube-linter ${KUBE_LINTER}`,
+    module: 'golang.stackrox.io/kube-linter',
   },
 } satisfies Record<string, Source>;
 
 export type ClusterTool = keyof typeof SOURCES;
 
-export async function ensureControlPlaneTools(): Promise<void> {
-  for (const tool of Object.keys(SOURCES) as ClusterTool[]) {
+export async function ensureControlPlaneTools(tools = Object.keys(SOURCES) as ClusterTool[]): Promise<void> {
+  for (const tool of tools) {
     if (!installed(tool)) await fillCache(folderOf(tool), (folder, scratch) => build(SOURCES[tool], folder, scratch));
   }
 }
@@ -77,26 +78,30 @@ function installed(tool: ClusterTool): string | undefined {
   return path && !realpathSync(path).includes('google-cloud-sdk') ? path : undefined;
 }
 
-/** Every tool is built against the same module versions, so each Kubernetes package is compiled once. */
-async function build({ target, main, requires }: Source, folder: string, scratch: string): Promise<void> {
-  const options = { cwd: scratch, env: { CGO_ENABLED: '0', GOFLAGS: '-mod=mod -buildvcs=false', GOWORK: 'off' } };
-  const { GoMod } = JSON.parse(await run('go', ['list', '-m', '-json', `k8s.io/kubernetes@${KUBERNETES}`], options));
+function go(cwd: string, ...args: string[]): Promise<string> {
+  return run('go', args, { cwd, env: { CGO_ENABLED: '0', GOFLAGS: '-mod=mod -buildvcs=false', GOWORK: 'off' } });
+}
+
+/** The same module versions for every tool, so that each Kubernetes package is compiled once. */
+async function sharedRequirements(scratch: string): Promise<string[]> {
+  const { GoMod } = JSON.parse(await go(scratch, 'mod', 'download', '-json', `k8s.io/kubernetes@${KUBERNETES}`));
   // Kubernetes names its sibling modules at v0.0.0, and finds them by paths that exist only in its own repository.
   const siblings = [...readFileSync(GoMod, 'utf8').matchAll(/(k8s\.io\/\S+) => \.\/staging/g)].map((match) => match[1]);
-  const goMod = [
-    'module tools',
-    'go 1.26.0',
+  return [
     `require k8s.io/kubernetes ${KUBERNETES}`,
     `require helm.sh/helm/v4 ${HELM}`,
-    ...(requires ? [`require ${requires}`] : []),
     ...siblings.map((name) => `replace ${name} => ${name} ${KUBERNETES.replace('v1', 'v0')}`),
   ];
-  writeFileSync(join(scratch, 'go.mod'), `${goMod.join('\n')}\n`);
+}
+
+async function build({ version, target, main, module }: Source, folder: string, scratch: string): Promise<void> {
+  const requirements = module ? [`require ${module} ${version}`] : await sharedRequirements(scratch);
+  writeFileSync(join(scratch, 'go.mod'), ['module tools', 'go 1.26.0', ...requirements, ''].join('\n'));
   if (main) {
     mkdirSync(join(scratch, target));
     writeFileSync(join(scratch, target, 'main.go'), main);
   }
   // Without inlining and debug data the build is much shorter. Helm checks the version that the API server states.
   const linking = `-ldflags=-s -w -X k8s.io/component-base/version.gitVersion=${KUBERNETES}`;
-  await run('go', ['build', '-gcflags=all=-l -dwarf=false', linking, '-o', `${folder}/`, target], options);
+  await go(scratch, 'build', '-gcflags=all=-l -dwarf=false', linking, '-o', `${folder}/`, target);
 }

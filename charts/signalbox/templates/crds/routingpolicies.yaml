@@ -239,6 +239,8 @@ spec:
                       x-kubernetes-validations:
                         - rule: '!(has(self.winProbability) && has(self.strongShare))'
                           message: set winProbability or strongShare, not both
+                        - rule: '!has(self.strong) || !has(self.weak) || self.strong != self.weak'
+                          message: strong and weak must be different backends
                     knapsack:
                       type: object
                       description: The most quality that the budget buys (PILOT).
@@ -321,6 +323,11 @@ spec:
                           - name
                           - description
                           - backends
+                      x-kubernetes-validations:
+                        - rule: self.all(a, self.exists_one(b, b.name == a.name))
+                          message: route names must differ
+                        - rule: self.all(a, !has(a.domain) || self.exists(b, b.name == a.domain && !has(b.domain)))
+                          message: a route's domain must name another route, which has no domain itself
                     routerBackend:
                       type: string
                       description: An LLMBackend that names the route. Otherwise matching is local.
@@ -328,7 +335,7 @@ spec:
                       pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                     minSimilarity:
                       type: number
-                      description: Below this, local matching finds no route.
+                      description: Below this, local matching finds no route. The default depends on the encoder.
                       minimum: -1
                       maximum: 1
                     defaultBackends:
@@ -585,6 +592,10 @@ spec:
                   message: 'preset arch-router matches routes: set routes'
                 - rule: '!has(self.latency) || !has(self.latency.batchWindow) || (has(self.objective) ? has(self.objective.qualityFloor) : has(self.preset) && self.preset == ''omnirouter'')'
                   message: 'latency.batchWindow assigns requests jointly under a quality floor: use objective.qualityFloor'
+                - rule: '!has(self.predictor) || !has(self.predictor.kind) || self.predictor.kind == ''standard'' || has(self.predictor.model)'
+                  message: 'a paper''s predictor has to be trained: set predictor.model, or remove predictor.kind to learn from feedback'
+                - rule: '!has(self.predictor) || !has(self.predictor.kind) || (self.predictor.kind == ''llm-classifier'') == has(self.predictor.classifierBackend)'
+                  message: 'llm-classifier asks an LLM, and no other predictor does: set predictor.classifierBackend for that kind only'
             status:
               description: What the operator last saw.
               type: object

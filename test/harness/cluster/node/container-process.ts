@@ -106,7 +106,7 @@ export function spawnContainer({
     ],
   ];
   const script = steps.map((words) => words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(' ')).join('\n');
-  const log = openSync(`${root}.log`, 'a');
+  const log = openSync(join(dirname(folder), `${container.name}.log`), 'a');
   const child = spawn('nsenter', [`--target=${networkPid}`, '--net', 'unshare', '--mount', 'sh', '-ec', script], {
     stdio: ['ignore', log, log],
   });

@@ -1,0 +1,72 @@
+import { placementSpec } from '../../crds/schema/placement';
+import { parseRouterTemplate } from '../build/router-template';
+import { inject } from './inject';
+
+const template = parseRouterTemplate(
+  'image',
+  '{"imagePullSecrets": [{"name": "registry"}], "scrapeAnnotations": true}',
+);
+const sidecar = placementSpec.parse({ mode: 'Sidecar' });
+const podWith = (container: object = {}, spec: object = {}, annotations?: object): any => ({
+  metadata: { labels: { 'signalbox.dev/policy': 'chat' }, annotations },
+  spec: { containers: [{ name: 'app', ...container }], ...spec },
+});
+
+function admitted(pod: any, placement = sidecar): any {
+  const result = structuredClone(pod);
+  for (const { path, value } of inject(pod, 'shop', placement, template).patch) {
+    const steps = path
+      .split('/')
+      .slice(1)
+      .map((step) => step.replaceAll('~1', '/'));
+    const last = steps.pop()!;
+    const parent = steps.reduce((object, step) => object[step], result);
+    if (Array.isArray(parent)) parent.splice(last === '-' ? parent.length : Number(last), 0, value);
+    else parent[last] = value;
+  }
+  return result;
+}
+const valuesOf = (pod: any, name: string) =>
+  pod.spec.containers[0].env.filter((variable: any) => variable.name === name).map(({ value }: any) => value);
+
+it.each([
+  podWith(),
+  podWith({ envFrom: [{ secretRef: { name: 'own' } }] }),
+  podWith({ env: [] }, { initContainers: [{ name: 'setup' }], volumes: [] }, {}),
+])('changes nothing the second time (%#)', (pod) => {
+  const once = admitted(pod);
+  expect(once.spec.initContainers.at(-1)).toMatchObject({ name: 'signalbox-router', restartPolicy: 'Always' });
+  expect(inject(once, 'shop', sidecar, template)).toEqual({ patch: [], warnings: [] });
+});
+
+it("keeps the application's own variables, pull secrets and scrape target", () => {
+  const env = [{ name: 'OPENAI_BASE_URL', value: 'own' }];
+  const pod = admitted(podWith({ env }, { imagePullSecrets: [{ name: 'own' }] }, { 'prometheus.io/port': '80' }));
+  expect([valuesOf(pod, 'OPENAI_BASE_URL'), valuesOf(pod, 'SIGNALBOX_URL')]).toEqual([
+    ['own'],
+    ['http://127.0.0.1:18080'],
+  ]);
+  expect(pod.spec.imagePullSecrets).toEqual([{ name: 'own' }, { name: 'registry' }]);
+  expect(pod.metadata.annotations).toEqual({ 'prometheus.io/port': '80' });
+});
+
+it("only points at the Service when the policy's routers are shared", () => {
+  const pod = admitted(podWith(), placementSpec.parse({ tlsSecretRef: { name: 'tls' } }));
+  expect([pod.spec.initContainers, valuesOf(pod, 'OPENAI_BASE_URL')]).toEqual([
+    undefined,
+    ['https://chat-router.shop.svc:8080/v1'],
+  ]);
+});
+
+it.each([
+  [podWith({}, { hostNetwork: true }), "node's network"],
+  [podWith({ ports: [{ containerPort: 18080 }] }), 'port 18080'],
+])('warns, and adds nothing, where a sidecar cannot work (%#)', (pod, cause) => {
+  expect(inject(pod, 'shop', sidecar, template)).toEqual({ patch: [], warnings: [expect.stringContaining(cause)] });
+});
+
+it('warns that a pod will wait for a policy that does not exist', () => {
+  expect(inject(podWith(), 'shop', undefined, template).warnings).toEqual([
+    expect.stringContaining('"chat" does not exist'),
+  ]);
+});
