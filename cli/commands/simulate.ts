@@ -42,7 +42,7 @@ export function define(command: Command): void {
     .requiredOption('-f, --file <paths...>', 'manifest files or folders')
     .option('--policy <name>', 'the RoutingPolicy, when there are several')
     .requiredOption('--data <file>', "graded prompts, with an outcome for each backend's model")
-    .option('--trace <file>', 'arrival times: rows with timestampMs, or with timestamp as a date')
+    .option('--trace <file>', 'arrival times: JSON Lines with timestampMs, or with timestamp as a date')
     .option('--speed <factor>', 'play the trace this many times faster', numberBetween(1e-3, 1e6), 1)
     .option('--rate <number>', 'requests a second, at random, when there is no trace', numberBetween(1e-3, 1e6), 5)
     .option(

@@ -15,7 +15,7 @@ export function poissonArrivals(count: number, perSecond: number, random: Random
   );
 }
 
-/** Rows with `timestampMs`, or with a `timestamp` that is a date. */
+/** JSON Lines with `timestampMs`, or with a `timestamp` that is a date. */
 export async function readArrivals(path: string): Promise<number[]> {
   const times: number[] = [];
   for await (const { value, place } of readRows(path)) {
@@ -29,9 +29,8 @@ export async function readArrivals(path: string): Promise<number[]> {
   return times.map((at) => at - times[0]);
 }
 
-function timeOf({ timestampMs, timestamp, TIMESTAMP }: Record<string, unknown>): number {
+function timeOf({ timestampMs, timestamp }: Record<string, unknown>): number {
   if (typeof timestampMs === 'number') return timestampMs;
   if (typeof timestampMs === 'string' && timestampMs.trim() !== '') return Number(timestampMs);
-  const date = timestamp ?? TIMESTAMP;
-  return typeof date === 'string' && /^\d{4}-\d\d-\d\d/.test(date) ? Date.parse(date) : NaN;
+  return typeof timestamp === 'string' && /^\d{4}-\d\d-\d\d/.test(timestamp) ? Date.parse(timestamp) : NaN;
 }

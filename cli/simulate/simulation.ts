@@ -32,9 +32,10 @@ export interface Scenario {
   /** 0 for no queue gauges. */
   scrapeMs: number;
   seed: number;
-  /** Chooses in the router's place, for a baseline. */
-  pin?(index: number): string;
-  /** Sees each answer, and may change its quality. */
+  /** For a baseline: chooses in the router's place, and hears when each answer ends. */
+  pin?(index: number, example: Example): string;
+  answered?(backend: string): void;
+  /** Changes an answer's recorded quality, to stage a model that gets worse. */
   regrade?(index: number, backend: string, quality: number): number;
 }
 
@@ -124,12 +125,12 @@ class Simulation {
   }
 
   async #serve(router: RoutingCore, example: Example, index: number, getsFeedback: boolean): Promise<Served> {
-    const { pin, regrade, config } = this.scenario;
+    const { pin, answered, regrade, config } = this.scenario;
     const atMs = this.#clock.now();
     const { inputTokens } = example.outcomes[config.backends.find(({ selected }) => selected)!.model];
     let decision: Decision;
     try {
-      decision = await router.decide({ ...requestOf(example.prompt, inputTokens), pinned: pin?.(index) });
+      decision = await router.decide({ ...requestOf(example.prompt, inputTokens), pinned: pin?.(index, example) });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       return { example, atMs, refusal: error.code, quality: 0, costUsd: 0, seconds: (this.#clock.now() - atMs) / 1000 };
@@ -140,6 +141,7 @@ class Simulation {
     const recorded = outcome.outputTokens > (decision.outputCap ?? Infinity) ? 0 : outcome.quality;
     const quality = regrade?.(index, name, recorded) ?? recorded;
     const usd = await this.#answer(decision, { ...outcome, quality });
+    answered?.(name);
     // Feedback later than the policy's window is refused, as it would be for real.
     if (getsFeedback) await router.feedback(decision.id, { quality }).catch(() => undefined);
     return { example, atMs, backend: name, quality, costUsd: usd, seconds: (this.#clock.now() - atMs) / 1000 };

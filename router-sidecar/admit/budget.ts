@@ -52,7 +52,10 @@ export class Budget {
     const view = this.spend.view(now);
     const inputUsd = costUsd(config.price, inputTokens, 0);
     const tokenUsd = costUsd(config.price, 0, answers);
-    const forecast = plan.outputTokens[index] / answers;
+    // Asked afresh, since a length may have been measured while the request was queued.
+    const { learner } = plan.policy;
+    learner.refresh(now, plan.policy.traffic.meanInputTokens(inputTokens));
+    const forecast = learner.outputTokens(index, plan.prediction, plan.inputs);
     const room = Math.max(1, Math.floor((config.contextWindow ?? Infinity) - 1.25 * inputTokens));
     const wanted =
       maxOutputTokens ?? Math.min(room, Math.ceil(Math.max(MIN_RESERVE_TOKENS, RESERVE_FACTOR * forecast)));
@@ -63,7 +66,7 @@ export class Budget {
     // Shaved, so that rounding cannot make the store refuse it.
     const tokens = tokenUsd > 0 ? Math.min(wanted, Math.floor((0.999999 * leftUsd) / tokenUsd)) : wanted;
     // Until a length has been measured the forecast is a guess, and must not keep a small budget from ever being used.
-    const measured = plan.policy.learner.lengths[index].record.weight > 0;
+    const measured = learner.lengths[index].record.weight > 0;
     if (tokens < Math.min(wanted, measured ? forecast : SHORTEST_USEFUL_TOKENS)) return undefined;
     const mayCap = this.spec.whenSpent === 'Reject';
     if (tokens < wanted && !mayCap) return undefined;

@@ -1,5 +1,6 @@
 import type { Backend } from '../core/backend';
 import type { Clock } from '../core/clock';
+import type { Policy } from '../core/policy';
 import { Refusal } from '../core/refusal';
 import type { Cancellation } from '../core/request';
 import { FairQueue } from './fair-queue';
@@ -27,6 +28,7 @@ interface Waiter {
 export class WaitingRoom {
   readonly #queue = new FairQueue<Waiter>();
   readonly #demand = new Map<string, number>();
+  #activity = { at: 0, spentUsd: 0 };
   #serving = false;
   #again = false;
   #cancelPoll: (() => void) | undefined;
@@ -117,6 +119,14 @@ export class WaitingRoom {
     if (this.size > 0) this.#poll();
   }
 
+  /** When a request of the fleet was last known to be in flight, or to have been paid for. */
+  #lastActivity({ backends, spend }: Policy, now: number): number {
+    const spentUsd = spend.view(now).consumed;
+    const inFlight = backends.some(({ live }) => live.queue.fleetInFlight > 0);
+    if (inFlight || spentUsd !== this.#activity.spentUsd) this.#activity = { at: now, spentUsd };
+    return this.#activity.at;
+  }
+
   /** False if the waiter stays. */
   async #offer(waiter: Waiter): Promise<boolean> {
     const { itinerary, caller, since } = waiter;
@@ -125,8 +135,11 @@ export class WaitingRoom {
     const result = choices.length > 0 ? await this.seats.take(itinerary.plan, choices) : itinerary.refusal(now);
     if (result === 'slots' || result === 'reserved') {
       waiter.shortage = result;
-      const idle = itinerary.plan.policy.backends.every(({ live }) => live.queue.fleetInFlight === 0);
-      if (result === 'slots' || !idle || now - since < ORPHANED_AFTER_MS) return false;
+      if (
+        result === 'slots' ||
+        now - Math.max(since, this.#lastActivity(itinerary.plan.policy, now)) < ORPHANED_AFTER_MS
+      )
+        return false;
     }
     if (typeof result === 'object' && 'serial' in result && !this.#queue.has(caller, waiter))
       this.seats.release(result);

@@ -18,7 +18,7 @@ export const COMPLETED = { result: 'completed', usage: USAGE } as const;
 
 export function request(fields: Partial<RouteRequest> = {}): RouteRequest {
   const text = fields.text ?? 'What is the capital of France?';
-  return { api: 'chat', text, turns: [{ role: 'user', text }], inputTokens: 100, needs: [], ...fields };
+  return { api: 'chat', turns: [{ role: 'user', text }], inputTokens: 100, needs: [], ...fields, text };
 }
 
 /** A store that can fail, freeze, lose its replies or lose its contents. */

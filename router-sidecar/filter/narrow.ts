@@ -11,7 +11,7 @@ export function narrow(plan: Plan, match: RouteMatch | undefined, now: number): 
   let firstTier = Infinity;
   for (const backend of plan.routed ? policy.selected : [pinnedBackend(plan)]) {
     const { config, index } = backend;
-    tiers[index] = match ? match.tiers.findIndex((names) => names.includes(config.name)) : 0;
+    tiers[index] = match ? tierOf(config.name, match) : 0;
     misfits[index] = tiers[index] < 0 ? 'route' : misfitOf(config, request);
     if (misfits[index]) continue;
     order.push(backend);
@@ -22,6 +22,11 @@ export function narrow(plan: Plan, match: RouteMatch | undefined, now: number): 
   // When nothing is healthy, everything is worth a try.
   for (const { index } of order)
     if (firstTier === Infinity || tiers[index] > firstTier) eligible[index] = Number(firstTier === Infinity);
+}
+
+function tierOf(backend: string, { tiers, othersAllowed }: RouteMatch): number {
+  const tier = tiers.findIndex((names) => names.includes(backend));
+  return tier < 0 && othersAllowed ? tiers.length : tier;
 }
 
 export function refusalOf({ policy, misfits, request }: Plan): Refusal {

@@ -11,7 +11,7 @@ const SOFTENING_TOKENS = 64;
 const MAX_RATIO = 200;
 const PRIORS = {
   trained: { intercept: 0, interceptPrecision: 2, slopePrecision: T('LTP', 100) },
-  untrained: { intercept: 0, interceptPrecision: 0.05, slopePrecision: T('LUP', 5) },
+  untrained: { intercept: 0, interceptPrecision: 0.05, slopePrecision: T('LUP', 1) },
 };
 
 /**

@@ -2,6 +2,8 @@
 import type { BackendConfig } from '../../crds/router-config';
 import { clamp } from '../numerics/vectors';
 
+const PM = Number(process.env.PM ?? 0.65),
+  PS = Number(process.env.PS ?? 0.05);
 export const DEFAULT_INPUT_TOKENS = 256;
 export const DEFAULT_OUTPUT_TOKENS = 256;
 
@@ -11,5 +13,5 @@ export const DEFAULT_OUTPUT_TOKENS = 256;
  */
 export function priorQuality({ expected, price }: BackendConfig, byPrice: boolean): number {
   const perMillion = (price.inputPerMillionTokens + price.outputPerMillionTokens) / 2;
-  return expected?.quality ?? 0.6 + (byPrice ? clamp(0.02 * Math.log(perMillion), -0.1, 0.1) : 0);
+  return expected?.quality ?? (byPrice ? PM + clamp(PS * Math.log(perMillion), -0.15, 0.15) : 0.6);
 }

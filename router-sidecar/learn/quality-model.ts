@@ -1,21 +1,8 @@
-import { cholesky, choleskySolve } from '../numerics/cholesky';
 import type { SharedRecord } from '../state/shared-record';
+import { type Belief, type Fit, fitQuality, GRADE_VARIANCE, withSharedSlopes } from './quality-fit';
 import { RefitSchedule } from './refit-schedule';
-import {
-  evidenceSize,
-  fitRidge,
-  linear,
-  meanTarget,
-  observation,
-  packedInverse,
-  type Prior,
-  quadraticForm,
-} from './ridge';
+import { centered, evidenceSize, linear, meanTarget, observation, quadraticForm } from './ridge';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
-/** The variance of one grade about its prediction, when grades are right or wrong. */
-export const GRADE_VARIANCE = 0.2;
 /** Evidence beyond this many grades of a backend is forgotten, oldest first. */
 export const QUALITY_MEMORY = 2000;
 export const DRIFT_MEMORY = 40;
@@ -24,29 +11,14 @@ const DRIFT_THRESHOLD = 4.5;
 const WEIGHT_AFTER_DRIFT = 2;
 const AGEING_INTERVAL = 1000;
 const AGEING_FACTOR = 0.8;
+/** Moving the center means refitting every backend, so it may lag by this much. */
+const CENTER_TOLERANCE = 0.05;
 
-/** How far a backend's average may be from what its prior says, by where that comes from. */
-const AVERAGE_SPREAD = { trained: T('TS', 0.02), stated: 0.1, guessed: T('GS', 0.2) };
-/** The precision of a backend's own slopes, and of those that all backends share, in grades. */
-const SLOPE_PRECISION = { trained: T('TP', 300), untrained: T('UP', 30) };
-const SHARED_PRECISION = { trained: T('TSP', 100), untrained: T('USP', 5) };
-
-export interface QualityEvidence {
+export interface QualityEvidence extends Belief {
   /** Grades less the predictor's quality, regressed on the context. */
   grades: SharedRecord;
   /** The weight and the sum of recent grades less their forecasts. */
   drift: SharedRecord;
-  source: keyof typeof AVERAGE_SPREAD;
-  /** The prior's mean for the average of `grades`. */
-  offset: number;
-}
-
-interface Fit {
-  prior: Prior;
-  inverse: Float64Array;
-  own: Float64Array;
-  /** With the shared slopes. */
-  weights: Float64Array;
 }
 
 /**
@@ -57,6 +29,10 @@ export class QualityModel {
   readonly #fits: Fit[] = [];
   readonly #schedules: RefitSchedule[];
   readonly #scratch: Float64Array;
+  readonly #offsets: Float64Array;
+  /** Slopes are measured from the mean prompt, or one backend's poor average would pass to the others as a slope. */
+  #center: Float64Array;
+  #weights: Float64Array[] = [];
   #gradesSinceAgeing = 0;
 
   constructor(
@@ -64,6 +40,8 @@ export class QualityModel {
     private readonly size: number,
   ) {
     this.#schedules = evidence.map(({ grades }) => new RefitSchedule(grades));
+    this.#center = new Float64Array(size);
+    this.#offsets = new Float64Array(size);
     this.#scratch = new Float64Array(evidenceSize(size));
   }
 
@@ -73,22 +51,30 @@ export class QualityModel {
 
   /** True if the predictions changed. */
   refresh(now: number): boolean {
-    let changed = false;
-    for (let backend = 0; backend < this.#schedules.length; backend++) {
-      if (!this.#schedules[backend].take(now)) continue;
-      this.#fits[backend] = this.#fit(this.evidence[backend]);
-      changed = true;
-    }
-    if (changed) this.#shareSlopes();
-    return changed;
+    const due = this.#schedules.filter((schedule) => schedule.take(now));
+    if (due.length === 0) return false;
+    const moved = this.#recenter();
+    this.evidence.forEach((evidence, backend) => {
+      if (!moved && !due.includes(this.#schedules[backend])) return;
+      const fit = (): Fit | undefined =>
+        fitQuality(centered(evidence.grades.values, this.#center), this.size, evidence, this.#fits[backend]);
+      const fitted = fit();
+      if (!fitted) evidence.grades.reject();
+      this.#fits[backend] = fitted ?? fit()!;
+    });
+    this.#weights = withSharedSlopes(this.#fits, this.size);
+    for (const weights of this.#weights) weights[0] -= linear(weights, this.#center);
+    return true;
   }
 
   correction(backend: number, inputs: Float64Array): number {
-    return linear(this.#fits[backend].weights, inputs);
+    return linear(this.#weights[backend], inputs);
   }
 
   uncertainty(backend: number, inputs: Float64Array): number {
-    return quadraticForm(this.#fits[backend].inverse, inputs);
+    const [offsets, center] = [this.#offsets, this.#center];
+    for (let at = 0; at < offsets.length; at++) offsets[at] = inputs[at] - center[at];
+    return quadraticForm(this.#fits[backend].inverse, offsets);
   }
 
   /** The correction on an average prompt. */
@@ -122,63 +108,16 @@ export class QualityModel {
     }
   }
 
-  #fit({ grades, source, offset }: QualityEvidence): Fit {
-    // A prior that the grades plainly contradict is widened until it covers them.
-    const excess =
-      grades.weight > 0 ? (meanTarget(grades.values) - offset) ** 2 - (4 * GRADE_VARIANCE) / grades.weight : 0;
-    const prior = {
-      intercept: offset,
-      interceptPrecision: GRADE_VARIANCE / Math.max(AVERAGE_SPREAD[source] ** 2, excess),
-      slopePrecision: SLOPE_PRECISION[source === 'trained' ? 'trained' : 'untrained'],
-    };
-    let posterior = fitRidge(grades.values, this.size, prior);
-    if (!posterior) grades.reject();
-    posterior ??= fitRidge(this.#scratch.fill(0), this.size, prior)!;
-    const { lower, weights } = posterior;
-    return { prior, inverse: packedInverse(lower, this.size), own: weights, weights };
+  /** Moves the center to the mean graded prompt, if that has drifted. True if it did. */
+  #recenter(): boolean {
+    const mean = new Float64Array(this.size);
+    for (const { grades } of this.evidence)
+      for (let row = 0; row < this.size; row++) mean[row] += grades.values[(row * (row + 1)) / 2];
+    const weight = mean[0] || 1;
+    let distance = 0;
+    for (let row = 1; row < this.size; row++) distance += ((mean[row] /= weight) - this.#center[row]) ** 2;
+    if (!(distance > CENTER_TOLERANCE ** 2)) return false;
+    this.#center = mean.fill(0, 0, 1);
+    return true;
   }
-
-  /**
-   * With each backend's own weights integrated out, its evidence about the shared slopes has precision P − P M P and
-   * target P w, where P is its prior precision, M its inverse and w its own fit.
-   */
-  #shareSlopes(): void {
-    const informed = this.#fits.filter((_, backend) => this.evidence[backend].grades.weight > 0);
-    const slopes = this.size - 1;
-    const matrix = new Float64Array(slopes * slopes);
-    const target = new Float64Array(slopes);
-    const trained = this.evidence.some(({ source }) => source === 'trained');
-    for (let row = 0; row < slopes; row++)
-      matrix[row * slopes + row] = SHARED_PRECISION[trained ? 'trained' : 'untrained'];
-    for (const { prior, inverse, own } of informed) {
-      const precision = prior.slopePrecision;
-      for (let row = 0; row < slopes; row++) {
-        const start = ((row + 1) * (row + 2)) / 2 + 1;
-        for (let column = 0; column <= row; column++) {
-          matrix[row * slopes + column] -= precision * precision * inverse[start + column];
-        }
-        matrix[row * slopes + row] += precision;
-        target[row] += precision * own[row + 1];
-      }
-    }
-    const lower = cholesky(matrix, slopes);
-    const shared = lower ? choleskySolve(lower, target) : target.fill(0);
-    for (const fit of this.#fits) fit.weights = withSharedSlopes(fit, shared);
-  }
-}
-
-/** The fit that a backend would have had with the shared slopes as its prior mean: w + M P shared. */
-function withSharedSlopes({ prior, inverse, own }: Fit, shared: Float64Array): Float64Array {
-  const weights = own.slice();
-  const precision = prior.slopePrecision;
-  for (let row = 1, at = 1; row < own.length; row++) {
-    const pull = precision * shared[row - 1];
-    weights[0] += inverse[at++] * pull;
-    for (let column = 1; column < row; column++, at++) {
-      weights[column] += inverse[at] * pull;
-      weights[row] += inverse[at] * precision * shared[column - 1];
-    }
-    weights[row] += inverse[at++] * pull;
-  }
-  return weights;
 }

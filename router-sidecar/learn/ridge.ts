@@ -24,6 +24,19 @@ export function observation(inputs: Float64Array, target: number, evidence: Floa
   return evidence;
 }
 
+/** The record that the same observations would have made with `center`, whose first element is 0, taken from each. */
+export function centered(evidence: Float64Array, center: Float64Array): Float64Array {
+  const result = evidence.slice();
+  const targets = triangle(center.length);
+  for (let row = 1, at = 1; row < center.length; row++) {
+    const sum = evidence[at] - evidence[0] * center[row];
+    for (let column = 0; column <= row; column++)
+      result[at++] -= center[row] * evidence[triangle(column)] + center[column] * sum;
+    result[targets + row] -= center[row] * evidence[targets];
+  }
+  return result;
+}
+
 /** Independent beliefs about the weights. Precisions are in observations. Slopes have mean 0. */
 export interface Prior {
   intercept: number;

@@ -1,5 +1,5 @@
 import type { Backend } from '../core/backend';
-import { GRADE_VARIANCE } from '../learn/quality-model';
+import { GRADE_VARIANCE } from '../learn/quality-fit';
 import type { Random } from '../numerics/random';
 import { costUnit } from './objectives/estimates';
 import type { Plan } from './plan';

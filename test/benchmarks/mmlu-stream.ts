@@ -1,4 +1,5 @@
 // What the benchmarks of the promises share: the mmlu-pro data, a model trained on it, and policies over its models.
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { Example, Prices } from '../../cli/datasets/dataset';
@@ -15,6 +16,7 @@ export const BEST = 'gemini-1.5-pro-002';
 
 export interface Stream {
   dataDir: string;
+  modelFile?: string;
   prices: Prices;
   /** What a model may be trained on, and what is sent through the routers. */
   training: Example[];
@@ -26,7 +28,12 @@ export interface Stream {
 
 /** With `--tune`, a third of the training split stands in for the test split, which is then not read. */
 export async function openStream(defaultSeeds: number): Promise<Stream> {
-  const options = { data: { type: 'string' }, seeds: { type: 'string' }, tune: { type: 'boolean' } } as const;
+  const options = {
+    data: { type: 'string' },
+    seeds: { type: 'string' },
+    model: { type: 'string' },
+    tune: { type: 'boolean' },
+  } as const;
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   if (!values.data) throw new Error('pass --data DIR');
   const folder = join(values.data, 'mmlu-pro');
@@ -35,6 +42,7 @@ export async function openStream(defaultSeeds: number): Promise<Stream> {
   const cut = Math.floor(mixed.length / 3);
   return {
     dataDir: values.data,
+    modelFile: values.model,
     prices: await readPrices(join(folder, 'prices.json')),
     training: values.tune ? mixed.slice(cut) : train,
     prompts: values.tune ? mixed.slice(0, cut) : await readDataset(join(folder, 'test.jsonl')),
@@ -43,8 +51,10 @@ export async function openStream(defaultSeeds: number): Promise<Stream> {
   };
 }
 
-export const trainOn = ({ training, prices }: Stream): Promise<Uint8Array> =>
-  trainModel({ examples: training, prices, encoder: lexicalEncoder, seed: 1 });
+/** `--model FILE` saves the time of training. The file must not have seen the prompts. */
+export function trainOn({ training, prices, modelFile }: Stream): Promise<Uint8Array> {
+  return modelFile ? readFile(modelFile) : trainModel({ examples: training, prices, encoder: lexicalEncoder, seed: 1 });
+}
 
 /** An LLMBackend's name for a model. */
 export const nameOf = (model: string): string => model.toLowerCase();
