@@ -55,7 +55,7 @@ export async function pullEncoder(release: EncoderRelease, { hub, dir, force, re
     const url = `${hub.replace(/\/+$/, '')}/${release.path}/${remote}`;
     report(`downloading ${name} (${(bytes / 1e6).toFixed(1)} MB)`);
     await namingSource(printableUrl(url), async () => {
-      const body = await download(url, { maxBytes: bytes, timeoutMs: TIMEOUT_MS, dispatcher: proxyAgent() });
+      const body = await download(url, { maxBytes: bytes, timeoutMs: TIMEOUT_MS, dispatcher: proxyAgent(url) });
       if (sha256Hex(body) !== sha256) throw new InputError(`its SHA-256 is ${sha256Hex(body)}, not ${sha256}`);
       fetched.set(path, body);
     });
@@ -63,6 +63,8 @@ export async function pullEncoder(release: EncoderRelease, { hub, dir, force, re
   for (const [path, body] of fetched) await writeWhole(path, body);
 }
 
-function proxyAgent(): EnvHttpProxyAgent | undefined {
-  return process.env.HTTPS_PROXY || process.env.https_proxy ? new EnvHttpProxyAgent() : undefined;
+function proxyAgent(url: string): EnvHttpProxyAgent | undefined {
+  return url.startsWith('https:') && (process.env.HTTPS_PROXY || process.env.https_proxy)
+    ? new EnvHttpProxyAgent()
+    : undefined;
 }

@@ -45,10 +45,30 @@ const route = z.strictObject({
   backends: z.array(objectName).min(1).max(100).describe('The backends that the objective chooses among.'),
 });
 
+const rules = withRules(
+  z.array(route).min(1).max(100),
+  {
+    cel: 'self.all(a, self.exists_one(b, b.name == a.name))',
+    holds: (routes) => new Set(routes.map(({ name }) => name)).size === routes.length,
+    message: 'route names must differ',
+  },
+  {
+    cel: 'self.all(a, !has(a.domain) || self.exists(b, b.name == a.domain && !has(b.domain)))',
+    holds: (routes) =>
+      routes.every((a) => a.domain === undefined || routes.some((b) => b.name === a.domain && b.domain === undefined)),
+    message: "a route's domain must name another route, which has no domain itself",
+  },
+);
+
 export const routesSpec = z.strictObject({
-  rules: z.array(route).min(1).max(100).describe('The routes.'),
+  rules: rules.describe('The routes.'),
   routerBackend: objectName.optional().describe('An LLMBackend that names the route. Otherwise matching is local.'),
-  minSimilarity: z.number().min(-1).max(1).optional().describe('Below this, local matching finds no route.'),
+  minSimilarity: z
+    .number()
+    .min(-1)
+    .max(1)
+    .optional()
+    .describe('Below this, local matching finds no route. The default depends on the encoder.'),
   defaultBackends: z.array(objectName).max(100).optional().describe('Used when no route matches. By default, all.'),
 });
 

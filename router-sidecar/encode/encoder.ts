@@ -14,7 +14,7 @@ export interface Features {
 }
 
 export const LEXICAL_SIZE = 1 << 16;
-export const SHAPE_SIZE = 24;
+export const SHAPE_SIZE = 36;
 
 export interface Encoder {
   readonly kind: 'lexical' | 'onnx';

@@ -1,11 +1,8 @@
 // The second stage: each model's heads, shrunk towards what all models share.
 import { addScaled, clamp, mean } from '../../../router-sidecar/numerics/vectors';
-import { type Heads, INPUT_SIZE, SIGNAL_COUNT } from '../../../router-sidecar/predict/standard/standard-model';
+import { type Heads, INPUT_SIZE } from '../../../router-sidecar/predict/standard/standard-model';
 import type { TrainingSet } from '../trainer';
 import { fitShrunk, type Link, LOGISTIC, POISSON, type Task } from './shrunk-regression';
-
-/** Each signal has its own penalty, and the shape counts share one. */
-const GROUPS = Array.from({ length: INPUT_SIZE }, (_, input) => Math.min(input, SIGNAL_COUNT + 1));
 
 const NO_HEADS: Heads = {
   qualityHeads: new Float32Array(0),
@@ -38,12 +35,12 @@ export function fitHeads({ rows, averages }: TrainingSet, inputs: Float64Array[]
 function fitFamily(inputs: Float64Array[], columns: number[][], link: Link, earlier: Float32Array): Float64Array[] {
   const shared = earlier.length > 0 ? averageHead(earlier) : pooledHead(inputs, columns, link);
   const tasks = columns.map((column) => taskOf(inputs, column, shared, link));
-  return fitShrunk(tasks, link, GROUPS);
+  return fitShrunk(tasks, link);
 }
 
 function pooledHead(inputs: Float64Array[], columns: number[][], link: Link): Float64Array {
   const pooled = inputs.map((_, row) => mean(columns.map((column) => column[row]).filter(Number.isFinite)));
-  return fitShrunk([taskOf(inputs, pooled, new Float64Array(INPUT_SIZE), link)], link, GROUPS)[0];
+  return fitShrunk([taskOf(inputs, pooled, new Float64Array(INPUT_SIZE), link)], link)[0];
 }
 
 function averageHead(heads: Float32Array): Float64Array {

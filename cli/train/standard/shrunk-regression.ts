@@ -1,16 +1,18 @@
-// Several generalised linear models over the same inputs, with ridge penalties that the data chooses. Each group of
-// inputs has one penalty for all the models, set by MacKay's evidence rule, so an input that helps none is shrunk away.
+// Several generalised linear models over the same inputs, with ridge penalties that the data chooses. Each input
+// has one penalty for all the models, set by MacKay's evidence rule, so an input that helps none is shrunk away.
 import { sigmoid } from '../../../router-sidecar/numerics/activations';
 import { cholesky, choleskyInverse } from '../../../router-sidecar/numerics/cholesky';
-import { addScaled, clamp, dot, multiply } from '../../../router-sidecar/numerics/vectors';
+import { addScaled, clamp, dot, mean, multiply } from '../../../router-sidecar/numerics/vectors';
 
 const NEWTON_ROUNDS = 6;
-const EVIDENCE_ROUNDS = 10;
+const EVIDENCE_ROUNDS = 3;
 /** No round moves a row's linear predictor further, which keeps Newton's method from overshooting. */
 const LONGEST_STEP = 3;
 const INTERCEPT_PRECISION = 0.25;
-/** Each group's penalty acts as if it had also seen this many weights of this size. */
-const PRIOR = { weights: 1, size: 0.05 };
+/** Each input's penalty acts as if it had also seen this many weights of the size typical over all inputs. */
+const POOLING = 1;
+/** The typical size, before any evidence. */
+const PRIOR_WEIGHT_SIZE = 0.1;
 
 export interface Link {
   mean(linear: number): number;
@@ -36,17 +38,16 @@ interface Quadratic {
   pearson: number;
 }
 
-/** `groups` numbers each input's group. That of the first input is ignored. */
-export function fitShrunk(tasks: Task[], link: Link, groups: readonly number[]): Float64Array[] {
+export function fitShrunk(tasks: Task[], link: Link): Float64Array[] {
   const weights = tasks.map((task) => task.prior.slice());
-  const precisions = Float64Array.from(groups, (_, at) => (at === 0 ? INTERCEPT_PRECISION : 10));
+  const precisions = tasks[0].prior.map((_, at) => (at === 0 ? INTERCEPT_PRECISION : 10));
   const rows = tasks.reduce((sum, task) => sum + task.inputs.length, 0);
   for (let round = 0; round < NEWTON_ROUNDS; round++) {
     const quadratics = tasks.map((task, at) => quadraticAt(weights[at], task, link));
     // Graded scores are less noisy than right or wrong, and lengths more noisy than counts.
     const noise = (1 + quadratics.reduce((sum, { pearson }) => sum + pearson, 0)) / (1 + rows);
     const solve = (): Posterior[] => quadratics.map((quadratic) => posteriorOf(quadratic, precisions, noise));
-    for (let step = 0; step < EVIDENCE_ROUNDS; step++) updatePrecisions(precisions, solve(), groups);
+    for (let step = 0; step < EVIDENCE_ROUNDS; step++) updatePrecisions(precisions, solve());
     solve().forEach(({ departure }, at) => stepTowards(weights[at], departure, tasks[at]));
   }
   return weights;
@@ -58,10 +59,10 @@ function quadraticAt(weights: Float64Array, { inputs, targets, prior }: Task, li
   const { curvature } = quadratic;
   inputs.forEach((input, row) => {
     const linear = dot(input, weights);
-    const mean = link.mean(linear);
-    const variance = Math.max(1e-3, link.variance(mean));
-    quadratic.pearson += (targets[row] - mean) ** 2 / variance;
-    addScaled(quadratic.pull, input, targets[row] - mean + variance * (linear - dot(input, prior)));
+    const expected = link.mean(linear);
+    const variance = Math.max(1e-3, link.variance(expected));
+    quadratic.pearson += (targets[row] - expected) ** 2 / variance;
+    addScaled(quadratic.pull, input, targets[row] - expected + variance * (linear - dot(input, prior)));
     for (let i = 0; i < size; i++) {
       const scale = variance * input[i];
       for (let j = 0; j <= i; j++) curvature[i * size + j] += scale * input[j];
@@ -85,17 +86,19 @@ function posteriorOf({ curvature, pull }: Quadratic, precisions: Float64Array, n
   return { departure: multiply(covariance, pull).map((value) => value / noise), covariance };
 }
 
-function updatePrecisions(precisions: Float64Array, posteriors: Posterior[], groups: readonly number[]): void {
+function updatePrecisions(precisions: Float64Array, posteriors: Posterior[]): void {
   const size = precisions.length;
-  const determined = new Float64Array(size).fill(PRIOR.weights);
-  const squares = new Float64Array(size).fill(PRIOR.weights * PRIOR.size ** 2);
+  const [determined, squares] = [new Float64Array(size), new Float64Array(size)];
   for (const { departure, covariance } of posteriors) {
     for (let at = 1; at < size; at++) {
-      determined[groups[at]] += 1 - precisions[at] * covariance[at * size + at];
-      squares[groups[at]] += departure[at] ** 2;
+      determined[at] += 1 - precisions[at] * covariance[at * size + at];
+      squares[at] += departure[at] ** 2;
     }
   }
-  for (let at = 1; at < size; at++) precisions[at] = Math.max(0.1, determined[groups[at]] / squares[groups[at]]);
+  const typical = (size * mean(squares) + PRIOR_WEIGHT_SIZE ** 2) / (size * mean(determined) + 1);
+  for (let at = 1; at < size; at++) {
+    precisions[at] = Math.max(0.1, (determined[at] + POOLING) / (squares[at] + POOLING * typical));
+  }
 }
 
 function stepTowards(weights: Float64Array, departure: Float64Array, { inputs, prior }: Task): void {

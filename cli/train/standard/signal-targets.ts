@@ -9,29 +9,39 @@ const FACTORS = 4;
 /** A tag's profile is its mean over its own rows and this many neutral ones. */
 const TAG_PRIOR_ROWS = 10;
 
-/** Ridge penalties: factors of quality, factors of length, then the tags' profiles in both. */
-export const SIGNAL_PENALTIES = Float64Array.of(3, 8, 12, 20, 1.5, 1.5, 2, 4, ...Array(8).fill(1.5));
+/** Ridge penalties for the factors of quality, then those of length. */
+const FACTOR_PENALTIES = [3, 8, 12, 20, 1.5, 1.5, 2, 4];
+const TAG_PENALTIES = Array<number>(2 * FACTORS).fill(1.5);
+/** Without tags, the factors are fitted again under other penalties, and the heads choose between the two fits. */
+const SECOND_PENALTIES = [0.75, 1.5, 2, 3, 10, 10, 15, 20];
 
-/** Gives the targets for a fit to some of the rows. The others' grades do not reach it through their tags. */
-export function signalTargets(rows: TrainingRow[], random: Random): (included: number[]) => Float64Array[] {
-  const quality = factorsOf(
-    rows.map((row) => row.quality),
-    random,
-  );
-  const length = factorsOf(
-    rows.map((row) => row.outputTokens.map(Math.log1p)),
-    random,
-  );
+export interface SignalTargets {
+  penalties: Float64Array;
+  /** For a fit to some of the rows. The others' grades do not reach it through their tags. */
+  targetsFor(included: number[]): Float64Array[];
+}
+
+/** The factors of quality and of length; then their means over the rows with the same tags, which are less noisy. */
+export function signalTargets(rows: TrainingRow[], random: Random): SignalTargets {
+  const qualities = rows.map((row) => row.quality);
+  const rootLengths = rows.map((row) => row.outputTokens.map(Math.sqrt));
+  const [quality, length] = [qualities, rootLengths].map((table) => factorsOf(table, random));
   const factors = rows.map((_, row) => Float64Array.of(...quality[row], ...length[row]));
-  return (included) => {
-    const profiles = tagProfiles(included.map((row) => [rows[row].tags, factors[row]]));
-    return rows.map(({ tags }, row) => {
-      const targets = new Float64Array(SIGNAL_PENALTIES.length);
-      targets.set(factors[row]);
-      const known = tags.flatMap((tag) => profiles.get(tag) ?? []);
-      for (const profile of known) addScaled(targets, profile, 1 / known.length, 2 * FACTORS);
-      return known.length > 0 ? targets : targets.fill(NaN, 2 * FACTORS);
-    });
+  if (new Set(rows.flatMap(({ tags }) => tags)).size < 2) {
+    const twice = factors.map((row) => Float64Array.of(...row, ...row));
+    return { penalties: Float64Array.of(...FACTOR_PENALTIES, ...SECOND_PENALTIES), targetsFor: () => twice };
+  }
+  return {
+    penalties: Float64Array.of(...FACTOR_PENALTIES, ...TAG_PENALTIES),
+    targetsFor(included) {
+      const profiles = tagProfiles(included.map((row) => [rows[row].tags, factors[row]]));
+      return rows.map(({ tags }, row) => {
+        const known = tags.flatMap((tag) => profiles.get(tag) ?? []);
+        const profile = new Float64Array(2 * FACTORS).fill(known.length > 0 ? 0 : NaN);
+        for (const one of known) addScaled(profile, one, 1 / known.length);
+        return Float64Array.of(...factors[row], ...profile);
+      });
+    },
   };
 }
 
@@ -58,7 +68,5 @@ function tagProfiles(rows: [tags: string[], factors: Float64Array][]): Map<strin
       sums.set(tag, entry);
     }
   }
-  // One tag for every row tells nothing.
-  if (sums.size < 2) return new Map();
   return new Map([...sums].map(([tag, { sum, count }]) => [tag, sum.map((value) => value / count)]));
 }

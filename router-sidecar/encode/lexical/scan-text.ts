@@ -1,19 +1,18 @@
-// One pass over a text that hashes its n-grams and counts its shape. It allocates nothing but the result.
+// One pass over a text that hashes its n-grams and counts its shape.
 import { type Features, LEXICAL_SIZE, SHAPE_SIZE } from '../encoder';
 import * as characters from './characters';
+import { ShapeTally } from './shape-tally';
 
 // Local copies, because a module's exports are read through getters.
 const { SPACE, LETTER, DIGIT, UNSPACED, describeCharacter } = characters;
 
 /** Each family has its own range, so that the many rare pairs do not blur the words. */
-export const WORDS_END = LEXICAL_SIZE / 4;
-export const FRAGMENTS_END = LEXICAL_SIZE / 2;
-
-const FRAGMENT_START = WORDS_END;
-const PAIR_START = FRAGMENTS_END;
+const FRAGMENT_START = LEXICAL_SIZE / 4;
+const PAIR_START = LEXICAL_SIZE / 2;
 const HASH_START = 0x811c9dc5 | 0;
 const HASH_PRIME = 0x01000193;
 const SPREAD = 0x9e3779b1 | 0;
+/** By quarter of the range: words, fragments, pairs and pairs. */
 const FAMILY_WEIGHTS = Float64Array.of(1, 0.5, 0.7, 0.7);
 const DAMPED = Float64Array.from({ length: 256 }, (_, count) => 1 + Math.log(count));
 
@@ -34,26 +33,30 @@ const addFragment = (window: number): void =>
 const addPair = (first: number, second: number): void =>
   add(PAIR_START + (Math.imul(Math.imul(first ^ (first >>> 13), HASH_PRIME) ^ second, SPREAD) >>> 17));
 
-/** `fullLength` is that of the text before it was cut. */
 export function scanText(text: string, fullLength: number): Features {
-  const tally = { words: 0, letters: 0, longWords: 0, capitals: 0, numbers: 0, digits: 0, foreign: 0, symbols: 0 };
+  const tally = new ShapeTally(asciiCounts);
   const length = text.length;
   let previous = 0;
+  let lineStart = 0;
   for (let at = 0; at < length;) {
     const start = at;
     const code = text.charCodeAt(at++);
     let character = describeCharacter(code);
     const kind = character >> 16;
     if (code < 128) asciiCounts[code]++;
-    else tally.foreign++;
+    else tally.nonAscii++;
     if (kind === SPACE && code !== 10) continue;
 
     let hash = Math.imul(HASH_START ^ character, HASH_PRIME);
     if (kind === LETTER) {
-      if ((character & 0xffff) !== code) tally.capitals++;
+      if ((character & 0xffff) !== code) tally.capitalized++;
       // The last four letters, a byte each. A space marks the edges of the word.
       let window = (32 << 8) ^ (character & 0xffff);
-      for (; at < length && (character = describeCharacter(text.charCodeAt(at))) >> 16 === LETTER; at++) {
+      for (; at < length; at++) {
+        const next = text.charCodeAt(at);
+        character = describeCharacter(next);
+        if (character >> 16 !== LETTER) break;
+        if ((character & 0xffff) !== next) tally.innerCapitals++;
         hash = Math.imul(hash ^ character, HASH_PRIME);
         window = (window << 8) | ((character ^ (character >> 8)) & 0xff);
         if (at - start >= 2) addFragment(window);
@@ -66,22 +69,33 @@ export function scanText(text: string, fullLength: number): Features {
       while (at < length && describeCharacter(text.charCodeAt(at)) >> 16 === DIGIT) at++;
       // The size of a number says more about a task than its value does.
       hash = Math.imul(Math.min(at - start, 8), HASH_PRIME);
+      if (start > 1 && text[start - 1] === '.' && describeCharacter(text.charCodeAt(start - 2)) >> 16 === DIGIT) {
+        tally.decimals++;
+      }
       tally.numbers++;
       tally.digits += at - start;
     } else if (kind === UNSPACED) tally.words++;
     else if (kind !== SPACE) tally.symbols++;
+    else {
+      tally.endLine(start - lineStart);
+      lineStart = at;
+    }
 
+    const seenBefore = seenCount;
     addWord(hash);
+    tally.distinctTokens += seenCount - seenBefore;
     addPair(previous, hash);
     previous = hash;
   }
+
+  tally.endLine(length - lineStart);
 
   const buffer = new ArrayBuffer(4 * (2 * seenCount + SHAPE_SIZE));
   const indices = new Uint32Array(buffer, 0, seenCount);
   const values = new Float32Array(buffer, 4 * seenCount, seenCount);
   const shape = new Float32Array(buffer, 8 * seenCount, SHAPE_SIZE);
   drainCounts(indices, values);
-  fillShape(shape, tally, fullLength);
+  tally.fill(shape, fullLength);
   return { lexical: { indices, values }, shape };
 }
 
@@ -99,35 +113,4 @@ function drainCounts(indices: Uint32Array, values: Float32Array): void {
   const scale = 1 / Math.sqrt(squares);
   for (let at = 0; at < values.length; at++) values[at] *= scale;
   seenCount = 0;
-}
-
-const MARK_GROUPS = ['\n', '.', ',', '?', '\\', '$%', '=<>', '+*/^', '-', '([', '{;_`', `"'`, ':'];
-
-type Tally = Record<
-  'words' | 'letters' | 'longWords' | 'capitals' | 'numbers' | 'digits' | 'foreign' | 'symbols',
-  number
->;
-
-const scaled = (count: number): number => Math.log(1 + count) / 6;
-
-function fillShape(shape: Float32Array, tally: Tally, fullLength: number): void {
-  const tokens = tally.words + tally.numbers + tally.symbols + 1;
-  shape[0] = Math.log(1 + fullLength) / 10;
-  shape[1] = scaled(tally.words);
-  shape[2] = scaled(tally.numbers);
-  shape[3] = scaled(tally.symbols);
-  shape[4] = scaled(tally.foreign);
-  shape[5] = tally.numbers / tokens;
-  shape[6] = tally.symbols / tokens;
-  shape[7] = tally.capitals / tokens;
-  shape[8] = tally.longWords / tokens;
-  shape[9] = Math.min(1, tally.letters / (tally.words + 1) / 10);
-  shape[10] = Math.min(1, tally.digits / (tally.numbers + 1) / 6);
-  for (let group = 0; group < MARK_GROUPS.length; group++) {
-    const marks = MARK_GROUPS[group];
-    let count = 0;
-    for (let at = 0; at < marks.length; at++) count += asciiCounts[marks.charCodeAt(at)];
-    shape[11 + group] = scaled(count);
-  }
-  asciiCounts.fill(0);
 }

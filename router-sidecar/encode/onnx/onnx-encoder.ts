@@ -12,7 +12,7 @@ import type { WorkerSetup } from './worker-messages';
 /** Enough characters to fill the model's tokens, and no more to copy and tokenise. */
 export const sentenceText = (text: string): string => boundedText(text, 640, 224);
 
-export function spawnEncoderWorker(files: EncoderFiles): Worker {
+function spawnEncoderWorker(files: EncoderFiles): Worker {
   const workerData: WorkerSetup = { files, threads: encoderThreads() };
   return new Worker(packagePath('dist/router-sidecar/encode/onnx/worker.js'), { workerData });
 }
@@ -22,6 +22,9 @@ export async function openOnnxEncoder(dir = defaultEncoderDir()): Promise<Encode
   const files = findEncoderFiles(dir);
   const client = new WorkerClient(() => spawnEncoderWorker(files));
   const { digest, size } = await client.start().catch((error: unknown) => {
+    if (/Cannot find module.*onnxruntime/.test(messageOf(error))) {
+      throw new InputError('the sentence encoder needs onnxruntime-node: reinstall with ONNXRUNTIME_NODE_INSTALL=skip');
+    }
     throw new InputError(`cannot load the sentence encoder in ${dir}: ${messageOf(error)}`);
   });
   return {

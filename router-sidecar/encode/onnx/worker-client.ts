@@ -5,8 +5,8 @@ import { messageOf } from '../../../crds/input-error';
 import { EncoderBusyError } from '../encoder';
 import type { WorkerReady, WorkerReply, WorkerRequest } from './worker-messages';
 
-/** About a second of work. Past it, a quick refusal serves the caller better than a wait. */
-export const QUEUE_LIMIT = 256;
+/** Past this many waiting texts, a quick refusal serves the caller better than a wait. */
+export const QUEUE_LIMIT = 128;
 const RESTART_PAUSE_MS = 1000;
 
 interface Job {
@@ -78,13 +78,13 @@ export class WorkerClient {
     return worker;
   }
 
-  /** Each waiting text gets one more try, so that a text that kills the worker cannot do so for ever. */
+  /** Waiting texts go to a new worker. The one being encoded gets one more try only, as it may be the cause. */
   #lose(worker: Worker, cause: string, wasReady: boolean): void {
     if (this.#worker !== worker) return;
     this.#worker = undefined;
     if (!wasReady) this.#pausedUntil = performance.now() + RESTART_PAUSE_MS;
-    for (const job of this.#jobs.splice(0)) {
-      if (wasReady && !job.retried && !this.#closed) this.#send({ ...job, retried: true });
+    for (const [place, job] of this.#jobs.splice(0).entries()) {
+      if (wasReady && !job.retried && !this.#closed) this.#send({ ...job, retried: place === 0 });
       else job.reject(new EncoderBusyError(`the sentence encoder failed: ${cause}`));
     }
   }

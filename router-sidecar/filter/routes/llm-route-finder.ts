@@ -2,12 +2,14 @@
 import { boundedText } from '../../encode/bounded-text';
 import type { Turn } from '../../core/request';
 import type { AskBackend } from '../../predict/predictor';
+import { replyInTime } from '../../predict/reply-in-time';
 import type { FindRoute, Route } from './route-table';
 
 /** In characters: about 2,000 tokens of conversation. */
 const CONVERSATION_LIMIT = 8000;
 const TURN_OVERHEAD = 32;
 const REPLY_LIMIT = 2000;
+const DEADLINE_MS = 5000;
 
 export function llmRouteFinder(rules: Route[], backend: string, ask: AskBackend): FindRoute {
   const routes = quoted(
@@ -22,8 +24,8 @@ export function llmRouteFinder(rules: Route[], backend: string, ask: AskBackend)
         'A route with a domain is an action within that domain: if the action is unclear, name the domain. ' +
         'If no route fits, the name is "other". Reply with nothing but {"route": "NAME"}.',
     ].join('\n\n');
-    const reply = await ask(backend, { messages: [{ role: 'user', content }], temperature: 0, max_tokens: 64 });
-    return routeNamedIn(reply, rules);
+    const body = { messages: [{ role: 'user', content }], temperature: 0, max_tokens: 64 };
+    return routeNamedIn(await replyInTime(() => ask(backend, body), DEADLINE_MS), rules);
   };
 }
 
@@ -45,7 +47,7 @@ function recentTurns(turns: Turn[]): { role: string; content: string }[] {
 }
 
 /** Accepts either kind of quote, text around the JSON, or a bare name. Throws when the reply names nothing known. */
-export function routeNamedIn(reply: unknown, rules: Route[]): string | undefined {
+function routeNamedIn(reply: unknown, rules: Route[]): string | undefined {
   const content = (reply as { choices?: { message?: { content?: unknown } }[] } | null)?.choices?.[0]?.message?.content;
   const text = typeof content === 'string' ? content.slice(-REPLY_LIMIT).trim() : '';
   const named =

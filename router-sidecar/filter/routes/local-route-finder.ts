@@ -1,23 +1,46 @@
 import type { RoutesSpec } from '../../../crds/schema/predictor';
-import { denseFeatures } from '../../encode/dense';
-import { encodeInOrder } from '../../encode/encode-in-order';
 import type { Encoder } from '../../encode/encoder';
-import { dot } from '../../numerics/vectors';
-import type { FindRoute } from './route-table';
+import { argmax, mean } from '../../numerics/vectors';
+import { routeScorer } from './route-scorer';
+import type { FindRoute, Route } from './route-table';
 
-export async function localRouteFinder(
-  { rules, minSimilarity = 0.2 }: RoutesSpec,
-  encoder: Encoder,
-): Promise<FindRoute> {
-  const samples = rules.flatMap(({ name, description, examples = [] }) =>
-    [description, ...examples].map((prompt) => ({ name, prompt })),
-  );
-  const known: [string, Float32Array][] = [];
-  for await (const [{ name }, features] of encodeInOrder(encoder, samples)) known.push([name, denseFeatures(features)]);
+/** Chosen on the training split of CLINC150, by test/benchmarks/route-matching.ts. */
+const MIN_SIMILARITY = {
+  lexical: { fewExamples: 0.075, manyExamples: 0.15 },
+  onnx: { fewExamples: 0.2, manyExamples: 0.25 },
+};
+const MANY_EXAMPLES = 20;
+/** A sibling with this share of the best action's score makes the action unclear. */
+const NEAR_TIE = 0.75;
+/** A message longer than this stands alone. A shorter one may lean on those before it, as "and in Rust?" does. */
+const FOLLOW_UP_LENGTH = 80;
+const TURNS_READ = 3;
+
+/** The more examples, the nearer the nearest one is to any request, so the bar rises. */
+export function defaultMinSimilarity(rules: Route[], encoder: Encoder): number {
+  const many = mean(rules.map(({ examples = [] }) => examples.length)) >= MANY_EXAMPLES;
+  return MIN_SIMILARITY[encoder.kind][many ? 'manyExamples' : 'fewExamples'];
+}
+
+export async function localRouteFinder(routes: RoutesSpec, encoder: Encoder): Promise<FindRoute> {
+  const { rules, minSimilarity = defaultMinSimilarity(rules, encoder) } = routes;
+  const score = await routeScorer(rules, encoder);
   return async (turns) => {
-    const vector = denseFeatures(await encoder.encode(turns.findLast(({ role }) => role === 'user')?.text ?? ''));
-    let best: [string | undefined, number] = [undefined, minSimilarity];
-    for (const [name, sample] of known) if (dot(vector, sample) >= best[1]) best = [name, dot(vector, sample)];
-    return best[0];
+    const asked = turns.filter(({ role, text }) => role === 'user' && text).slice(-TURNS_READ);
+    for (const { text } of asked.reverse()) {
+      const { scores, similarity } = await score(text);
+      if (similarity >= minSimilarity) return bestRoute(rules, scores);
+      if (text.length > FOLLOW_UP_LENGTH) break;
+    }
+    return undefined;
   };
+}
+
+function bestRoute(rules: Route[], scores: Float64Array): string {
+  const best = argmax(scores);
+  const { name, domain } = rules[best];
+  const rivalled = rules.some(
+    (rule, at) => at !== best && rule.domain === domain && scores[at] >= NEAR_TIE * scores[best],
+  );
+  return domain && rivalled ? domain : name;
 }

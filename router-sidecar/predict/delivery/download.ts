@@ -49,7 +49,7 @@ async function follow(first: URL, dispatcher: Dispatcher, signal: AbortSignal): 
 async function readBody({ headers, body }: Dispatcher.ResponseData, maxBytes: number): Promise<Uint8Array> {
   const tooLarge = new InputError(`larger than the limit of ${maxBytes} bytes`);
   if (Number(headers['content-length']) > maxBytes) {
-    await body.dump({ limit: 1 });
+    body.on('error', () => {}).destroy();
     throw tooLarge;
   }
   const chunks: Buffer[] = [];

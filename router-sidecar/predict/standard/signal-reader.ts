@@ -1,6 +1,7 @@
-import { type Features, LEXICAL_SIZE, type SparseVector } from '../../encode/encoder';
+import { type Features, LEXICAL_SIZE, SHAPE_SIZE, type SparseVector } from '../../encode/encoder';
 import { dot } from '../../numerics/vectors';
-import { SIGNAL_COUNT, type SignalWeights } from './standard-model';
+import { shapeTerms } from './head-inputs';
+import { type Scaling, SIGNAL_COUNT, type SignalWeights } from './standard-model';
 
 /** The first stage, laid out for look-up by n-gram. */
 export class SignalReader {
@@ -9,14 +10,17 @@ export class SignalReader {
   readonly #table = new Int16Array(LEXICAL_SIZE * SIGNAL_COUNT);
   readonly #scales: Float32Array;
   readonly #dense: Float32Array;
+  readonly #shapeScaling: Scaling;
+  readonly #terms = new Float64Array(2 * SHAPE_SIZE);
   readonly #signals = new Float64Array(SIGNAL_COUNT);
 
-  constructor({ ngrams, rarities, lexicalWeights, lexicalScales, denseWeights }: SignalWeights) {
+  constructor({ ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling, denseWeights }: SignalWeights) {
     ngrams.forEach((ngram, at) => {
       this.#rarities[ngram] = rarities[at];
       this.#table.set(lexicalWeights.subarray(at * SIGNAL_COUNT, (at + 1) * SIGNAL_COUNT), ngram * SIGNAL_COUNT);
     });
     this.#scales = lexicalScales;
+    this.#shapeScaling = shapeScaling;
     this.#dense = denseWeights;
   }
 
@@ -25,11 +29,12 @@ export class SignalReader {
     const signals = this.#signals;
     let length = 0;
     for (let first = 0; first < signals.length; first += 8) length = this.#sumEight(lexical, first);
+    const terms = shapeTerms(shape, this.#shapeScaling, this.#terms);
     const width = this.#dense.length / signals.length;
     for (let signal = 0; signal < signals.length; signal++) {
       signals[signal] *= length > 0 ? this.#scales[signal] / length : 0;
-      signals[signal] += dot(shape, this.#dense, signal * width);
-      if (sentence) signals[signal] += dot(sentence, this.#dense, signal * width + shape.length);
+      signals[signal] += dot(terms, this.#dense, signal * width);
+      if (sentence) signals[signal] += dot(sentence, this.#dense, signal * width + terms.length);
     }
     return signals;
   }

@@ -1,14 +1,17 @@
 // What the default predictor stores. It works in two stages: the features give a few *signals* that all models share,
-// such as difficulty and wordiness; then each model's *heads* turn the signals and the shape into quality and length.
+// such as difficulty and wordiness; then each model's *heads* turn the signals into quality and length.
 import * as z from 'zod';
 import { LEXICAL_SIZE, SHAPE_SIZE } from '../../encode/encoder';
 import { damaged } from '../model-file/model-file';
 import { storedArray, type StoredPredictor } from '../model-file/predictor-codec';
 
 export const SIGNAL_COUNT = 16;
-/** A constant one, the signals, and the shape. */
-export const INPUT_SIZE = 1 + SIGNAL_COUNT + SHAPE_SIZE;
+/** A constant one, and the signals. */
+export const INPUT_SIZE = 1 + SIGNAL_COUNT;
 export const CONTEXT_SIZE = 16;
+
+/** The means of some values, followed by the reciprocals of their spreads. */
+export type Scaling = Float32Array;
 
 /** Matrices are row-major. A type and not an interface, so that it counts as a record of arrays. */
 export type SignalWeights = {
@@ -17,12 +20,10 @@ export type SignalWeights = {
   rarities: Float32Array;
   lexicalWeights: Int16Array;
   lexicalScales: Float32Array;
-  /** A row for each signal, over the shape and then the sentence embedding. */
+  shapeScaling: Scaling;
+  /** A row for each signal, over the shape terms and then the sentence embedding. */
   denseWeights: Float32Array;
 };
-
-/** Brings each input of the heads to a mean of 0 and a spread of 1. */
-export type InputScaling = { inputMeans: Float32Array; inputScales: Float32Array };
 
 export type Heads = {
   /** A row of `INPUT_SIZE` for each model: the logit of its quality, and the logarithm of its mean length. */
@@ -32,7 +33,7 @@ export type Heads = {
   longest: Float32Array;
 };
 
-export type StandardModel = SignalWeights & InputScaling & Heads & { contextAxes: Float32Array };
+export type StandardModel = SignalWeights & Heads & { signalScaling: Scaling; contextAxes: Float32Array };
 
 const settingsSchema = z.object({ version: z.literal(1) });
 
@@ -51,9 +52,9 @@ export function readStandardModel(stored: StoredPredictor, modelCount: number, s
     rarities: floats('rarities', ngrams.length),
     lexicalWeights: storedArray(stored, 'lexicalWeights', Int16Array, ngrams.length * SIGNAL_COUNT),
     lexicalScales: floats('lexicalScales', SIGNAL_COUNT),
-    denseWeights: floats('denseWeights', SIGNAL_COUNT * (SHAPE_SIZE + sentenceSize)),
-    inputMeans: floats('inputMeans', INPUT_SIZE),
-    inputScales: floats('inputScales', INPUT_SIZE),
+    denseWeights: floats('denseWeights', SIGNAL_COUNT * (2 * SHAPE_SIZE + sentenceSize)),
+    shapeScaling: floats('shapeScaling', 2 * SHAPE_SIZE),
+    signalScaling: floats('signalScaling', 2 * SIGNAL_COUNT),
     qualityHeads: floats('qualityHeads', modelCount * INPUT_SIZE),
     lengthHeads: floats('lengthHeads', modelCount * INPUT_SIZE),
     longest: floats('longest', modelCount),

@@ -19,8 +19,8 @@ class StandardPredictor implements Predictor {
   ) {}
 
   predict(features: Features): Prediction {
-    const { qualityHeads, lengthHeads, longest, contextAxes } = this.stage;
-    const inputs = headInputs(this.signals.read(features), features.shape, this.stage, this.#inputs);
+    const { qualityHeads, lengthHeads, longest, signalScaling, contextAxes } = this.stage;
+    const inputs = headInputs(this.signals.read(features), signalScaling, this.#inputs);
     const count = longest.length;
     const buffer = new ArrayBuffer(16 * count);
     const quality = new Float64Array(buffer, 0, count);
@@ -39,8 +39,8 @@ export const standardCodec: PredictorCodec = {
   restore(stored, { models, encoder }) {
     const model = readStandardModel(stored, models.length, encoder.sentenceSize);
     // The reader keeps its own layout, so the stored one is left to be freed.
-    const { ngrams, rarities, lexicalWeights, lexicalScales, denseWeights, ...stage } = model;
-    const signals = new SignalReader({ ngrams, rarities, lexicalWeights, lexicalScales, denseWeights });
+    const { ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling, denseWeights, ...stage } = model;
+    const signals = new SignalReader({ ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling, denseWeights });
     return new StandardPredictor(models, signals, stage);
   },
 };

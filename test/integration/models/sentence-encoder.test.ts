@@ -1,0 +1,55 @@
+import { copyFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createEncoder } from '../../../router-sidecar/encode/create-encoder';
+import type { Encoder } from '../../../router-sidecar/encode/encoder';
+import { createRouteMatcher } from '../../../router-sidecar/filter/routes/create-route-matcher';
+import { dot } from '../../../router-sidecar/numerics/vectors';
+import { encoderDir, scratchDir, stopAll } from '../../harness';
+
+let encoder: Encoder;
+const embed = async (text: string) => (await encoder.encode(text)).sentence!;
+
+beforeAll(async () => {
+  encoder = await createEncoder('onnx', encoderDir());
+});
+afterAll(() => Promise.all([encoder.close(), stopAll()]));
+
+it.each([
+  ['How do I reset my password?', 'I forgot the login credentials, help', 'How do I roast my potatoes?'],
+  ['The film was wonderful', 'I really loved that movie', 'The invoice was overdue'],
+])('embeds "%s" closer to a paraphrase than to text that shares its words', async (...texts) => {
+  const [text, paraphrase, unrelated] = await Promise.all(texts.map(embed));
+  expect(dot(text, paraphrase)).toBeGreaterThan(dot(text, unrelated) + 0.2);
+});
+
+it('gives a text the same unit vector alone and in a crowd', async () => {
+  const texts = ['a short one', '', '\ud800 数 😀', 'long '.repeat(200_000)];
+  const together = await Promise.all(texts.map(embed));
+  for (const [at, text] of texts.entries()) {
+    expect([...(await embed(text))]).toEqual([...together[at]]);
+    expect(dot(together[at], together[at])).toBeCloseTo(1);
+  }
+});
+
+it('leaves the event loop idle while it works', async () => {
+  const before = performance.eventLoopUtilization();
+  await Promise.all(Array.from({ length: 16 }, (_, at) => embed(`${at} and then some more words `.repeat(40))));
+  expect(performance.eventLoopUtilization(before).utilization).toBeLessThan(0.5);
+});
+
+it('matches a route that shares no word with the request', async () => {
+  const rules = [
+    { name: 'health', description: 'Medical symptoms and treatment', backends: ['a'] },
+    { name: 'money', description: 'Banking and investing', backends: ['b'] },
+  ];
+  const matcher = await createRouteMatcher({ rules }, encoder, jest.fn());
+  expect((await matcher.match([{ role: 'user', text: 'I have a fever and a bad cough' }])).route).toBe('health');
+});
+
+it('names a folder whose model cannot be loaded', async () => {
+  const dir = scratchDir();
+  copyFileSync(join(encoderDir(), 'tokenizer.json'), join(dir, 'tokenizer.json'));
+  await expect(createEncoder('onnx', dir)).rejects.toThrow('model.onnx is missing');
+  writeFileSync(join(dir, 'model.onnx'), 'not a model');
+  await expect(createEncoder('onnx', dir)).rejects.toThrow(`cannot load the sentence encoder in ${dir}`);
+});
