@@ -112,9 +112,11 @@ async function main(): Promise<void> {
       printRow(nameOf(variant), encoder.kind, ...cells);
     }
     if (round === 0) printRow('the blend', '', ...blends);
-    const similarities: string[] = [];
-    for (const set of sets) similarities.push(await similarityOf(set, encoder));
-    printRow('benchmark similarity', encoder.kind, ...similarities);
+    if (!only || only.includes('default')) {
+      const similarities: string[] = [];
+      for (const set of sets) similarities.push(await similarityOf(set, encoder));
+      printRow('benchmark similarity', encoder.kind, ...similarities);
+    }
     await encoder.close();
   }
 

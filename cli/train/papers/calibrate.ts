@@ -1,14 +1,14 @@
 // Platt scaling of each model's signal, on rows that the scorer did not learn from.
 import { fitLogistic } from '../../../router-sidecar/numerics/linear-models';
 import { shuffled } from '../../../router-sidecar/numerics/random';
-import { addScaled, mean } from '../../../router-sidecar/numerics/vectors';
+import { addScaled, dot, mean } from '../../../router-sidecar/numerics/vectors';
 import type { Scorer } from '../../../router-sidecar/predict/papers/scorer';
 import type { Arrays } from '../../../router-sidecar/predict/papers/stored-parts';
 import type { TrainingOptions } from '../trainer';
 import { type Data, forEachModel, type Sample } from './method';
 
 const FOLDS = 3;
-/** Two numbers a model need no more rows than this, so a large data set is fitted on fewer folds. */
+/** A few numbers a model need no more rows than this, so a large data set is fitted on fewer folds. */
 const ENOUGH_ROWS = 4500;
 const CENTRING_ROWS = 1000;
 const PENALTY = 2;
@@ -17,12 +17,13 @@ export interface Calibration {
   data: Data;
   /** The first model to calibrate. */
   first: number;
+  relative?: boolean;
   scorerOf(data: Data): Scorer;
   /** The scorer that was fitted on all rows. */
   final: Scorer;
 }
 
-export function calibrate({ data, first, scorerOf, final }: Calibration, options: TrainingOptions): Arrays {
+export function calibrate({ data, first, relative, scorerOf, final }: Calibration, options: TrainingOptions): Arrays {
   const rows = shuffled(data.rows, options.random);
   const held: Sample[] = [];
   const signals: Float64Array[] = [];
@@ -42,21 +43,27 @@ export function calibrate({ data, first, scorerOf, final }: Calibration, options
   const offsets = meanOf(signalsOf(final, rows.slice(0, CENTRING_ROWS)));
   return forEachModel(first, data, (model) => {
     const measured = [...held.keys()].filter((row) => !Number.isNaN(held[row].quality[model]));
-    const [slope, intercept] = plattScaling(
-      measured.map((row) => signals[row][model]),
+    const read = (signal: Float64Array): Float64Array => (relative ? signal : signal.subarray(model, model + 1));
+    const weights = plattScaling(
+      measured.map((row) => read(signals[row])),
       measured.map((row) => held[row].quality[model]),
-      data.averages[model].quality,
+      { size: read(offsets).length, average: data.averages[model].quality },
     );
-    return { [`quality.${model}`]: Float64Array.of(slope, intercept - slope * offsets[model]) };
+    weights[weights.length - 1] -= dot(read(offsets), weights);
+    return { [`quality.${model}`]: weights };
   });
 }
 
-/** The slope and intercept of the logit. One extra row at the model's average keeps both finite. */
-export function plattScaling(signals: number[], qualities: number[], average: number): [number, number] {
-  const spread = Math.max(1e-6, Math.sqrt(mean(signals.map((signal) => signal ** 2)) || 0));
-  const inputs = [...signals, 0].map((signal) => Float64Array.of(signal / spread));
-  const [slope, intercept] = fitLogistic(inputs, [...qualities, 0.01 + 0.98 * average], PENALTY);
-  return [slope / spread, intercept];
+/** The logit's slopes, then its intercept. One extra row at the model's average keeps them finite. */
+function plattScaling(
+  signals: Float64Array[],
+  qualities: number[],
+  { size, average }: { size: number; average: number },
+): Float64Array {
+  const spread = Math.max(1e-6, Math.sqrt(mean(signals.map((signal) => dot(signal, signal))) || 0));
+  const inputs = [...signals, new Float64Array(size)].map((signal) => signal.map((value) => value / spread));
+  const weights = fitLogistic(inputs, [...qualities, 0.01 + 0.98 * average], PENALTY);
+  return weights.map((weight, at) => (at < size ? weight / spread : weight));
 }
 
 const signalsOf = (scorer: Scorer, rows: Sample[]): Float64Array[] =>

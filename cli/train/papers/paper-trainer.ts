@@ -30,7 +30,7 @@ export function paperTrainer(method: Method): Trainer {
     const own = fit(data);
     options.progress('fitting', 1, 1);
     const calibration = calibrate(
-      { data, first, scorerOf: (part) => scorerOf(fit(part)), final: scorerOf(own) },
+      { data, first, relative: method.served.relative, scorerOf: (part) => scorerOf(fit(part)), final: scorerOf(own) },
       options,
     );
     const lengths = fitLengths(first, data, method.lengthKinds ?? ['linear'], options);

@@ -15,6 +15,7 @@ export function similarityWeight(similarity: number, largest: number, base: numb
 
 /** RouteLLM's similarity-weighted ranking: a Bradley–Terry model fitted anew for each prompt. */
 export const similarityRanking: ServedMethod = {
+  relative: true,
   restore(stored, models) {
     const vectors = storedRows(stored, 'vectors', EMBEDDING_SIZE);
     const similarities = new Float64Array(vectors.length / EMBEDDING_SIZE);

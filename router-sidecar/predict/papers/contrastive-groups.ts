@@ -8,6 +8,7 @@ const QUALITY_PER_LOGIT = 0.25;
 
 /** Two-stage routing: the prompt's similarity to each group and to each model. The groups' embeddings come first. */
 export const contrastiveGroups: ServedMethod = {
+  relative: true,
   restore(stored, models) {
     const groupOf = storedArray(stored, 'groupOf', Uint8Array, models);
     const groups = storedArray(stored, 'groupCentres', Float32Array).length / 2;

@@ -7,6 +7,7 @@ export const factorShape = (items: number): FactorizationShape => ({ inputs: EMB
 
 /** RouteLLM's bilinear score. The paper's last linear layer is absorbed by the model embeddings. */
 export const matrixFactorization: ServedMethod = {
+  relative: true,
   restore(stored, models) {
     const factors = storedFactorization(stored, 'factors', factorShape(models));
     return (embedding) => {

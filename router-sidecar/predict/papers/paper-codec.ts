@@ -3,7 +3,8 @@ import * as z from 'zod';
 import type { PredictorKind } from '../../../crds/presets';
 import { sigmoid } from '../../numerics/activations';
 import { linear } from '../../numerics/linear-models';
-import { type PredictorCodec, storedArray } from '../model-file/predictor-codec';
+import { dot } from '../../numerics/vectors';
+import { type PredictorCodec, storedArray, type StoredPredictor } from '../model-file/predictor-codec';
 import type { Prediction } from '../predictor';
 import { CONTEXT_SIZE, contextOf, EMBEDDING_SIZE, restoreEmbedding } from './embedding';
 import { restoreLengthModel } from './length-model';
@@ -24,9 +25,7 @@ export function paperCodec(kind: PredictorKind, method: ServedMethod): Predictor
       const score = method.restore(stored, scored);
       const remote = method.remote?.(stored, scored, context);
       const lengthModels = models.map((_, model) => restoreLengthModel(stored, `length.${model}`));
-      const weights = models.map((_, model) =>
-        storedArray(stored, `quality.${model}`, Float64Array, model < scored ? 2 : EMBEDDING_SIZE + 1),
-      );
+      const logits = models.map((_, model) => restoreLogit(stored, model, scored, method));
 
       const padded = (values?: Float64Array): Float64Array | undefined =>
         values && scored < models.length ? Float64Array.from(models, (_, model) => values[model] ?? NaN) : values;
@@ -35,8 +34,7 @@ export function paperCodec(kind: PredictorKind, method: ServedMethod): Predictor
         const quality = new Float64Array(models.length);
         const outputTokens = new Float64Array(models.length);
         for (let model = 0; model < models.length; model++) {
-          const own = weights[model];
-          const logit = model < scored ? own[0] * scores.signal[model] + own[1] : linear(embedding, own);
+          const logit = logits[model](scores.signal, embedding);
           const tokens = scores.outputTokens?.[model] ?? lengthModels[model](embedding);
           quality[model] = Number.isNaN(logit) ? averages[model].quality : sigmoid(logit);
           outputTokens[model] = Number.isFinite(tokens) ? Math.max(0, tokens) : averages[model].outputTokens;
@@ -64,4 +62,24 @@ export function paperCodec(kind: PredictorKind, method: ServedMethod): Predictor
       };
     },
   };
+}
+
+/** The logit of one model's quality. */
+function restoreLogit(
+  stored: StoredPredictor,
+  model: number,
+  scored: number,
+  { relative }: ServedMethod,
+): (signal: Float64Array, embedding: Float32Array) => number {
+  const read = (length?: number): Float64Array => storedArray(stored, `quality.${model}`, Float64Array, length);
+  if (model >= scored) {
+    const weights = read(EMBEDDING_SIZE + 1);
+    return (_, embedding) => linear(embedding, weights);
+  }
+  const weights = read(relative ? undefined : 2);
+  if (!relative) return (signal) => weights[0] * signal[model] + weights[1];
+  // It reads the signals of the models that there were when it was calibrated.
+  const slopes = weights.subarray(0, -1);
+  if (slopes.length <= model || slopes.length > scored) throw new Error(`"quality.${model}" does not fit the models`);
+  return (signal) => dot(slopes, signal) + weights[slopes.length];
 }

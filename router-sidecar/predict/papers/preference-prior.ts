@@ -12,6 +12,7 @@ export const QUERY_PROJECTION = [EMBEDDING_SIZE, SHARED_SPACE_SIZE];
  * the prior gets wrong on the same projection, which is LinUCB started from b = λ·θ.
  */
 export const preferencePrior: ServedMethod = {
+  relative: true,
   contextSize: SHARED_SPACE_SIZE,
   restore(stored, models) {
     const projection = storedPerceptron(stored, 'projection', QUERY_PROJECTION);

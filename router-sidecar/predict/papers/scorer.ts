@@ -15,6 +15,8 @@ export type RestoreScorer = (stored: StoredPredictor, models: number) => Scorer;
 
 export interface ServedMethod {
   restore: RestoreScorer;
+  /** Whether a signal only ranks its model among the others. Each quality is then calibrated from all the signals. */
+  relative?: boolean;
   /** The length of `Scores.context`, when the method gives its own. */
   contextSize?: number;
   /** For a method that asks elsewhere. It resolves to nothing when that fails, and the scorer then answers. */

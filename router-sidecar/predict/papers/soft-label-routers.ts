@@ -30,6 +30,7 @@ function classScorer(stored: StoredPredictor): (logits: Float64Array) => Scores 
 }
 
 export const softLabelClassifier: ServedMethod = {
+  relative: true,
   restore(stored, models) {
     const head = storedPerceptron(stored, 'network', [EMBEDDING_SIZE, models]);
     const scoresOf = classScorer(stored);
@@ -38,6 +39,7 @@ export const softLabelClassifier: ServedMethod = {
 };
 
 export const bagOfWords: ServedMethod = {
+  relative: true,
   restore(stored, models) {
     const words = storedArray(stored, 'words', Uint32Array);
     const network = storedPerceptron(stored, 'network', bagOfWordsNetwork(words.length, models));
