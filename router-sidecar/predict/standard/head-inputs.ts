@@ -35,3 +35,14 @@ export function headInputs(
   standardize(signals, scaling, inputs, 1);
   return inputs;
 }
+
+/** Adds a matrix times a vector to `sums`. Unlike the kit's `dot`, it meets one kind of array, and so compiles tightly. */
+export function addProduct(sums: Float64Array, matrix: Float32Array, vector: Float64Array): Float64Array {
+  const width = vector.length;
+  for (let row = 0, cell = 0; row < sums.length; row++) {
+    let sum = 0;
+    for (let at = 0; at < width; at++) sum += vector[at] * matrix[cell++];
+    sums[row] += sum;
+  }
+  return sums;
+}

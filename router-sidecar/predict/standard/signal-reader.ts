@@ -1,6 +1,5 @@
-import { type Features, LEXICAL_SIZE, SHAPE_SIZE, type SparseVector } from '../../encode/encoder';
-import { dot } from '../../numerics/vectors';
-import { shapeTerms } from './head-inputs';
+import { type Features, LEXICAL_SIZE, type SparseVector } from '../../encode/encoder';
+import { addProduct, shapeTerms } from './head-inputs';
 import { type Scaling, SIGNAL_COUNT, type SignalWeights } from './standard-model';
 
 /** The first stage, laid out for look-up by n-gram. */
@@ -11,7 +10,7 @@ export class SignalReader {
   readonly #scales: Float32Array;
   readonly #dense: Float32Array;
   readonly #shapeScaling: Scaling;
-  readonly #terms = new Float64Array(2 * SHAPE_SIZE);
+  readonly #terms: Float64Array;
   readonly #signals = new Float64Array(SIGNAL_COUNT);
 
   constructor({ ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling, denseWeights }: SignalWeights) {
@@ -22,44 +21,46 @@ export class SignalReader {
     this.#scales = lexicalScales;
     this.#shapeScaling = shapeScaling;
     this.#dense = denseWeights;
+    this.#terms = new Float64Array(denseWeights.length / SIGNAL_COUNT);
   }
 
   /** The result is overwritten by the next call. */
   read({ lexical, shape, sentence }: Features): Float64Array {
     const signals = this.#signals;
-    let length = 0;
-    for (let first = 0; first < signals.length; first += 8) length = this.#sumEight(lexical, first);
-    const terms = shapeTerms(shape, this.#shapeScaling, this.#terms);
-    const width = this.#dense.length / signals.length;
+    const length = this.#sumNgrams(lexical);
     for (let signal = 0; signal < signals.length; signal++) {
       signals[signal] *= length > 0 ? this.#scales[signal] / length : 0;
-      signals[signal] += dot(terms, this.#dense, signal * width);
-      if (sentence) signals[signal] += dot(sentence, this.#dense, signal * width + terms.length);
     }
-    return signals;
+    shapeTerms(shape, this.#shapeScaling, this.#terms);
+    if (sentence) this.#terms.set(sentence, 2 * shape.length);
+    return addProduct(signals, this.#dense, this.#terms);
   }
 
-  /** Eight sums stay in registers, which is most of a decision's speed. Gives the length of the weighted n-grams. */
-  #sumEight({ indices, values }: SparseVector, first: number): number {
+  /** Written out, so that the sums stay in registers: twice as fast as a loop. Gives the weighted n-grams' length. */
+  #sumNgrams({ indices, values }: SparseVector): number {
     const table = this.#table;
     const rarities = this.#rarities;
-    const width = this.#signals.length;
+    let squares = 0;
     // prettier-ignore
-    let a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0, squares = 0;
-    for (let at = 0; at < indices.length; at++) {
-      const value = values[at] * rarities[indices[at]];
-      const cell = (indices[at] & 0xffff) * width + first;
-      squares += value * value;
-      a += value * table[cell];
-      b += value * table[cell + 1];
-      c += value * table[cell + 2];
-      d += value * table[cell + 3];
-      e += value * table[cell + 4];
-      f += value * table[cell + 5];
-      g += value * table[cell + 6];
-      h += value * table[cell + 7];
+    {
+      let s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, s7 = 0;
+      let s8 = 0, s9 = 0, s10 = 0, s11 = 0, s12 = 0, s13 = 0, s14 = 0, s15 = 0;
+      for (let at = 0; at < indices.length; at++) {
+        const ngram = indices[at] & 0xffff;
+        const value = values[at] * rarities[ngram];
+        const row = ngram * (16 satisfies typeof SIGNAL_COUNT);
+        squares += value * value;
+        s0 += value * table[row]; s1 += value * table[row + 1];
+        s2 += value * table[row + 2]; s3 += value * table[row + 3];
+        s4 += value * table[row + 4]; s5 += value * table[row + 5];
+        s6 += value * table[row + 6]; s7 += value * table[row + 7];
+        s8 += value * table[row + 8]; s9 += value * table[row + 9];
+        s10 += value * table[row + 10]; s11 += value * table[row + 11];
+        s12 += value * table[row + 12]; s13 += value * table[row + 13];
+        s14 += value * table[row + 14]; s15 += value * table[row + 15];
+      }
+      this.#signals.set([s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12, s13, s14, s15]);
     }
-    this.#signals.set([a, b, c, d, e, f, g, h], first);
     return Math.sqrt(squares);
   }
 }

@@ -1,9 +1,9 @@
 import type { Features } from '../../encode/encoder';
 import { sigmoid } from '../../numerics/activations';
-import { dot, normalize } from '../../numerics/vectors';
+import { normalize } from '../../numerics/vectors';
 import type { PredictorCodec } from '../model-file/predictor-codec';
 import type { Prediction, Predictor } from '../predictor';
-import { headInputs } from './head-inputs';
+import { addProduct, headInputs } from './head-inputs';
 import { SignalReader } from './signal-reader';
 import { CONTEXT_SIZE, INPUT_SIZE, readStandardModel, type SignalWeights, type StandardModel } from './standard-model';
 
@@ -11,6 +11,7 @@ class StandardPredictor implements Predictor {
   readonly kind = 'standard';
   readonly contextSize = CONTEXT_SIZE;
   readonly #inputs = new Float64Array(INPUT_SIZE);
+  readonly #context = new Float64Array(CONTEXT_SIZE);
 
   constructor(
     readonly models: readonly string[],
@@ -23,14 +24,13 @@ class StandardPredictor implements Predictor {
     const inputs = headInputs(this.signals.read(features), signalScaling, this.#inputs);
     const count = longest.length;
     const buffer = new ArrayBuffer(16 * count);
-    const quality = new Float64Array(buffer, 0, count);
-    const outputTokens = new Float64Array(buffer, 8 * count, count);
+    const quality = addProduct(new Float64Array(buffer, 0, count), qualityHeads, inputs);
+    const outputTokens = addProduct(new Float64Array(buffer, 8 * count, count), lengthHeads, inputs);
     for (let model = 0; model < count; model++) {
-      quality[model] = sigmoid(dot(inputs, qualityHeads, model * inputs.length));
-      outputTokens[model] = Math.min(longest[model], Math.exp(dot(inputs, lengthHeads, model * inputs.length)));
+      quality[model] = sigmoid(quality[model]);
+      outputTokens[model] = Math.min(longest[model], Math.exp(outputTokens[model]));
     }
-    const context = new Float32Array(this.contextSize);
-    for (let axis = 0; axis < context.length; axis++) context[axis] = dot(inputs, contextAxes, axis * inputs.length);
+    const context = new Float32Array(addProduct(this.#context.fill(0), contextAxes, inputs));
     return { quality, outputTokens, context: normalize(context) };
   }
 }
