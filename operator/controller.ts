@@ -98,14 +98,19 @@ export class Controller {
   }
 
   #reconcile(key: string): Promise<void> {
-    return this.#reconciler.reconcile(key).finally(() => this.queues.policyStatus.addAfter(key, SETTLE_MS));
+    return this.#reconciler
+      .reconcile(key, this.parts.reports.highestRevision(key))
+      .finally(() => this.queues.policyStatus.addAfter(key, SETTLE_MS));
   }
 
   #routersReported(key: string): void {
     const { namespace, name } = splitKey(key);
     this.queues.policyStatus.addAfter(key, SETTLE_MS);
-    const backends = this.parts.cache.owned.Secret.get(namespace, routerName(name))?.bundle?.config.backends ?? [];
-    for (const backend of backends) this.queues.backendStatus.addAfter(keyOf({ namespace, name: backend.name }), 1000);
+    const bundle = this.parts.cache.owned.Secret.get(namespace, routerName(name))?.bundle;
+    if (!bundle) return;
+    if (this.parts.reports.highestRevision(key) > bundle.revision) this.queues.policy.addAfter(key, SETTLE_MS);
+    for (const backend of bundle.config.backends)
+      this.queues.backendStatus.addAfter(keyOf({ namespace, name: backend.name }), 1000);
   }
 
   async #writePolicyStatus(key: string): Promise<void> {

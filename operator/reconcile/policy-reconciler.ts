@@ -38,7 +38,8 @@ export class PolicyReconciler {
     private readonly settings: ReconcilerSettings,
   ) {}
 
-  async reconcile(key: string): Promise<void> {
+  /** `servedRevision` is the highest that any of the policy's routers reports. */
+  async reconcile(key: string, servedRevision: number): Promise<void> {
     const { namespace, name } = splitKey(key);
     const policy = this.cache.policies.get(namespace, name);
     if (!policy || policy.metadata.deletionTimestamp) {
@@ -62,7 +63,7 @@ export class PolicyReconciler {
       const { config, secrets } = choice.resolution;
       const redis = this.settings.redisFor(namespace, stored?.bundle?.redis);
       const content = { config, secrets, redis, operator: this.settings.operatorAddress() };
-      await this.applier.ensure(metadata, bundleSecret(metadata, bundleFor(content, stored)));
+      await this.applier.ensure(metadata, bundleSecret(metadata, bundleFor(content, stored, servedRevision)));
       await this.#place(metadata, config.policy.router, redis);
     } catch (error) {
       faults.unshift({
@@ -106,9 +107,11 @@ export class PolicyReconciler {
 }
 
 /** The stored bytes when nothing changed. The clock keeps revisions growing even after the Secret was deleted. */
-function bundleFor(content: BundleContent, stored?: CachedBundle): Buffer {
+function bundleFor(content: BundleContent, stored: CachedBundle | undefined, servedRevision: number): Buffer {
   const revision = stored?.bundle?.revision ?? 0;
   const unchanged = encodeBundle({ format: BUNDLE_FORMAT, revision, ...content });
-  if (stored?.bundle && unchanged.equals(bundleBytes(stored))) return unchanged;
+  // After the cluster is restored from a backup, routers are ahead of the Secret, and would ignore it.
+  const overtaken = servedRevision > revision && servedRevision < Date.now();
+  if (stored?.bundle && !overtaken && unchanged.equals(bundleBytes(stored))) return unchanged;
   return encodeBundle({ format: BUNDLE_FORMAT, revision: Math.max(Date.now(), revision + 1), ...content });
 }

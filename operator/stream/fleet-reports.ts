@@ -56,6 +56,12 @@ export class FleetReports {
     );
   }
 
+  highestRevision(policy: string): number {
+    let highest = 0;
+    for (const { report } of this.#byPolicy.get(policy) ?? []) highest = Math.max(highest, report.revision);
+    return highest;
+  }
+
   /** Summed over every policy that uses the backend. */
   figuresOf(namespace: string, backend: string): BackendFigures | undefined {
     const figures = this.#figures.get(namespace) ?? this.#sumBackends(namespace);

@@ -1,0 +1,166 @@
+// The CRDs on their own, and the operator with nothing but a KUBECONFIG.
+import { DEFINITIONS } from '../../crds/definitions';
+import { API_VERSION } from '../../crds/resources';
+import { structuralSchemaOf } from '../../crds/structural-schema';
+import { parseBackend, parsePolicy } from '../../crds/validate';
+import { hasCode } from '../../operator/kube/client';
+import { type Kind, pathOf } from '../../operator/kube/objects';
+import { packagePath } from '../../proto/package-path';
+import { backendManifest, policyManifest, stopAll } from '../harness';
+import { Cluster } from '../harness/cluster/cluster';
+import {
+  answeredBy,
+  conditionOf,
+  modelManifests,
+  reaches,
+  secretManifest,
+  serviceManifest,
+  soon,
+  storedBundle,
+} from '../harness/cluster/scenario';
+import { BASE_SPECS, variants, WRITTEN_SPECS } from './manifest-cases.fixture';
+
+let cluster: Cluster;
+
+beforeAll(async () => {
+  cluster = await Cluster.start();
+  await cluster.kubectl('apply', '-f', packagePath('crds'));
+  await cluster.kubectl('wait', '--for=condition=Established', 'crd', '--all', '--timeout=100s');
+}, 300_000);
+afterAll(stopAll);
+
+describe.each(DEFINITIONS)('$kind', ({ kind, spec: schema }) => {
+  const manifest = (spec: unknown) =>
+    JSON.parse(JSON.stringify({ apiVersion: API_VERSION, kind, metadata: { name: 'x' }, spec }));
+
+  /** The spec with its defaults, or `refused`. */
+  const byServer = (spec: unknown) =>
+    cluster.client
+      .call<any>('POST', `${pathOf(kind as Kind, 'default')}?dryRun=All&fieldValidation=Strict`, {
+        body: manifest(spec),
+      })
+      .then(
+        (object) => object.spec,
+        (error) => (hasCode(error, 400, 422) ? 'refused' : Promise.reject(error)),
+      );
+  const bySchema = (spec: unknown) => {
+    try {
+      return (kind === 'LLMBackend' ? parseBackend : parsePolicy)(manifest(spec)).spec;
+    } catch {
+      return 'refused';
+    }
+  };
+
+  it('has the same cross-field rules in the API server and in the schema', async () => {
+    for (const [spec, valid] of WRITTEN_SPECS[kind]) {
+      const verdicts = { server: (await byServer(spec)) !== 'refused', schema: bySchema(spec) !== 'refused' };
+      expect({ spec, ...verdicts }).toEqual({ spec, server: valid, schema: valid });
+    }
+  });
+
+  it('is accepted, refused and defaulted alike by both, at the limits of every field', async () => {
+    const specs = variants(structuralSchemaOf(schema), BASE_SPECS[kind]);
+    for (const spec of specs) expect({ spec, result: await byServer(spec) }).toEqual({ spec, result: bySchema(spec) });
+    const refused = specs.filter((spec) => bySchema(spec) === 'refused').length;
+    expect(Math.min(refused, specs.length - refused)).toBeGreaterThan(50);
+  });
+});
+
+it('refuses a bad manifest with the name of the field', async () => {
+  const policy = policyManifest({ objective: { qualityFloor: { target: 80 } } });
+  await expect(cluster.apply('default', policy)).rejects.toThrow(
+    /spec\.objective\.qualityFloor\.target.*less than or equal to 1/,
+  );
+});
+
+describe('the operator with no flags and no chart', () => {
+  const policyReaches = (key: string, reason: string) => reaches(cluster, 'RoutingPolicy', key, 'Ready', reason);
+
+  beforeAll(() => cluster.node('runSignalbox', ['operator']));
+
+  it('runs routers that answer from their stored configuration', async () => {
+    await cluster.createNamespace('bare');
+    await cluster.apply('bare', ...modelManifests('small'));
+    await reaches(cluster, 'LLMBackend', 'bare/small', 'Ready', 'EndpointsReady');
+    await cluster.apply('bare', policyManifest({ router: { replicas: 1 } }));
+    await policyReaches('bare/chat', 'Serving');
+
+    const router = await cluster.forward('chat-router.bare.svc', 8080);
+    await soon(async () => expect(await answeredBy(router)).toBe('small'));
+    expect(conditionOf(await cluster.get('RoutingPolicy', 'bare', 'chat'), 'RoutersInSync').reason).toBe('NoStream');
+  });
+
+  it('names the cause and the fix at each step towards a working backend', async () => {
+    const namespace = await cluster.createNamespace('steps');
+    const backendSays = async (reason: string) =>
+      (await reaches(cluster, 'LLMBackend', 'steps/llama', 'Ready', reason)).message;
+    const backend = (port: number) =>
+      backendManifest('llama', { service: { name: 'llama', port }, apiKeySecretRef: { name: 'key', key: 'token' } });
+
+    await cluster.apply(namespace, policyManifest({ router: { replicas: 0 } }));
+    expect((await policyReaches('steps/chat', 'NoBackendMatches')).message).toMatch(/spec.backendSelector.*label one/);
+    await cluster.apply(namespace, backend(81));
+    expect((await policyReaches('steps/chat', 'SecretMissing')).message).toMatch(/Secret "key".*signalbox.dev\/secret/);
+    await cluster.apply(namespace, secretManifest('key', { token: 'abc' }));
+    expect(await backendSays('ServiceMissing')).toMatch(/Service "llama" does not exist/);
+    await cluster.apply(namespace, serviceManifest('llama', 80, 8000));
+    expect(await backendSays('PortMissing')).toMatch(/no port 81: use one of \[80\]/);
+    await cluster.apply(namespace, backend(80));
+    expect(await backendSays('NoReadyPods')).toMatch(/selector/);
+    await policyReaches('steps/chat', 'NoReadyBackend');
+
+    await soon(async () => {
+      const warnings = (await cluster.list('Event', namespace))
+        .filter(({ type }) => type === 'Warning')
+        .map(({ reason }) => reason);
+      expect(warnings).toEqual(expect.arrayContaining(['NoBackendMatches', 'SecretMissing', 'PortMissing']));
+    });
+  });
+
+  it('repairs what is edited, unlabelled or deleted by hand', async () => {
+    const namespace = await cluster.createNamespace('drift');
+    await cluster.apply(
+      namespace,
+      backendManifest('a', { url: 'http://127.0.0.1:1/v1' }),
+      policyManifest({ router: { replicas: 0 } }),
+    );
+    await policyReaches('drift/chat', 'ScaledToZero');
+    const { config } = await storedBundle(cluster, namespace);
+
+    await cluster.patch('Service', namespace, 'chat-router', { spec: { selector: { extra: 'label' } } });
+    await cluster.patch('Secret', namespace, 'chat-router', { stringData: { bundle: 'garbage' } });
+    await cluster.patch('ConfigMap', namespace, 'chat-router', { metadata: { labels: null } });
+    await cluster.delete('PodDisruptionBudget', namespace, 'chat-router');
+    await cluster.kubectl('-n', namespace, 'set', 'image', 'deployment/chat-router', 'signalbox-router=other');
+
+    await soon(async () => {
+      const get = (kind: Kind) => cluster.get(kind, namespace, 'chat-router');
+      expect((await get('Service')).spec.selector).toEqual({ 'signalbox.dev/router': 'chat-router' });
+      expect((await storedBundle(cluster, namespace)).config).toEqual(config);
+      expect((await get('ConfigMap')).metadata.labels['signalbox.dev/router']).toBe('chat-router');
+      expect((await get('PodDisruptionBudget')).spec.maxUnavailable).toBe(1);
+      expect((await get('Deployment')).spec.template.spec.containers[0].image).toMatch(/^signalbox:/);
+      expect((await cluster.list('Event', namespace)).map(({ reason }) => reason)).toContain('DriftRepaired');
+    });
+  });
+
+  it("never takes over someone else's object", async () => {
+    const namespace = await cluster.createNamespace('clash');
+    await cluster.apply(
+      namespace,
+      secretManifest('chat-router', { mine: 'precious' }, {}),
+      policyManifest({ router: { replicas: 0 } }),
+    );
+    expect((await policyReaches('clash/chat', 'NameConflict')).message).toMatch(/Secret "chat-router" exists/);
+    expect(Object.keys((await cluster.get('Secret', namespace, 'chat-router')).data)).toEqual(['mine']);
+
+    await cluster.delete('Secret', namespace, 'chat-router');
+    await policyReaches('clash/chat', 'NoBackendMatches');
+  });
+
+  it('serves a policy whose name no Service could have', async () => {
+    const name = `7.${'long-'.repeat(30)}name`;
+    await cluster.apply('drift', policyManifest({ router: { replicas: 0 } }, name));
+    await policyReaches(`drift/${name}`, 'ScaledToZero');
+  });
+});
