@@ -16,8 +16,12 @@ const qualityFloor = z.strictObject({
 
 const threshold = withRules(
   z.strictObject({
-    strong: objectName.optional().describe('The strong backend. By default, the dearest.'),
-    weak: objectName.optional().describe('The weak backend. By default, the cheapest.'),
+    strong: objectName
+      .optional()
+      .describe('The strong backend. By default, the best on average of those dearer than the weak one.'),
+    weak: objectName
+      .optional()
+      .describe('The weak backend. By default, the most quality per dollar, short of the dearest.'),
     winProbability: share.optional().describe('Use the strong backend from this chance of winning. Default 0.5.'),
     strongShare: share.optional().describe('Calibrate the threshold so that this share of calls is strong.'),
   }),

@@ -21,17 +21,24 @@ describe('winProbability', () => {
 });
 
 describe('Threshold', () => {
-  it('chooses between the dearest and the cheapest, and fails over to the other and then the rest', () => {
+  it('chooses between the best and the best value, and fails over to the other and then the rest', () => {
     const objective = new Threshold({ winProbability: 0.7 }, backends);
     expect(rankingOf(objective, withLead(Math.log(3)))).toEqual([2, 0, 1]);
     expect(rankingOf(objective, withLead(Math.log(2)))).toEqual([0, 2, 1]);
+  });
+
+  it('passes over a dear model that is poor and a cheap one that is worthless, whatever one prompt says', () => {
+    const objective = new Threshold({}, backendsAt(1, 1.2, 6, 10));
+    const costs = [1, 1.2, 6, 10];
+    decide(objective, estimatesOf([0.2, 0.6, 0.7, 0.5], costs));
+    expect(rankingOf(objective, estimatesOf([0.9, 0.1, 0.8, 1], costs))).toEqual([2, 1, 3, 0]);
   });
 
   it('uses the named backends', () => {
     expect(rankingOf(new Threshold({ strong: 'b1', weak: 'b2' }, backends), withLead(0))).toEqual([1, 2, 0]);
   });
 
-  it('gives the role of a backend that is filtered out to the next in price', () => {
+  it('gives the role of a backend that is filtered out to the next best', () => {
     const estimates = withLead(0, { eligible: Uint8Array.of(1, 1, 0) });
     expect(rankingOf(new Threshold({ strong: 'b2' }, backends), estimates)).toEqual([1, 0]);
   });

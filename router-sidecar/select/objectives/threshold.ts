@@ -3,6 +3,7 @@ import { sigmoid } from '../../numerics/activations';
 import type { Estimates, Objective, ObjectiveBackend } from '../objective';
 import { correction, costUnit, TIE_BREAK } from './estimates';
 import { ShareCalibrator } from './share-calibrator';
+import { StrongAndWeak } from './strong-and-weak';
 
 type ThresholdSpec = NonNullable<ObjectiveSpec['threshold']>;
 
@@ -26,16 +27,12 @@ export function winProbability(estimates: Estimates, strong: number, weak: numbe
 
 /** RouteLLM: the strong backend when its chance of winning reaches a threshold, and otherwise the weak one. */
 export class Threshold implements Objective {
-  readonly #prices: number[];
-  readonly #namedStrong: number;
-  readonly #namedWeak: number;
+  readonly #roles: StrongAndWeak;
   readonly #threshold: number;
   readonly #calibrator?: ShareCalibrator;
 
   constructor(spec: ThresholdSpec, backends: ObjectiveBackend[]) {
-    this.#prices = backends.map(({ price }) => price.inputPerMillionTokens + price.outputPerMillionTokens);
-    this.#namedStrong = backends.findIndex(({ name }) => name === spec.strong);
-    this.#namedWeak = backends.findIndex(({ name }) => name === spec.weak);
+    this.#roles = new StrongAndWeak(spec, backends);
     this.#threshold = spec.winProbability ?? 0.5;
     if (spec.strongShare !== undefined) this.#calibrator = new ShareCalibrator(spec.strongShare);
   }
@@ -46,40 +43,18 @@ export class Threshold implements Objective {
     for (let backend = 0; backend < eligible.length; backend++) {
       if (eligible[backend]) scores[backend] = STEP * quality[backend] - (TIE_BREAK * costUsd[backend]) / unit;
     }
-    const [strong, weak] = this.#pair(estimates);
-    if (strong < 0 || weak < 0) return;
+    const pair = this.#roles.pair(estimates);
+    if (!pair) return;
+    const [strong, weak] = pair;
     const chance = winProbability(estimates, strong, weak);
-    const useStrong = this.#calibrator?.passes(chance) ?? (chance >= this.#threshold || this.#isBargain(strong, weak));
+    const useStrong = this.#calibrator?.passes(chance) ?? chance >= this.#threshold;
     scores[useStrong ? strong : weak] = 3 * STEP;
     scores[useStrong ? weak : strong] = 2 * STEP;
   }
 
   observe(estimates: Estimates, chosen: number): void {
-    if (!this.#calibrator) return;
-    const [strong, weak] = this.#pair(estimates);
-    if (strong >= 0 && weak >= 0) this.#calibrator.record(winProbability(estimates, strong, weak), chosen === strong);
-  }
-
-  /** With nothing named and nothing to save, the better backend serves. */
-  #isBargain(strong: number, weak: number): boolean {
-    return this.#namedStrong < 0 && this.#namedWeak < 0 && this.#prices[strong] === this.#prices[weak];
-  }
-
-  /** A role whose backend is not named, or is filtered out, goes to the dearest or the cheapest that is left. */
-  #pair(estimates: Estimates): [strong: number, weak: number] {
-    const namedWeak = estimates.eligible[this.#namedWeak] ? this.#namedWeak : -1;
-    const strong = estimates.eligible[this.#namedStrong] ? this.#namedStrong : this.#extreme(estimates, 1, namedWeak);
-    return [strong, namedWeak >= 0 ? namedWeak : this.#extreme(estimates, -1, strong)];
-  }
-
-  #extreme({ eligible, quality }: Estimates, direction: 1 | -1, taken: number): number {
-    let best = -1;
-    for (let backend = 0; backend < eligible.length; backend++) {
-      if (!eligible[backend] || backend === taken) continue;
-      const lead =
-        best < 0 ? 1 : direction * (this.#prices[backend] - this.#prices[best]) || quality[backend] - quality[best];
-      if (lead > 0) best = backend;
-    }
-    return best;
+    const pair = this.#calibrator && this.#roles.pair(estimates);
+    if (pair) this.#calibrator?.record(winProbability(estimates, ...pair), chosen === pair[0]);
+    this.#roles.observe(estimates);
   }
 }
