@@ -9,6 +9,9 @@ const { SPACE, LETTER, DIGIT, UNSPACED, describeCharacter } = characters;
 /** Each family has its own range, so that the many rare pairs do not blur the words. */
 const FRAGMENT_START = LEXICAL_SIZE / 4;
 const PAIR_START = LEXICAL_SIZE / 2;
+/** Indices below this are single words. */
+export const WORDS_END = FRAGMENT_START;
+
 const HASH_START = 0x811c9dc5 | 0;
 const HASH_PRIME = 0x01000193;
 const SPREAD = 0x9e3779b1 | 0;

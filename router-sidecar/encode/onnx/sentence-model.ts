@@ -34,7 +34,7 @@ export async function loadSentenceModel(files: EncoderFiles, threads: number): P
   const output = session.outputNames.includes('sentence_embedding') ? 'sentence_embedding' : session.outputNames[0];
 
   function inputsFor(text: string): Record<string, Tensor> {
-    const { ids } = tokenizer.encode(text);
+    const ids: number[] = tokenizer.encode(text).ids;
     if (ids.length > HEAD_TOKENS + TAIL_TOKENS) ids.splice(HEAD_TOKENS, ids.length - HEAD_TOKENS - TAIL_TOKENS);
     const inputs = session.inputNames.map((name) => {
       const values = new BigInt64Array(ids.length);

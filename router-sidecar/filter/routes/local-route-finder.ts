@@ -4,10 +4,10 @@ import { argmax, mean } from '../../numerics/vectors';
 import { routeScorer } from './route-scorer';
 import type { FindRoute, Route } from './route-table';
 
-/** Chosen on the training split of CLINC150, by test/benchmarks/route-matching.ts. */
+/** The highest that cost at most a point of accuracy on CLINC150's training split: see route-matching.ts. */
 const MIN_SIMILARITY = {
   lexical: { fewExamples: 0.075, manyExamples: 0.15 },
-  onnx: { fewExamples: 0.2, manyExamples: 0.25 },
+  onnx: { fewExamples: 0.2, manyExamples: 0.2 },
 };
 const MANY_EXAMPLES = 20;
 /** A sibling with this share of the best action's score makes the action unclear. */
@@ -17,7 +17,7 @@ const FOLLOW_UP_LENGTH = 80;
 const TURNS_READ = 3;
 
 /** The more examples, the nearer the nearest one is to any request, so the bar rises. */
-export function defaultMinSimilarity(rules: Route[], encoder: Encoder): number {
+function defaultMinSimilarity(rules: Route[], encoder: Encoder): number {
   const many = mean(rules.map(({ examples = [] }) => examples.length)) >= MANY_EXAMPLES;
   return MIN_SIMILARITY[encoder.kind][many ? 'manyExamples' : 'fewExamples'];
 }
