@@ -25,7 +25,7 @@ operator:
   statusInterval: 15s
   resources:
     requests: { cpu: 100m, memory: 256Mi }
-    limits: { memory: 512Mi }
+    limits: { cpu: 2, memory: 512Mi }
   podSecurityContext: { runAsUser: 65532, runAsGroup: 65532, fsGroup: 65532 }
   podLabels: {}
   podAnnotations: {}
@@ -79,7 +79,7 @@ redis:
     storageClass: ''
   resources:
     requests: { cpu: 100m, memory: 128Mi }
-    limits: { memory: 1Gi }
+    limits: { cpu: 2, memory: 1Gi }
   podSecurityContext: { runAsUser: 999, runAsGroup: 999, fsGroup: 999 }
   nodeSelector: {}
   tolerations: []

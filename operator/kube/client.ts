@@ -65,12 +65,15 @@ export class KubeClient {
     const cluster = this.config.getCurrentCluster();
     if (!cluster) throw new Error('the kubeconfig names no current cluster');
     const secure = cluster.server.startsWith('https:');
+    const payload = Buffer.from(body === undefined ? '' : JSON.stringify(body));
     const options: RequestOptions = {
       method,
       signal,
       headers: {
         accept: 'application/json',
         'content-type': contentType ?? 'application/json',
+        // Node leaves this out of a DELETE, whose body the server would then ignore.
+        'content-length': payload.length,
         'user-agent': FIELD_MANAGER,
       },
     };
@@ -80,7 +83,7 @@ export class KubeClient {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       (secure ? secureRequest : plainRequest)(cluster.server.replace(/\/$/, '') + path, options, resolve)
         .on('error', reject)
-        .end(body === undefined ? undefined : JSON.stringify(body));
+        .end(payload);
     });
     const code = response.statusCode ?? 0;
     this.onResponse?.(method, code);

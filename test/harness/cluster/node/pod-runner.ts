@@ -99,6 +99,7 @@ export class PodRunner {
       name,
       image,
       imageID: '',
+      state: starts > 0 ? { running: {} } : { waiting: {} },
       ready,
       restartCount: Math.max(0, starts - 1),
     }));
