@@ -1,6 +1,7 @@
 import type { Backend } from '../core/backend';
 import { Refusal } from '../core/refusal';
 import type { Cancellation } from '../core/request';
+import type { Random } from '../numerics/random';
 import type { Plan } from '../select/plan';
 import type { SharedState } from '../state/shared-state';
 import type { Itinerary } from './itinerary';
@@ -10,14 +11,23 @@ import { cancelled, WaitingRoom } from './waiting-room';
 /** A conversation waits for its own backend for this share of the time that it may wait. */
 const LOYAL_SHARE = 0.5;
 
+/**
+ * A seat that was held longer is left for whichever router polls first. If it always went to this router's queue, the
+ * queues of the others would starve.
+ */
+const HANDED_ON_WITHIN_MS = 250;
+
 /** Finds a request a seat, queueing it if it must. */
 export class Admission {
   readonly #seats: Seats;
   readonly #room: WaitingRoom;
 
-  constructor(private readonly state: SharedState) {
+  constructor(
+    private readonly state: SharedState,
+    random: Random,
+  ) {
     this.#seats = new Seats(state);
-    this.#room = new WaitingRoom(this.#seats, state.clock);
+    this.#room = new WaitingRoom(this.#seats, state.clock, () => (0.5 + random()) * (state.busyIntervalMs / 4));
   }
 
   get queued(): number {
@@ -57,10 +67,11 @@ export class Admission {
     }
   }
 
-  release(seat: Pick<Seat, 'serial' | 'claims'>): void {
+  release(seat: Seat): void {
     if (seat.claims.length === 0) return;
     this.#seats.release(seat);
-    this.wake();
+    const { routers, clock } = this.state;
+    if (routers === 1 || clock.now() - seat.takenAt < HANDED_ON_WITHIN_MS) this.wake();
   }
 
   /** Serves the queue once the store has heard of the latest releases. */

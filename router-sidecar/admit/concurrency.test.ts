@@ -19,6 +19,23 @@ describe('maxConcurrency', () => {
     expect({ peak, served }).toEqual({ peak: 4, served: 30 });
   });
 
+  it("does not let one router's queue starve another's", async () => {
+    const fleet = await TestFleet.start({ only: { maxConcurrency: 1 } }, {}, 2);
+    const served: number[] = [];
+    for (let index = 0; index < 40; index++) {
+      const router = Math.floor(index / 20);
+      fleet.routers[router].decide(request()).then(
+        (decision) => {
+          served.push(router);
+          fleet.clock.after(500, () => decision.settle(COMPLETED));
+        },
+        () => undefined,
+      );
+    }
+    await fleet.clock.advance(10_000);
+    expect(served.filter((router) => router === 1).length).toBeGreaterThan(4);
+  });
+
   it('asks the store once to admit, and not at all without a limit or budget', async () => {
     const fleet = await TestFleet.start({
       a: { price: 0.1, maxConcurrency: 1 },

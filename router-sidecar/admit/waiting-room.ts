@@ -7,8 +7,6 @@ import { FairQueue } from './fair-queue';
 import type { Itinerary } from './itinerary';
 import type { Seat, Seats, Shortage } from './seats';
 
-/** How often to look for slots that other routers have freed. */
-const POLL_MS = 25;
 /** Money that stays reserved while nothing is in flight belongs to a router that died, and is not worth waiting for. */
 const ORPHANED_AFTER_MS = 1000;
 
@@ -36,6 +34,8 @@ export class WaitingRoom {
   constructor(
     private readonly seats: Seats,
     private readonly clock: Clock,
+    /** How soon to look again for slots that other routers have freed. */
+    private readonly pollMs: () => number,
   ) {}
 
   get size(): number {
@@ -98,7 +98,7 @@ export class WaitingRoom {
   }
 
   #poll(): void {
-    this.#cancelPoll ??= this.clock.after(POLL_MS, () => {
+    this.#cancelPoll ??= this.clock.after(this.pollMs(), () => {
       this.#cancelPoll = undefined;
       this.wake();
     });

@@ -1,17 +1,15 @@
-import { messageOf } from '../../crds/input-error';
-import { costUsd } from '../../crds/price';
 import type { BackendConfig, Endpoint } from '../../crds/router-config';
 import type { Itinerary } from '../admit/itinerary';
 import type { Seat } from '../admit/seats';
-import { applyGrade } from '../learn/grade';
 import { COUNTS_TOWARD_FLOOR, DETACHED, TEACHES, type Ticket } from '../learn/ticket';
 import type { Plan } from '../select/plan';
 import { Attempt } from './attempt';
-import { bookAdmission, bookEnding, soundUsage } from './bookkeeping';
+import { bookAdmission } from './bookkeeping';
 import type { Decision, Failure, Forecast, Outcome, Timing, Usage } from './decision';
 import { Refusal } from './refusal';
 import type { Cancellation } from './request';
 import type { Services } from './services';
+import { askJudge, settleAttempt } from './settle';
 
 const NO_USAGE: Usage = { inputTokens: 0, outputTokens: 0 };
 
@@ -130,64 +128,39 @@ export class AdmittedDecision implements Decision {
     this.#leaveSeat();
   }
 
-  settle(outcome: Outcome, timing?: Timing): void {
+  settle(outcome: Outcome, reported?: Timing): void {
     if (this.#settled) return;
     this.#settled = true;
-    const { result } = outcome;
-    const [plan, attempt, usage] = [this.#plan, this.#attempt, soundUsage(outcome.usage)];
-    const { policy, request, shadowChoice } = plan;
-    const { backend, startedAt, firstTokenAt } = attempt;
-    const now = this.services.clock.now();
+    const { result, answer } = outcome;
+    const { services } = this;
+    const [plan, attempt] = [this.#plan, this.#attempt];
+    const now = services.clock.now();
     // Nothing was answered, so feedback on this id would say nothing about the model.
     if (result === 'failed' || result === 'rejected') this.#flags &= ~(TEACHES | COUNTS_TOWARD_FLOOR);
+    if (this.#seated) attempt.recordHealth(outcome, plan.request.api);
 
-    const durationMs = timing?.durationMs ?? now - startedAt;
-    const firstTokenMs = timing?.firstTokenMs ?? (firstTokenAt && firstTokenAt - startedAt);
-    const firstTokenSeconds = firstTokenMs === undefined ? undefined : firstTokenMs / 1000;
-    const answerTokens = usage.outputTokens / (request.answers ?? 1);
-    if (this.#seated) this.#judgePod(outcome, now);
-    if (result === 'completed' && answerTokens > 0)
-      attempt.learnSpeed(answerTokens, durationMs / 1000, firstTokenSeconds);
-
-    const wasCut = answerTokens >= (this.outputCap ?? request.maxOutputTokens ?? Infinity);
-    const lengthRatio = ({ index }: { index: number }): number =>
-      plan.outputTokens[index] / plan.outputTokens[backend.index] || 1;
-    const costs = bookEnding(policy, {
-      ticket: this.#ticket(),
-      backend,
-      result,
-      usage,
-      answerTokens: wasCut && answerTokens <= this.forecast.outputTokens ? undefined : answerTokens,
-      baselineRatio: plan.routed ? lengthRatio({ index: policy.learner.best }) : Number(!request.internal),
-      floorQuality: plan.quality[(shadowChoice ?? backend).index],
+    const ticket = this.#ticket();
+    const figures = settleAttempt(plan, attempt, ticket, outcome, {
+      durationMs: reported?.durationMs ?? now - attempt.startedAt,
+      firstTokenMs: reported?.firstTokenMs ?? (attempt.firstTokenAt && attempt.firstTokenAt - attempt.startedAt),
     });
-    if (plan.routed) policy.traffic.spend(0, 0, costs.costUsd - this.#bookedUsd, this.#explored);
+    if (plan.routed) plan.policy.traffic.spend(0, 0, figures.costUsd - this.#bookedUsd, this.#explored);
     this.#leaveSeat();
 
-    this.services.observer.settled?.({
-      id: this.id,
-      request,
-      backend: backend.config.name,
-      model: backend.config.model,
-      result,
-      usage,
-      ...costs,
-      forecast: this.forecast,
-      explored: this.#explored,
-      queuedSeconds: this.#queuedMs / 1000,
-      firstTokenSeconds,
-      durationSeconds: (timing?.durationMs ?? now - this.askedAt) / 1000,
-      shadow: shadowChoice && {
-        backend: shadowChoice.config.name,
-        costUsd: costUsd(shadowChoice.config.price, usage.inputTokens, usage.outputTokens * lengthRatio(shadowChoice)),
-        quality: plan.quality[shadowChoice.index],
-      },
-    });
-    if (this.wantsAnswer && result === 'completed' && outcome.answer) void this.#askJudge(outcome.answer);
+    services.observer.settled?.(
+      Object.assign(figures, {
+        id: this.id,
+        explored: this.#explored,
+        queuedSeconds: this.#queuedMs / 1000,
+        durationSeconds: (reported?.durationMs ?? now - this.askedAt) / 1000,
+      }),
+    );
+    if (this.wantsAnswer && result === 'completed' && answer)
+      void askJudge(plan, attempt, ticket, { id: this.id, text: answer }, services);
   }
 
   #ticket(): Ticket {
-    const { policy, prediction, inputs } = this.#plan;
+    const { policy, request, prediction, inputs } = this.#plan;
     const { backend, seat } = this.#attempt;
     return {
       router: this.services.state.router,
@@ -196,7 +169,7 @@ export class AdmittedDecision implements Decision {
       flags: this.#flags,
       backend: backend.digest,
       space: policy.learner.space,
-      baseQuality: policy.learner.baseQuality(backend.index, prediction),
+      baseQuality: policy.learner.baseQuality(backend.index, prediction, request.inputTokens),
       baseTokens: policy.learner.baseTokens(backend.index, prediction),
       quality: this.forecast.quality,
       inputs,
@@ -221,29 +194,5 @@ export class AdmittedDecision implements Decision {
     this.#seated = false;
     this.#attempt.end();
     this.services.admission.release(this.#attempt.seat);
-  }
-
-  #judgePod({ result, servedBy }: Outcome, now: number): void {
-    const { backend, pods } = this.#attempt;
-    const pod = pods.find(({ endpoint }) => endpoint.address === servedBy) ?? pods[0];
-    if (result === 'failed') pod.breaker.fail(now);
-    else if (result !== 'cancelled') backend.live.answered(pod, this.#plan.request.api);
-  }
-
-  async #askJudge(answer: string): Promise<void> {
-    const { policy, request } = this.#plan;
-    const { judge, observer } = this.services;
-    const name = policy.spec.learning.judge?.backend;
-    if (!judge?.hasRoom || !name) return;
-    try {
-      const quality = await judge.grade(name, request.turns.length > 0 ? request.turns : request.text, answer);
-      applyGrade({ id: this.id, quality, source: 'judge' }, this.#ticket(), this.#attempt.backend, policy, observer);
-    } catch (error) {
-      // An upstream error may quote the prompt, so only the kind of refusal is passed on.
-      this.services.warn('the judge did not grade an answer', {
-        judge: name,
-        error: error instanceof Refusal ? error.code : messageOf(error),
-      });
-    }
   }
 }

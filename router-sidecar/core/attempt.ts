@@ -1,9 +1,11 @@
+import type { Api } from '../../crds/schema/backend';
 import type { Itinerary } from '../admit/itinerary';
 import type { Seat } from '../admit/seats';
 import { rankPods } from '../load/pick-pod';
 import { Pod } from '../load/pod';
 import { secondsFor } from '../load/speed';
 import type { Backend } from './backend';
+import type { Outcome } from './decision';
 import type { Services } from './services';
 
 /** One try at one pod. It counts toward the pod's load from when it is made until `end`. */
@@ -57,6 +59,13 @@ export class Attempt {
     this.#ended = true;
     this.backend.live.queue.count(this.pod, -1, this.services.clock.now());
     this.services.state.touch();
+  }
+
+  /** For an attempt that ended the request. A gateway may have used another of the pods. */
+  recordHealth({ result, servedBy }: Outcome, api: Api): void {
+    const pod = this.pods.find(({ endpoint }) => endpoint.address === servedBy) ?? this.pod;
+    if (result === 'failed') pod.breaker.fail(this.services.clock.now());
+    else if (result !== 'cancelled') this.backend.live.answered(pod, api);
   }
 
   /** Tells the time that an answer took from the time that it queued. */

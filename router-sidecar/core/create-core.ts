@@ -60,7 +60,7 @@ function createServices({ clock, random, store, ask, observer = {}, nodeName }: 
     nodeName,
     state,
     once,
-    admission: new Admission(state),
+    admission: new Admission(state, random),
     conversations: new Conversations(state),
     retries: new RetryBudget(),
     seals: new Seals(state),

@@ -1,5 +1,5 @@
 import { routerPool } from '../state/keys';
-import type { Interest } from '../state/shared-state';
+import type { Interest } from '../state/interest';
 import type { Policy } from './policy';
 import type { Services } from './services';
 

@@ -1,6 +1,7 @@
 import { costUsd } from '../../crds/price';
 import { DEFAULT_INPUT_TOKENS } from '../learn/priors';
 import { secondsFor } from '../load/speed';
+import { MAX_QUALITY_MULTIPLIER } from '../select/batch/solve-batch';
 import type { Backend } from './backend';
 import type { Policy } from './policy';
 import type { Services } from './services';
@@ -30,7 +31,7 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
     backends: policy.backends.map((backend) => backendStatus(policy, backend, now)),
     queued: admission.queued,
     quality: traffic.quality,
-    qualityMultiplier: floor && learner.referenceCostUsd > 0 ? floor.currentPrice / learner.referenceCostUsd : 0,
+    qualityMultiplier: Math.min(MAX_QUALITY_MULTIPLIER, (floor?.currentPrice ?? 0) / learner.referenceCostUsd || 0),
     spentUsd: spend.view(now).consumed,
     baselineUsd: spend.baselineUsd(now),
     sync,

@@ -6,7 +6,7 @@ import { digest } from '../state/digest';
 import type { RecordShape, SharedRecord } from '../state/shared-record';
 import { inputSize } from './context';
 import { LENGTH_MEMORY, LengthModel } from './length-model';
-import { DEFAULT_INPUT_TOKENS, DEFAULT_OUTPUT_TOKENS, priorQuality } from './priors';
+import { DEFAULT_INPUT_TOKENS, DEFAULT_OUTPUT_TOKENS, guessedLead, guessedQuality, priceLevel } from './priors';
 import { DRIFT_MEMORY, QUALITY_MEMORY, type QualityEvidence, QualityModel } from './quality-model';
 import { evidenceSize } from './ridge';
 
@@ -29,6 +29,8 @@ export class Learner {
   best = 0;
   referenceCostUsd = 0;
   readonly #evidence: QualityEvidence[];
+  /** 0 where nothing is guessed from the price. */
+  readonly #priceLevels: number[];
   readonly #trainedAverage: number;
   #usualTokens = DEFAULT_OUTPUT_TOKENS;
 
@@ -47,13 +49,16 @@ export class Learner {
       `${kind}:${this.space}:${backend.name}:${digest(backend.model)}`;
     const matrix = (maxWeight: number): RecordShape => ({ size: evidenceSize(this.size), maxWeight, large: true });
 
+    this.#priceLevels = backends.map((backend) =>
+      guessByPrice && backend.expected?.quality === undefined ? priceLevel(backend) : 0,
+    );
     this.#evidence = backends.map((backend, index) => {
       const trained = this.modelIndex[index] >= 0;
       return {
         grades: open(key('quality', backend), matrix(QUALITY_MEMORY)),
         drift: open(key('drift', backend), { size: 2, maxWeight: DRIFT_MEMORY, large: true }),
         source: trained ? 'trained' : backend.expected?.quality === undefined ? 'guessed' : 'stated',
-        offset: trained ? 0 : priorQuality(backend, guessByPrice) - NEUTRAL_QUALITY,
+        offset: trained ? 0 : (backend.expected?.quality ?? guessedQuality(this.#priceLevels[index])) - NEUTRAL_QUALITY,
       };
     });
     this.quality = new QualityModel(this.#evidence, this.size);
@@ -73,12 +78,12 @@ export class Learner {
   }
 
   /** The predictor's quality, before corrections. A model that it has not seen gets the prompt's difficulty. */
-  baseQuality(backend: number, { quality }: Prediction): number {
+  baseQuality(backend: number, { quality }: Prediction, inputTokens: number): number {
     const index = this.modelIndex[backend];
     if (index >= 0) return Number.isFinite(quality[index]) ? quality[index] : this.model.averages[index].quality;
     let difficulty = -this.#trainedAverage;
     for (let model = 0; model < quality.length; model++) difficulty += quality[model] / quality.length;
-    return NEUTRAL_QUALITY + (difficulty || 0);
+    return NEUTRAL_QUALITY + (difficulty || 0) + guessedLead(this.#priceLevels[backend], inputTokens);
   }
 
   baseTokens(backend: number, prediction?: Prediction): number {

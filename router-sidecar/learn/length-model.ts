@@ -3,15 +3,13 @@ import type { SharedRecord } from '../state/shared-record';
 import { RefitSchedule } from './refit-schedule';
 import { evidenceSize, fitRidge, linear, meanTarget, observation } from './ridge';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 export const LENGTH_MEMORY = 2000;
 /** Added to both sides of a ratio of lengths, so that a short prediction does not make it wild. */
 const SOFTENING_TOKENS = 64;
 const MAX_RATIO = 200;
 const PRIORS = {
-  trained: { intercept: 0, interceptPrecision: 2, slopePrecision: T('LTP', 100) },
-  untrained: { intercept: 0, interceptPrecision: 0.05, slopePrecision: T('LUP', 1) },
+  trained: { intercept: 0, interceptPrecision: 2, slopePrecision: 100 },
+  untrained: { intercept: 0, interceptPrecision: 0.05, slopePrecision: 1 },
 };
 
 /**

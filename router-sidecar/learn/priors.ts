@@ -1,17 +1,28 @@
-// What is believed of a backend before any traffic.
+// What is believed of a backend before any traffic. A guess rests on that backend alone, so adding one changes no other.
 import type { BackendConfig } from '../../crds/router-config';
 import { clamp } from '../numerics/vectors';
 
-const PM = Number(process.env.PM ?? 0.65),
-  PS = Number(process.env.PS ?? 0.05);
 export const DEFAULT_INPUT_TOKENS = 256;
 export const DEFAULT_OUTPUT_TOKENS = 256;
 
+const USUAL_QUALITY = 0.65;
+const QUALITY_PER_PRICE_LEVEL = 0.05;
+const LEAD_PER_LENGTH_LEVEL = 0.015;
+
+/** The logarithm of the price, from -3 to 3, and 0 at a dollar for a million tokens. */
+export function priceLevel({ price }: BackendConfig): number {
+  return clamp(Math.log((price.inputPerMillionTokens + price.outputPerMillionTokens) / 2), -3, 3);
+}
+
+/** Dearer models tend to be better. */
+export function guessedQuality(level: number): number {
+  return USUAL_QUALITY + QUALITY_PER_PRICE_LEVEL * level;
+}
+
 /**
- * The stated quality, or else a guess. With `byPrice`, dearer models are guessed to be a little better. The guess rests
- * on this backend alone, so that adding a backend changes no other's.
+ * Their lead tends to be wider on long prompts. Without this, cost alone would send a dear model the short prompts, where
+ * it helps least, and feedback would seldom show the mistake.
  */
-export function priorQuality({ expected, price }: BackendConfig, byPrice: boolean): number {
-  const perMillion = (price.inputPerMillionTokens + price.outputPerMillionTokens) / 2;
-  return expected?.quality ?? (byPrice ? PM + clamp(PS * Math.log(perMillion), -0.15, 0.15) : 0.6);
+export function guessedLead(level: number, inputTokens: number): number {
+  return LEAD_PER_LENGTH_LEVEL * level * clamp(Math.log(inputTokens / DEFAULT_INPUT_TOKENS), -1.5, 1);
 }

@@ -2,24 +2,22 @@
 import { cholesky, choleskySolve } from '../numerics/cholesky';
 import { fitRidge, meanTarget, packedInverse, type Prior } from './ridge';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** The variance of one grade about its prediction, when grades are right or wrong. */
 export const GRADE_VARIANCE = 0.2;
 
 /** By where a backend's prior comes from: how far off its average may be, and the usual precision of its own slopes. */
 const TRUST = {
-  trained: { spread: T('TS', 0.015), slopePrecision: T('TP', 300) },
-  stated: { spread: 0.1, slopePrecision: T('UP', 30) },
-  guessed: { spread: T('GS', 0.1), slopePrecision: T('UP', 30) },
+  trained: { spread: 0.015, slopePrecision: 300 },
+  stated: { spread: 0.1, slopePrecision: 100 },
+  guessed: { spread: 0.1, slopePrecision: 100 },
 };
 /** The precision of the slopes that all backends share, as a share of the highest usual one. */
-const SHARED_PRECISION = T('SP', 0.5);
+const SHARED_PRECISION = 0.5;
 /** How many standard errors from its prior a backend's average must be for the prior to give way. */
-const CONTRADICTION = T('CT', 3);
+const CONTRADICTION = 3.5;
 const MIN_SLOPE_PRECISION = 0.1;
 /** The usual precision counts as this many determined slopes. */
-const USUAL_PRECISION_WEIGHT = T('UW', 3);
+const USUAL_PRECISION_WEIGHT = 3;
 const MAX_ROUNDS = 8;
 
 export interface Belief {

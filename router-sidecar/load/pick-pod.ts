@@ -16,13 +16,14 @@ export interface PodPreference {
   random: Random;
 }
 
-/** The pods, best first. Every router hashes a prefix to the same pod, so none needs to remember where it went. */
+/** The pods, best first. A prefix is hashed to a pod, on this node if there is one, so no router remembers where it went. */
 export function rankPods(queue: BackendQueue, pods: Pod[], { nodeName, prefixKey, now, random }: PodPreference): Pod[] {
   if (pods.length < 2) return pods;
-  const home = prefixKey === undefined ? undefined : homeOf(hashText(prefixKey), pods);
+  const nearby = nodeName === undefined ? [] : pods.filter(({ endpoint }) => endpoint.node === nodeName);
+  const home = prefixKey === undefined ? undefined : homeOf(hashText(prefixKey), nearby.length > 0 ? nearby : pods);
   const burden = (pod: Pod): number => {
     const depth = queue.depth(pod, now);
-    const near = nodeName !== undefined && pod.endpoint.node === nodeName;
+    const near = nearby.includes(pod);
     // Below one request, chance decides: routers that see the same queues should not all pick one pod.
     return (
       depth + 0.9 * random() - (near ? SAME_NODE_WORTH : 0) - (pod === home ? PREFIX_WORTH + PREFIX_SHARE * depth : 0)

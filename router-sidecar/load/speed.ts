@@ -26,6 +26,7 @@ export class Speed {
   #measured: Pace | undefined;
   #revision = 0;
   #measuredAt = 0;
+  #sum = 0;
 
   constructor(
     private readonly record: SharedRecord,
@@ -49,7 +50,10 @@ export class Speed {
   measured(now: number): Pace | undefined {
     if (this.record.revision === this.#revision) return this.#measured;
     this.#revision = this.record.revision;
-    this.#measuredAt = now;
+    // A record is also revised when the store returns what was already known.
+    const [weight, , , seconds] = this.record.values;
+    if (!(Math.abs(weight + seconds - this.#sum) < 1e-6)) this.#measuredAt = now;
+    this.#sum = weight + seconds;
     return (this.#measured = this.record.weight > 0 ? fitPace(this.record.values) : undefined);
   }
 

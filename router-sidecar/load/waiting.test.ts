@@ -100,6 +100,16 @@ describe('the choice of pod', () => {
     expect([pods[0], new Set(pods).size]).toEqual(['only-1:80', 2]);
   });
 
+  it('keeps every prefix on its own node while idle', async () => {
+    const fleet = new TestFleet({ only: { pods: ['far', 'near', 'far'] } });
+    await fleet.addRouter({ nodeName: 'near' });
+    for (const prefixKey of 'abcdefgh') {
+      const decision = await fleet.core.decide(request({ prefixKey }));
+      decision.settle(COMPLETED);
+      expect(decision.endpoint.node).toBe('near');
+    }
+  });
+
   it('sends a prefix to one pod from every router, until that pod is overloaded', async () => {
     const fleet = await TestFleet.start({ only: { pods: 8 } }, {}, 3);
     const homes = await Promise.all(fleet.routers.map((core) => podFor(fleet, { prefixKey: 'abc' }, core)));

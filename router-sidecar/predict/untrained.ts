@@ -1,12 +1,11 @@
 import type { Encoder, Features } from '../encode/encoder';
 import type { RoutingModel } from './predictor';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
 /** The first shape counts (length, numbers, symbols and the like) say most about difficulty, and are kept whole. */
 const FORM_SIZE = 11;
 /** Everything else is hashed into a few numbers, since each one must be learned from scarce feedback. */
 const TOPIC_SIZE = 13;
-const TOPIC_WEIGHT = T('TW', 0.5);
+const TOPIC_WEIGHT = 0.5;
 const NONE = new Float64Array();
 
 /** A model that knows no backend. It only describes the prompt, and online learning does the rest. */

@@ -1,14 +1,12 @@
 import { clamp } from '../numerics/vectors';
 import type { RecordShape, SharedRecord } from '../state/shared-record';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** Admissions, then the score lost by requests that found the backend full. */
-export const CAPACITY_SHAPE: RecordShape = { size: 2, maxWeight: T('CW', 50) };
+export const CAPACITY_SHAPE: RecordShape = { size: 2, maxWeight: 50 };
 
 const PRIOR_ADMISSIONS = 5;
 /** A request that left a free slot unused counts as this much of an admission, so that too high a price falls. */
-const UNUSED_SLOT_WEIGHT = T('CU', 0.05);
+const UNUSED_SLOT_WEIGHT = 0.05;
 const STALE_MS = 60_000;
 
 /**

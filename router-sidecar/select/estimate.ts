@@ -17,7 +17,7 @@ export function estimate(plan: Plan, backends: Backend[], now: number): void {
 
   for (const backend of backends) {
     const { index, config } = backend;
-    const quality = learner.baseQuality(index, prediction) + learner.quality.correction(index, inputs);
+    const quality = learner.baseQuality(index, prediction, inputTokens) + learner.quality.correction(index, inputs);
     const tokens = Math.min(maxOutputTokens, learner.outputTokens(index, prediction, inputs));
     plan.quality[index] = Math.max(0, Math.min(1, quality));
     plan.outputTokens[index] = tokens * answers;

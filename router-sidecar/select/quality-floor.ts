@@ -8,17 +8,15 @@ import type { SharedRecord } from '../state/shared-record';
 import type { SharedState } from '../state/shared-state';
 import type { Estimates } from './objective';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 const STEPS = 48;
 /** The ladder runs from this share of the cheapest usual request to this many times the dearest. */
 const LADDER_RANGE = [0.02, 5000];
-const FRONTIER_MEMORY = T('FM', 400);
+const FRONTIER_MEMORY = 400;
 /** A shortfall is made up over about this many requests. */
-const HORIZON = T('H', 500);
+const HORIZON = 900;
 /** How far above and below the target the router may aim. A bound keeps an unreachable floor from winding up. */
-const MAX_DEBT = T('MD', 0.08);
-const MAX_CREDIT = T('MC', 0.03);
+const MAX_DEBT = 0.05;
+const MAX_CREDIT = 0.02;
 
 /**
  * OmniRouter's quality multiplier for a stream. The fleet records what average quality each of a ladder of multipliers
@@ -60,8 +58,11 @@ export class QualityFloor {
     this.#debt = open(`debt:${target}`, { size: 2 });
   }
 
-  get aim(): number {
-    return this.target + clamp(this.#debt.values[1], -MAX_CREDIT, MAX_DEBT);
+  get #aim(): number {
+    const debt = clamp(this.#debt.values[1], -MAX_CREDIT, MAX_DEBT);
+    const room = (this.reachable ?? 0) - this.target;
+    // The last points of reachable quality cost the most, so a run of bad luck is made up slowly there.
+    return this.target + (debt > 0 && room > 0 ? -room * Math.expm1(-debt / room) : debt);
   }
 
   /** Whether the shortfall has grown as far as it may. */
@@ -138,7 +139,7 @@ export class QualityFloor {
 
   #read(row: Float64Array, chance: number): number {
     const { values } = this.#frontier;
-    const needed = this.aim * (values[0] + row[0]);
+    const needed = this.#aim * (values[0] + row[0]);
     let below = -Infinity;
     for (let step = 0; step < STEPS; step++) {
       const bought = values[step + 1] + row[step + 1];

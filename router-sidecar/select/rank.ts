@@ -1,13 +1,12 @@
 import type { Backend } from '../core/backend';
 import { GRADE_VARIANCE } from '../learn/quality-fit';
 import type { Random } from '../numerics/random';
+import { MAX_QUALITY_MULTIPLIER } from './batch/solve-batch';
 import { costUnit } from './objectives/estimates';
 import type { Plan } from './plan';
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** How many standard errors of quality a backend is given the benefit of. */
-const OPTIMISM = T('OPT', 1.5);
+const OPTIMISM = 1.2;
 /** Below any difference that an objective means, and above rounding. */
 const TIE_NOISE = 1e-13;
 
@@ -17,7 +16,8 @@ export function rank(plan: Plan, now: number, random?: Random): void {
   const isDecision = random !== undefined;
   plan.budget = policy.budget?.progress(now);
   plan.budgetMultiplier = policy.budget?.multiplier(now) ?? 0;
-  if (policy.floor) plan.qualityMultiplier = policy.floor.price(plan, random?.() ?? 0.5, isDecision) / costUnit(plan);
+  const usdPerQuality = policy.floor?.price(plan, random?.() ?? 0.5, isDecision) ?? 0;
+  plan.qualityMultiplier = Math.min(MAX_QUALITY_MULTIPLIER, usdPerQuality / costUnit(plan));
 
   const fallbacks = order.filter(({ index }) => !eligible[index]);
   if (fallbacks.length > 0) scoreFallbacks(plan, fallbacks);

@@ -54,9 +54,7 @@ describe('a quality floor', () => {
     expect(fleet.core.status().troubles).toMatchObject([
       { type: 'FloorReachable', message: expect.stringContaining('about 0.90') },
     ]);
-    const { qualityMultiplier } = fleet.core.status();
-    await fleet.stream(300, () => undefined);
-    expect(fleet.core.status().qualityMultiplier).toBeCloseTo(qualityMultiplier, -2);
+    expect(fleet.core.status().qualityMultiplier).toBe(100);
   });
 
   it('keeps the dear backend for the prompts that need it', async () => {

@@ -1,9 +1,7 @@
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** MixLLM's γτ. Keeping the product fixed gives the curve one shape for every `maxWait`. */
-const STEEPNESS = T('STEEP', 3);
+const STEEPNESS = 3;
 /** Its ξ: the share of `maxWait` at which the penalty equals its weight. */
-const EARLINESS = T('EARLY', 0.6);
+const EARLINESS = 0.6;
 const MAX_EXPONENT = 20;
 
 /** MixLLM eq. 10, times its weight. Far past the limit it goes on as a line, which keeps order and cannot overflow. */

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Clock } from '../core/clock';
 import type { CoreObserver } from '../core/observer';
 import { clamp } from '../numerics/vectors';
+import type { Interest } from './interest';
 import { SharedPools } from './shared-pools';
 import { type RecordShape, SharedRecord } from './shared-record';
 import type { Exchange, ExchangeReply, Store } from './store';
@@ -10,21 +11,6 @@ import { StoreLink } from './store-link';
 /** How long after the store returns the other routers may take to tell it of their leases. */
 const RECOVERY_MS = 3000;
 const RESTORE_MARK_MS = 86_400_000;
-
-/** What the owner wants kept in step. */
-export interface Interest {
-  /** The start of the policy's keys. */
-  prefix: string;
-  routerPool: string;
-  /** How many routers to assume until the store has said. */
-  assumedRouters: number;
-  /** Called before each full exchange. Updates the leases that show this router's load, and names the pools to read. */
-  pools(presenceTtlMs: number): string[];
-  /** Pools whose consumption is put back if the store loses it, with how long it is kept. */
-  durablePools(): [pool: string, ttlMs: number][];
-  /** Called after each full exchange. `afterGap` when the store may have missed or lost something. */
-  synced(afterGap: boolean): void;
-}
 
 interface Round {
   exchange: Exchange;

@@ -27,6 +27,7 @@ interface Run {
 }
 
 interface Answer {
+  example: Example;
   quality: number;
   usd: number;
 }
@@ -53,7 +54,7 @@ async function send({ prices }: Stream, backends: object[], run: Run, seed: numb
       const model = models.get(reply.backend)!;
       const outcome = example.outcomes[model];
       const quality = model === HALVED && index >= (run.halveAt ?? Infinity) && unlucky ? 0 : outcome.quality;
-      answers[index] = { quality, usd: costUsd(prices[model], outcome.inputTokens, outcome.outputTokens) };
+      answers[index] = { example, quality, usd: costUsd(prices[model], outcome.inputTokens, outcome.outputTokens) };
       const status = graded ? await routers[(index + 1) % ROUTERS].feedback(reply.decision, quality) : 200;
       if (status >= 300) throw new Error(`feedback was refused with ${status}`);
     }
@@ -96,13 +97,19 @@ async function main(): Promise<void> {
   if (chosen.some(([, run]) => run.modelUrl)) writeFileSync(modelFile, await trainOn(stream));
 
   for (const [name, run] of chosen) {
-    const blend = blendCost(prices, run.prompts, FLOOR);
     const [qualities, costs]: number[][] = [[], []];
     for (const seed of seeds) {
       const all = await send(stream, backends, run, seed);
       const scored = run.modelUrl && !run.halveAt ? all : all.slice(Math.floor(all.length / 2));
       qualities.push(qualityOf(scored));
-      costs.push(mean(scored.map(({ usd }) => usd)) / blend);
+      costs.push(
+        mean(scored.map(({ usd }) => usd)) /
+          blendCost(
+            prices,
+            scored.map(({ example }) => example),
+            FLOOR,
+          ),
+      );
       const regained = run.halveAt ? `, regained after ${recovery(scored) ?? 'more than all'} requests` : '';
       console.log(
         `${name}, seed ${seed}: quality ${fixed(qualities.at(-1))}, cost ${fixed(costs.at(-1))} of the blend's${regained}`,

@@ -18,8 +18,10 @@ import { BEST, FLOOR, nameOf, openStream, type Stream, trainOn } from './mmlu-st
 const LATE_SECONDS = 30;
 const CHEAP = 'gemini-1.5-flash-002';
 /** The three best models, with their pods and slots. The best can finish about one request a second. */
-const POOL = { [BEST]: '2x2', 'Meta-Llama-3.1-70B-Instruct': '2x24', [CHEAP]: '2x48' };
-const TOKENS_PER_SECOND = 25;
+const POOL = { [BEST]: '2x1', 'Meta-Llama-3.1-70B-Instruct': '2x12', [CHEAP]: '2x24' };
+const TOKENS_PER_SECOND = 50;
+/** High enough that the best backend is asked for more than it can give. */
+const HIGH_FLOOR = 0.7;
 const floorOf = (target: number) => ({ objective: { qualityFloor: { target } } });
 
 class Bench {
@@ -47,7 +49,7 @@ class Bench {
         ...usual,
         arrivalsMs: [],
         routers: 3,
-        feedbackShare: 0.1,
+        feedbackShare: 1,
         scrapeMs: 15_000,
         seed,
         ...scenario,
@@ -85,10 +87,10 @@ async function penalty(bench: Bench): Promise<void> {
     const arrivalsMs = await bench.trace(trace);
     const names = Object.keys(POOL).map(nameOf);
     const rows = {
-      [`floor ${FLOOR}`]: await bench.run(POOL, floorOf(FLOOR), { arrivalsMs }),
+      [`floor ${HIGH_FLOOR}`]: await bench.run(POOL, floorOf(HIGH_FLOOR), { arrivalsMs }),
       'the same, no penalty': await bench.run(
         POOL,
-        { ...floorOf(FLOOR), latency: { penaltyWeight: 0 } },
+        { ...floorOf(HIGH_FLOOR), latency: { penaltyWeight: 0 } },
         { arrivalsMs },
       ),
       'round-robin': await bench.run(POOL, {}, { arrivalsMs, pin: (index) => names[index % names.length] }),
@@ -99,7 +101,7 @@ async function penalty(bench: Bench): Promise<void> {
       await bench.run(POOL, floorOf(0), { arrivalsMs }),
       await bench.run(POOL, floorOf(0.66), { arrivalsMs }),
     ];
-    const curve: Point[] = [...lower, rows[`floor ${FLOOR}`]]
+    const curve: Point[] = [...lower, rows[`floor ${HIGH_FLOOR}`]]
       .map(({ cost, timelyQuality }) => ({ cost, quality: timelyQuality }))
       .sort((a, b) => a.cost - b.cost);
     const cells = Object.entries(rows).map(([name, { late, timelyQuality, cost, p95Seconds }]) => [
