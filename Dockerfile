@@ -11,7 +11,7 @@ RUN node scripts/build.mjs \
   && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
   && find node_modules/onnxruntime-node/bin -mindepth 3 -maxdepth 3 \
     ! -path "*/linux/$(node -p process.arch)" -exec rm -r {} + \
-  && node -e "require('onnxruntime-node')"
+  && ORT_DISABLE_TELEMETRY=1 node -e "require('onnxruntime-node')"
 # A folder named encoder in the build context is used as it is. Otherwise the publisher's is downloaded.
 ARG HF_ENDPOINT=https://huggingface.co
 RUN if [ ! -d encoder ]; then node dist/cli/main.js encoder pull --dir encoder; fi \
@@ -21,7 +21,9 @@ FROM ${NODE_IMAGE}
 LABEL org.opencontainers.image.title="Signalbox" \
   org.opencontainers.image.description="A Kubernetes operator and LLM router" \
   org.opencontainers.image.licenses="Apache-2.0"
+# onnxruntime reports its use to Microsoft unless told not to.
 ENV NODE_ENV=production \
+  ORT_DISABLE_TELEMETRY=1 \
   SIGNALBOX_ENCODER_DIR=/app/encoder
 WORKDIR /app
 COPY --from=build /app/encoder encoder

@@ -56,7 +56,7 @@ route_a_request() {
   if touch "$root/tmp/probe" 2>/dev/null; then echo 'the root is writable' >&2 && exit 1; fi
 
   "${inside[@]}" "$entrypoint" simulated-model --port 8000 &
-  "${inside[@]}" "$entrypoint" serve -f - <<'MANIFESTS' &
+  local manifests="
 apiVersion: signalbox.dev/v1alpha1
 kind: LLMBackend
 metadata: {name: simulated}
@@ -65,8 +65,8 @@ spec: {model: simulated, url: 'http://127.0.0.1:8000/v1', price: {inputPerMillio
 apiVersion: signalbox.dev/v1alpha1
 kind: RoutingPolicy
 metadata: {name: chat}
-spec: {backendSelector: {}, predictor: {encoder: onnx}}
-MANIFESTS
+spec: {backendSelector: {}, predictor: {encoder: onnx}}"
+  "${inside[@]}" "$entrypoint" serve -f - <<<"$manifests" &
   local request=(curl --noproxy '*' --silent --fail --retry 60 --retry-delay 1 --retry-connrefused)
   "${request[@]}" --output /dev/null http://127.0.0.1:8000/metrics
   "${request[@]}" --include http://127.0.0.1:8080/v1/chat/completions -H 'content-type: application/json' \

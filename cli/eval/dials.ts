@@ -40,7 +40,7 @@ export const DIALS: Record<ObjectiveName, (position: number, context: DialContex
 
   knapsack(position, { singles, requestsPerDay }) {
     const paid = singles.map(({ cost }) => cost).filter((cost) => cost > 0);
-    const perRequest = paid.length > 0 ? logBetween(Math.min(...paid) / 2, 2 * Math.max(...paid), position) : 0;
+    const perRequest = paid.length > 0 ? logBetween(Math.min(...paid) / 2, 20 * Math.max(...paid), position) : 0;
     return {
       objective: { knapsack: {} },
       budget: { usd: rounded(perRequest * requestsPerDay), per: '24h', whenSpent: 'Cheapest' },
