@@ -38,9 +38,10 @@ function textsOf(words: string[], length: number, count: number): string[] {
 const print = (name: string, value: string): void => console.log(`| ${name} | ${value} |`);
 
 async function sentenceRows(dir: string, words: string[]): Promise<void> {
+  // First, since it turns onnxruntime's telemetry off.
+  const encoder = await createEncoder('onnx', dir);
   const { loadSentenceModel } = await import('../../router-sidecar/encode/onnx/sentence-model.js');
   const bare = await loadSentenceModel(findEncoderFiles(dir), encoderThreads());
-  const encoder = await createEncoder('onnx', dir);
   const inTurn =
     <Item>(items: Item[], run: (item: Item) => unknown) =>
     async (): Promise<void> => {

@@ -13,6 +13,8 @@ import type { WorkerSetup } from './worker-messages';
 export const sentenceText = (text: string): string => boundedText(text, 640, 224);
 
 function spawnEncoderWorker(files: EncoderFiles): Worker {
+  // onnxruntime reports usage to its vendor unless told not to. A worker could change only its copy of the environment.
+  process.env.ORT_DISABLE_TELEMETRY ??= '1';
   const workerData: WorkerSetup = { files, threads: encoderThreads() };
   return new Worker(packagePath('dist/router-sidecar/encode/onnx/worker.js'), { workerData });
 }
