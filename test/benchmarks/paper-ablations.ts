@@ -55,7 +55,7 @@ const joining: Ablation = async (set, encoder) => {
     .sort((a, b) => prices[a].outputPerMillionTokens - prices[b].outputPerMillionTokens);
   const trial = keeping(shuffled(train, seededRandom(1)).slice(0, JOINING_ROWS), (model) => model === newcomer);
   printHeader(`Cost / gain, with ${newcomer}`, 'Left out', `Added from ${JOINING_ROWS} rows`, 'CPU s to add');
-  for (const predictor of ['standard', 'forest', 'dual-head', 'clusters', 'contrastive-groups'] as const) {
+  for (const predictor of ['contrastive-groups', 'clusters', 'matrix-factorization', 'standard'] as const) {
     const before = await fitted(set, { predictor, encoder, examples: keeping(train, (model) => model !== newcomer) });
     const after = await fitted(set, { encoder, examples: trial, base: before.bytes });
     const never = { [newcomer]: { quality: -1e6, outputTokens: 0 } };
@@ -101,7 +101,7 @@ const online: Ablation = async (set, encoder) => {
 
 const ABLATIONS: Record<string, Ablation> = {
   tags: varying('forest', [{ tags: 'none' }, { tags: 'data' }, { tags: 'clusters' }]),
-  retrieval: varying('dual-head', [{ headWeight: '1' }, { headWeight: '0' }, { headWeight: '0.5' }, {}]),
+  retrieval: varying('dual-head', [{ headWeight: '1' }, { headWeight: '0' }, {}]),
   joining,
   online,
 };
