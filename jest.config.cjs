@@ -1,3 +1,6 @@
+// onnxruntime sends usage reports unless told not to, and a test sees only a copy of the environment.
+process.env.ORT_DISABLE_TELEMETRY ??= '1';
+
 const esmOnlyPackages = ['@kubernetes/client-node', 'openid-client', 'oauth4webapi', 'jose', '@peculiar', 'asn1js'];
 
 const project = (displayName, roots) => ({
