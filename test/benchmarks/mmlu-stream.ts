@@ -17,6 +17,7 @@ export const BEST = 'gemini-1.5-pro-002';
 export interface Stream {
   dataDir: string;
   modelFile?: string;
+  maxArrivals?: number;
   prices: Prices;
   /** What a model may be trained on, and what is sent through the routers. */
   training: Example[];
@@ -31,6 +32,7 @@ export async function openStream(defaultSeeds: number): Promise<Stream> {
   const options = {
     data: { type: 'string' },
     seeds: { type: 'string' },
+    arrivals: { type: 'string' },
     model: { type: 'string' },
     tune: { type: 'boolean' },
   } as const;
@@ -43,6 +45,7 @@ export async function openStream(defaultSeeds: number): Promise<Stream> {
   return {
     dataDir: values.data,
     modelFile: values.model,
+    maxArrivals: values.arrivals === undefined ? undefined : Number(values.arrivals),
     prices: await readPrices(join(folder, 'prices.json')),
     training: values.tune ? mixed.slice(cut) : train,
     prompts: values.tune ? mixed.slice(0, cut) : await readDataset(join(folder, 'test.jsonl')),

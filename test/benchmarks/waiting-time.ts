@@ -1,5 +1,5 @@
 // Simulated: what the waiting penalty and the capacity multipliers are worth, on the arrival times of the Azure traces.
-// usage: waiting-time.js --data DIR [--tune] [--seeds N] [penalty] [limits] [fleet]
+// usage: waiting-time.js --data DIR [--tune] [--seeds N] [--arrivals N] [--model FILE] [penalty] [limits] [fleet]
 import { join } from 'node:path';
 import { type Point, qualityAtCost } from '../../cli/eval/metrics';
 import { dollars, fixed } from '../../cli/report/format';
@@ -60,8 +60,9 @@ class Bench {
     return { ...summary, late: summary.late / seeds.length, cost: summary.costUsd / requests.length };
   }
 
-  trace(name: string): Promise<number[]> {
-    return readArrivals(join(this.stream.dataDir, 'azure-llm-2023', `${name}.jsonl`));
+  async trace(name: string): Promise<number[]> {
+    const arrivals = await readArrivals(join(this.stream.dataDir, 'azure-llm-2023', `${name}.jsonl`));
+    return arrivals.slice(0, this.stream.maxArrivals);
   }
 }
 
@@ -123,7 +124,7 @@ async function penalty(bench: Bench): Promise<void> {
 /** The floor is out of reach, so each run gets the most quality that it can from the limited backend. */
 async function limits(bench: Bench): Promise<void> {
   const pool = { [BEST]: '64', [CHEAP]: '1000' };
-  const arrivalsMs = (await bench.trace('conv')).slice(0, 8000);
+  const arrivalsMs = await bench.trace('conv');
   const policy = { ...floorOf(0.9), latency: { penaltyWeight: 0 }, learning: { enabled: false } };
   const rows: string[][] = [];
   for (const limit of [1, 2, 4, 8]) {
@@ -152,7 +153,7 @@ function isBetter({ encoder, predictor }: RoutingModel, prompt: string): boolean
 }
 
 async function fleet(bench: Bench): Promise<void> {
-  const arrivalsMs = poissonArrivals(10_000, 20, seededRandom(1));
+  const arrivalsMs = poissonArrivals(bench.stream.maxArrivals ?? 10_000, 20, seededRandom(1));
   const pool = { ...POOL, [BEST]: '2x16' };
   const rows: string[][] = [];
   for (const routers of [1, 10, 1000]) {
