@@ -5,6 +5,7 @@ import { boundedText } from '../bounded-text';
 import type { Encoder } from '../encoder';
 import { LEXICAL_FINGERPRINT, lexicalFeatures } from '../lexical/lexical-encoder';
 import { defaultEncoderDir, type EncoderFiles, findEncoderFiles } from './encoder-folder';
+import { createExitGate, shutGate } from './exit-gate';
 import { encoderThreads } from './thread-count';
 import { WorkerClient } from './worker-client';
 import type { WorkerSetup } from './worker-messages';
@@ -15,8 +16,11 @@ export const sentenceText = (text: string): string => boundedText(text, 640, 224
 function spawnEncoderWorker(files: EncoderFiles): Worker {
   // onnxruntime reports usage to its vendor unless told not to. A worker could change only its copy of the environment.
   process.env.ORT_DISABLE_TELEMETRY ??= '1';
-  const workerData: WorkerSetup = { files, threads: encoderThreads() };
-  return new Worker(packagePath('dist/router-sidecar/encode/onnx/worker.js'), { workerData });
+  const workerData: WorkerSetup = { files, threads: encoderThreads(), gate: createExitGate() };
+  const worker = new Worker(packagePath('dist/router-sidecar/encode/onnx/worker.js'), { workerData });
+  const onExit = (): void => shutGate(workerData.gate);
+  process.once('exit', onExit);
+  return worker.once('exit', () => process.off('exit', onExit));
 }
 
 /** Gives the lexical features as well as the sentence embedding. */

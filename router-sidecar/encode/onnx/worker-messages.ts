@@ -1,8 +1,10 @@
 import type { EncoderFiles } from './encoder-folder';
+import type { ExitGate } from './exit-gate';
 
 export interface WorkerSetup {
   files: EncoderFiles;
   threads: number;
+  gate: ExitGate;
 }
 
 /** A text to embed, or null to stop once the earlier ones are done. */

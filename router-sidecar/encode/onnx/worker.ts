@@ -2,23 +2,25 @@
 import { on } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../../crds/input-error';
+import { throughGate } from './exit-gate';
 import { loadSentenceModel } from './sentence-model';
 import type { WorkerReady, WorkerReply, WorkerRequest, WorkerSetup } from './worker-messages';
 
-async function serve(port: MessagePort, { files, threads }: WorkerSetup): Promise<void> {
-  const model = await loadSentenceModel(files, threads);
-  const size = (await model.embed('ready')).length;
+async function serve(port: MessagePort, { files, threads, gate }: WorkerSetup): Promise<void> {
+  const model = await throughGate(gate, () => loadSentenceModel(files, threads));
+  const embed: typeof model.embed = (text) => throughGate(gate, () => model.embed(text));
+  const size = (await embed('ready')).length;
   port.postMessage({ digest: model.digest, size } satisfies WorkerReady);
   for await (const [text] of on(port, 'message') as AsyncIterable<[WorkerRequest]>) {
     if (text === null) break;
     try {
-      const sentence = await model.embed(text);
+      const sentence = await embed(text);
       port.postMessage({ sentence } satisfies WorkerReply, [sentence.buffer]);
     } catch (error) {
       port.postMessage({ error: messageOf(error) } satisfies WorkerReply);
     }
   }
-  await model.session.release();
+  await throughGate(gate, () => model.session.release());
   port.close();
 }
 

@@ -1,5 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packagePath } from '../../../proto/package-path';
 import { createEncoder } from '../../../router-sidecar/encode/create-encoder';
 import type { Encoder } from '../../../router-sidecar/encode/encoder';
 import { createRouteMatcher } from '../../../router-sidecar/filter/routes/create-route-matcher';
@@ -35,6 +37,15 @@ it('leaves the event loop idle while it works', async () => {
   const before = performance.eventLoopUtilization();
   await Promise.all(Array.from({ length: 16 }, (_, at) => embed(`${at} and then some more words `.repeat(40))));
   expect(performance.eventLoopUtilization(before).utilization).toBeLessThan(0.5);
+});
+
+it('lets the process exit cleanly in the middle of its work', () => {
+  const script = `require(process.argv[1]).createEncoder('onnx', process.argv[2]).then((encoder) => {
+    const [first] = Array.from({ length: 50 }, () => encoder.encode('some words '.repeat(80)));
+    first.then(() => setTimeout(() => process.exit(7), 20));
+  })`;
+  const entry = packagePath('dist/router-sidecar/encode/create-encoder.js');
+  expect(spawnSync(process.execPath, ['-e', script, entry, encoderDir()]).status).toBe(7);
 });
 
 it('matches a route that shares no word with the request', async () => {

@@ -1,7 +1,15 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CODE, POEM, PRICES, syntheticExamples } from '../../../cli/train/examples.fixture';
-import { encoderDir, runSignalbox, scratchDir, stopAll } from '../../harness';
+import {
+  backendManifest,
+  encoderDir,
+  runSignalbox,
+  scratchDir,
+  startModel,
+  stopAll,
+  writeManifests,
+} from '../../harness';
 
 const folder = scratchDir();
 const inFolder = (name: string) => join(folder, name);
@@ -48,6 +56,13 @@ it('trains with the sentence encoder, and refuses to predict with another', asyn
   expect(poem.predictions.small.quality).toBeGreaterThan(code.predictions.small.quality + 0.4);
   const args = ['predict', '--model', inFolder('sentence.sbx'), '--data', prompts, '--encoder', 'lexical'];
   expect(await runSignalbox(args)).toMatchObject({ code: 1, stderr: expect.stringContaining('with encoder onnx-') });
+});
+
+it('asks the backend named by --llm', async () => {
+  const intercept = jest.fn();
+  const file = writeManifests([backendManifest('tagger', { url: (await startModel({ intercept })).url })]);
+  const { code } = await train('tagged.sbx', '--preset', 'mixllm', '--llm', 'tagger', '-f', file);
+  expect([code, intercept.mock.calls.length > 0]).toEqual([0, true]);
 });
 
 it.each([
