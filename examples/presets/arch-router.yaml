@@ -9,12 +9,12 @@ spec:
     rules:
       - name: code
         description: Writing, explaining or reviewing source code
-        examples: [Write a Python function that merges two sorted lists, What does this SQL query do?]
+        examples: [Write a Python function that merges two sorted lists, 'What does this SQL query do?']
         backends: [medium, large]
       - name: debugging
         domain: code
         description: Finding the cause of an error, a crash or a failing test
-        examples: [Why does my test fail with a null pointer exception?, Fix this segmentation fault]
+        examples: ['Why does my test fail with a null pointer exception?', Fix this segmentation fault]
         backends: [large]
       - name: small-talk
         description: Greetings, thanks and casual conversation
