@@ -56,6 +56,7 @@ async function run({ size, shared }: (typeof FLEETS)[number], seed: number): Pro
     }
   };
   await Promise.all(Array.from({ length: CALLERS }, call));
+  const rate = (1000 * requests) / (performance.now() - started);
   await sleep(1500);
 
   const spends = await Promise.all(routers.map((router) => router.metric('signalbox_period_spend_usd')));
@@ -70,7 +71,7 @@ async function run({ size, shared }: (typeof FLEETS)[number], seed: number): Pro
   const truth = (model: string) => all.reduce((sum, { outcomes }) => sum + outcomes[model].quality, 0) / all.length;
   const error = [...errors].reduce((sum, [model, mean]) => sum + Math.abs(mean - truth(model)), 0) / errors.size;
   await stopAll();
-  return [quality / requests, (1000 * spent) / requests, error];
+  return [quality / requests, (1000 * spent) / requests, error, rate];
 }
 
 function meanAndError(samples: number[]): string {
@@ -88,7 +89,7 @@ async function main(): Promise<void> {
     rows.push([fleet.name, ...runs[0].map((_, column) => meanAndError(runs.map((result) => result[column])))]);
   }
   console.log(`The first ${values.requests} requests; mean and standard error of ${values.runs} runs.`);
-  console.log(terminalTable({ columns: ['Fleet', 'Quality', '$ per 1,000', 'Forecast error'], rows }));
+  console.log(terminalTable({ columns: ['Fleet', 'Quality', '$ per 1,000', 'Forecast error', 'Requests/s'], rows }));
 }
 
 void main().finally(stopAll);
