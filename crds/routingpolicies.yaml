@@ -211,12 +211,12 @@ spec:
                       properties:
                         strong:
                           type: string
-                          description: The strong backend. By default, the dearest.
+                          description: The strong backend. By default, the best on average of those dearer than the weak one.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         weak:
                           type: string
-                          description: The weak backend. By default, the cheapest.
+                          description: The weak backend. By default, the most quality per dollar, short of the dearest.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         winProbability:

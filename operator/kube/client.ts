@@ -23,6 +23,8 @@ export function hasCode(error: unknown, ...codes: number[]): boolean {
   return error instanceof ApiError && codes.includes(error.code);
 }
 
+export type Credentials = Pick<KubeConfig, 'getCurrentCluster' | 'applyToHTTPSOptions'>;
+
 export interface CallOptions {
   body?: unknown;
   contentType?: string;
@@ -33,13 +35,17 @@ export class KubeClient {
   readonly #agent = new Agent({ keepAlive: true, timeout: 60_000 });
 
   constructor(
-    private readonly config: Pick<KubeConfig, 'getCurrentCluster' | 'applyToHTTPSOptions'>,
+    private readonly config: Credentials,
     private readonly onResponse?: (method: string, code: number) => void,
   ) {}
 
   async call<T>(method: string, path: string, options: CallOptions = {}): Promise<T> {
     const signal = options.signal ?? AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-    return JSON.parse(await text(await this.open(method, path, { ...options, signal }))) as T;
+    try {
+      return JSON.parse(await text(await this.open(method, path, { ...options, signal }))) as T;
+    } catch (error) {
+      throw signal.aborted ? new Error('the API server did not answer in time', { cause: error }) : error;
+    }
   }
 
   /** Undefined when there is no such object. */

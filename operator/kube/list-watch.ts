@@ -93,6 +93,8 @@ async function watch<Raw extends KubeObject, Kept>(
         if (event.type !== 'BOOKMARK') source.onEvent(source.keep(event.object), event.type === 'DELETED');
       }
     }
+  } catch (error) {
+    throw connection.signal.aborted ? new Error('the watch went silent', { cause: error }) : error;
   } finally {
     clearTimeout(silence);
     source.signal.removeEventListener('abort', abort);

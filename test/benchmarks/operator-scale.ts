@@ -1,4 +1,5 @@
 // The operator at a tenth of full size and at full size, on a real API server, installed from the chart as one replica.
+// Numbers on the command line replace the two sizes, in policies.
 import { Cluster } from '../harness/cluster/cluster';
 import { PROMETHEUS_URL, runPrometheus } from '../harness/cluster/prometheus-pod';
 import {
@@ -188,7 +189,12 @@ async function measure(policies: number) {
 
 async function main(): Promise<void> {
   const rounded = (_key: string, value: unknown) => (typeof value === 'number' ? Number(value.toFixed(1)) : value);
-  for (const policies of [10, 100]) console.log(JSON.stringify(await measure(policies), rounded, 2));
+  const sizes = process.argv
+    .slice(2)
+    .map(Number)
+    .filter((count) => count > 0);
+  for (const policies of sizes.length > 0 ? sizes : [10, 100])
+    console.log(JSON.stringify(await measure(policies), rounded, 2));
 }
 
 void main().finally(stopAll);

@@ -1,9 +1,6 @@
 // Failures of the control plane, an upgrade and an uninstall, with requests flowing throughout.
-import { X509Certificate } from 'node:crypto';
-import { once } from 'node:events';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { connect } from 'node:tls';
 import { decodeSecret } from '../../operator/kube/objects';
 import { policyManifest, sleep, stopAll } from '../harness';
 import { Cluster } from '../harness/cluster/cluster';
@@ -24,7 +21,7 @@ import {
   storedBundle,
   SYSTEM,
 } from '../harness/cluster/scenario';
-import { OPERATOR_HOST, podToken, streamClient, watchPolicy } from '../harness/cluster/stream-client';
+import { podToken, presents, streamClient, watchPolicy } from '../harness/cluster/stream-client';
 
 const VALUES = { operator: { leaseDuration: '6s' } };
 const STEADY = { learning: { explorationShare: 0 } };
@@ -138,19 +135,14 @@ it('replaces a damaged certificate, which every replica then serves with no rest
   const files = async () => decodeSecret((await cluster.get('Secret', SYSTEM, 'signalbox-tls')).data);
   const before = await files();
   await cluster.patch('Secret', SYSTEM, 'signalbox-tls', { stringData: { 'tls.crt': 'damaged' } });
-  const renewed = await soon(async () => new X509Certificate((await files())['tls.crt']));
-  expect((await files())['tls.key']).not.toBe(before['tls.key']);
+  await soon(async () => (await files())['tls.crt'] !== 'damaged');
+  const renewed = await files();
+  expect(renewed['tls.key']).not.toBe(before['tls.key']);
 
   for (const { status } of await operatorPods(cluster)) {
-    for (const listening of [9443, 9444]) {
-      const [host, port] = (await cluster.forward(status.podIP, listening)).split(':');
-      await soon(async () => {
-        const socket = connect({ host, port: Number(port), servername: OPERATOR_HOST, ca: before['ca.crt'] });
-        await once(socket, 'secureConnect');
-        const { fingerprint256 } = socket.getPeerCertificate();
-        socket.destroy();
-        expect(fingerprint256).toBe(renewed.fingerprint256);
-      });
+    for (const port of [9443, 9444]) {
+      const address = await cluster.forward(status.podIP, port);
+      await soon(() => presents(address, before['ca.crt'], renewed['tls.crt']));
     }
   }
 });

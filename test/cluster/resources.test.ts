@@ -1,8 +1,10 @@
 // The CRDs on their own, and the operator with nothing but a KUBECONFIG.
+import { readdirSync, readFileSync } from 'node:fs';
 import { DEFINITIONS } from '../../crds/definitions';
 import { API_VERSION } from '../../crds/resources';
 import { structuralSchemaOf } from '../../crds/structural-schema';
 import { parseBackend, parsePolicy } from '../../crds/validate';
+import { renewCertificates } from '../../operator/certificates/issue';
 import { hasCode } from '../../operator/kube/client';
 import { type Kind, pathOf } from '../../operator/kube/objects';
 import { packagePath } from '../../proto/package-path';
@@ -18,6 +20,7 @@ import {
   soon,
   storedBundle,
 } from '../harness/cluster/scenario';
+import { OPERATOR_HOST, presents } from '../harness/cluster/stream-client';
 import { BASE_SPECS, variants, WRITTEN_SPECS } from './manifest-cases.fixture';
 
 let cluster: Cluster;
@@ -71,6 +74,14 @@ it('refuses a bad manifest with the name of the field', async () => {
   await expect(cluster.apply('default', policy)).rejects.toThrow(
     /spec\.objective\.qualityFloor\.target.*less than or equal to 1/,
   );
+});
+
+it('accepts every example', async () => {
+  const examples = readdirSync(packagePath('examples'), { recursive: true, encoding: 'utf8' })
+    .map((file) => packagePath('examples', file))
+    .filter((file) => file.endsWith('.yaml') && /^apiVersion:/m.test(readFileSync(file, 'utf8')));
+  const output = await cluster.kubectl('apply', '--dry-run=server', ...examples.map((file) => `--filename=${file}`));
+  expect(output.match(/^routingpolicy/gm)?.length).toBeGreaterThan(8);
 });
 
 describe('the operator with no flags and no chart', () => {
@@ -163,4 +174,20 @@ describe('the operator with no flags and no chart', () => {
     await cluster.apply('drift', policyManifest({ router: { replicas: 0 } }, name));
     await policyReaches(`drift/${name}`, 'ScaledToZero');
   });
+});
+
+it('serves a certificate that someone else issues and rotates', async () => {
+  const flags = [
+    '--external-certificate',
+    `--service-host=${OPERATOR_HOST}`,
+    '--name=managed',
+    '--watch-namespaces=none',
+  ];
+  await cluster.node('runSignalbox', ['operator', ...flags]);
+  const address = await cluster.forward('127.0.0.1', 9443);
+  for (let issue = 0; issue < 2; issue++) {
+    const { 'ca.key': _kept, ...files } = (await renewCertificates({}, OPERATOR_HOST, Date.now()))!;
+    await cluster.apply('default', secretManifest('managed-tls', files, {}));
+    expect(await soon(() => presents(address, files['ca.crt'], files['tls.crt']))).toBe(true);
+  }
 });

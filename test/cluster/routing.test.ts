@@ -3,6 +3,7 @@ import { credentials, loadPackageDefinition } from '@grpc/grpc-js';
 import OpenAI from 'openai';
 import { OWNED_KINDS } from '../../operator/build/owned-objects';
 import { loadProto } from '../../proto/load';
+import { packagePath } from '../../proto/package-path';
 import { backendManifest, policyManifest, sleep, stopAll, writeManifests } from '../harness';
 import { Cluster } from '../harness/cluster/cluster';
 import { PROMETHEUS_URL, runPrometheus } from '../harness/cluster/prometheus-pod';
@@ -184,6 +185,20 @@ describe('a Deployment of routers', () => {
       expect(await statusOf('RoutingPolicy', 'chat')).toMatchObject({ routers: '3/3', replicas: 3 }),
     );
   });
+});
+
+it('serves the example for simulated models as it stands', async () => {
+  await cluster.kubectl(
+    '-n',
+    await cluster.createNamespace('example'),
+    'apply',
+    '-f',
+    packagePath('examples/simulated'),
+  );
+  await inService(cluster, 'example/chat');
+  const address = await cluster.forward('chat-router.example.svc', 8080);
+  await soon(async () => expect(['small', 'medium', 'large']).toContain(await answeredBy(address)));
+  await cluster.kubectl('-n', 'example', 'delete', '--wait=false', '-f', packagePath('examples/simulated'));
 });
 
 describe('a sidecar', () => {

@@ -1,3 +1,6 @@
+import { X509Certificate } from 'node:crypto';
+import { once } from 'node:events';
+import { connect } from 'node:tls';
 import { type Client, Metadata, type ServiceError } from '@grpc/grpc-js';
 import { decodeBundle, type RouterBundle } from '../../../router-sidecar/operator-link/bundle';
 import {
@@ -21,6 +24,16 @@ export async function podToken(cluster: Cluster, { metadata }: any, audiences = 
 /** `address` is a loopback address that is forwarded to the operator's stream port. */
 export function streamClient(address: string, ca: string): Client {
   return connectToOperator({ address, ca }, { 'grpc.ssl_target_name_override': OPERATOR_HOST });
+}
+
+/** Whether the operator, at a forwarded address, presents this certificate. Rejects if `ca` does not vouch for it. */
+export async function presents(address: string, ca: string, certificate: string): Promise<boolean> {
+  const [host, port] = address.split(':');
+  const socket = connect({ host, port: Number(port), servername: OPERATOR_HOST, ca });
+  await once(socket, 'secureConnect');
+  const { fingerprint256 } = socket.getPeerCertificate();
+  socket.destroy();
+  return fingerprint256 === new X509Certificate(certificate).fingerprint256;
 }
 
 export function callMetadata(token: string, policy = ''): Metadata {
