@@ -13,6 +13,8 @@ const MIN_RESERVE_TOKENS = 1024;
 /** Once the budget cannot cover an answer this long, every answer is capped at what was reserved for it. */
 export const LONG_ANSWER_TOKENS = 32_768;
 const SHORTEST_USEFUL_TOKENS = 16;
+/** The rest is kept for cheap answers, or one dear answer near the end of the period could leave nothing for them. */
+const PACED_SHARE = 0.98;
 const PACING = { scale: 0.02, steepness: 30, max: 1000 };
 
 export interface Reservation {
@@ -42,7 +44,7 @@ export class Budget {
   multiplier(now: number): number {
     if (!this.paced) return 0;
     const { limitUsd, spentUsd, elapsedShare } = this.progress(now);
-    const shortfall = limitUsd > 0 ? 1 - (1 - spentUsd / limitUsd) / (1 - elapsedShare) : 1;
+    const shortfall = limitUsd > 0 ? 1 - (1 - spentUsd / (PACED_SHARE * limitUsd)) / (1 - elapsedShare) : 1;
     return shortfall > 0 ? Math.min(PACING.max, PACING.scale * Math.expm1(PACING.steepness * shortfall)) : 0;
   }
 
