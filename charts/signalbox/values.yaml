@@ -25,7 +25,7 @@ operator:
   statusInterval: 15s
   resources:
     requests: { cpu: 100m, memory: 256Mi }
-    limits: { cpu: 2, memory: 512Mi }
+    limits: { cpu: 2, memory: 1Gi }
   podSecurityContext: { runAsUser: 65532, runAsGroup: 65532, fsGroup: 65532 }
   podLabels: {}
   podAnnotations: {}
