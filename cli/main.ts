@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { InputError } from '../crds/input-error';
 import { packagePath } from '../proto/package-path';
 
 interface CommandModule {
@@ -43,6 +42,7 @@ async function main(args: string[]): Promise<void> {
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
 main(process.argv.slice(2)).catch((error: unknown) => {
-  console.error(error instanceof InputError ? `error: ${error.message}` : error);
+  // By name, since a bundled command has its own copy of the class.
+  console.error(error instanceof Error && error.name === 'InputError' ? `error: ${error.message}` : error);
   process.exit(1);
 });

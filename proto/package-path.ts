@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
-const parent = dirname(__dirname);
-// This file runs from proto/ under Jest and from dist/proto/ everywhere else.
-const root = existsSync(join(parent, 'package.json')) ? parent : dirname(parent);
+// This code runs at different depths: from the source under Jest, from dist/, and inside a bundle.
+let root = __dirname;
+while (!existsSync(join(root, 'package.json')) && root !== dirname(root)) root = dirname(root);
 
 /** The absolute path of a file that ships in the package, such as a .proto file. */
 export function packagePath(...segments: string[]): string {

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
+import { bundle, BUNDLED } from './bundle-router.mjs';
 import { transpileOptions } from './transpile.cjs';
 
 const root = dirname(import.meta.dirname);
@@ -21,7 +22,9 @@ for (const folder of folders.filter((name) => existsSync(join(root, name)))) {
   for (const name of readdirSync(join(root, folder), { recursive: true }).filter(isSource)) {
     const sourcefile = join(folder, name);
     try {
-      const { code } = transformSync(readFileSync(join(root, sourcefile), 'utf8'), { ...transpileOptions, sourcefile });
+      const code = BUNDLED.includes(sourcefile)
+        ? bundle(root, sourcefile)
+        : transformSync(readFileSync(join(root, sourcefile), 'utf8'), { ...transpileOptions, sourcefile }).code;
       writeIfChanged(join(root, 'dist', sourcefile.replace(/\.ts$/, '.js')), code);
     } catch (error) {
       console.error(error.message);

@@ -1,5 +1,6 @@
 // Puts configurations and models into service, one change at a time, keeping the last good ones.
 import { validateHeaderValue } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createSecureContext } from 'node:tls';
 import type { Logger } from 'pino';
 import { InputError, messageOf } from '../../crds/input-error';
@@ -117,7 +118,7 @@ export class Configurator {
 }
 
 function withPatience<T>(work: Promise<T>): Promise<T | undefined> {
-  return Promise.race([work, new Promise<undefined>((resolve) => setTimeout(resolve, MODEL_PATIENCE_MS).unref())]);
+  return Promise.race([work, sleep(MODEL_PATIENCE_MS, undefined, { ref: false })]);
 }
 
 function checkUsable({ format, policy }: RouterConfig, { tls, clientKeys, backendKeys }: RouterSecrets): void {

@@ -75,7 +75,9 @@ export async function startUpMs(command: string[]): Promise<number> {
   const times: number[] = [];
   for (let round = 0; round < 15; round++) {
     const started = performance.now();
-    const child = spawn('taskset', ['-c', SUBJECT_CORE, ...command]);
+    // Reading extra certificates would slow every start alike, and so flatter a ratio.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+    const child = spawn('taskset', ['-c', SUBJECT_CORE, ...command], { env });
     const exited = once(child, 'exit');
     const [line] = await once(child.stderr, 'data');
     times.push(performance.now() - started);

@@ -1,0 +1,26 @@
+// A router's start is mostly spent finding and compiling some five hundred files, so its two commands are bundled.
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { transpileOptions } from './transpile.cjs';
+
+export const BUNDLED = ['serve', 'router'].map((name) => join('cli', 'commands', `${name}.ts`));
+
+const SHARED_WITH_MAIN = ['commander'];
+/** Loaded on first use, so most routers never read them. */
+const OPTIONAL = ['@grpc/*', 'grpc-health-check', 'ioredis', '@opentelemetry/*', 'onnxruntime-node', '@huggingface/*'];
+
+/** The code of one of the `BUNDLED` files, with all that it needs at the start. */
+export function bundle(root, sourcefile) {
+  const { outputFiles } = buildSync({
+    ...transpileOptions,
+    loader: {},
+    absWorkingDir: root,
+    entryPoints: [sourcefile],
+    bundle: true,
+    write: false,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    external: [...SHARED_WITH_MAIN, ...OPTIONAL],
+  });
+  return outputFiles[0].text;
+}
