@@ -33,6 +33,7 @@ export function attempt(exchange: Exchange, route: Route): Promise<AttemptResult
 class Attempt implements Dispatcher.DispatchHandler {
   readonly #reader: ReplyReader;
   readonly #addUsage: boolean;
+  readonly #arrived: Buffer[] = [];
   #controller: Dispatcher.DispatchController | undefined;
   #timer: NodeJS.Timeout | undefined;
   #timerEndsAtDeadline = false;
@@ -74,31 +75,44 @@ class Attempt implements Dispatcher.DispatchHandler {
     if (status >= 200) this.#reader.begin(status, headers);
   }
 
-  /** undici turns an exception here into `onResponseError`. */
-  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (this.#over) return;
-    const events = this.#reader.push(chunk);
-    if (this.#opened && !this.#paused) {
-      if (this.exchange.call.context.deadline === undefined) this.#timer?.refresh();
-      else this.#allow(this.route.timeoutsMs.idle);
-    }
-    if (events !== '') {
-      this.#open();
-      if (!this.exchange.sink.write(events) && !this.#paused) this.#pause(controller);
-    }
-    if (this.#reader.broken) this.#finish();
+  /** Chunks from one read of the socket are relayed together, before any further I/O, which saves writes and adds no wait. */
+  onResponseData(_controller: unknown, chunk: Buffer): void {
+    this.#arrived.push(chunk);
+    if (!this.#reader.isStream) this.#relay();
+    else if (this.#arrived.length === 1) queueMicrotask(() => this.#relay());
   }
 
   onResponseEnd(): void {
     this.#controller = undefined;
+    this.#relay();
     this.#finish();
   }
 
   onResponseError(_controller: unknown, error: Error & { code?: string }): void {
     this.#controller = undefined;
+    this.#relay();
     // A header that undici will not send came from the caller, and says nothing of the backend.
     if (error.code === 'UND_ERR_INVALID_ARG') this.#finish({ kind: 'rejected', status: 400, message: error.message });
     else this.#finish(faultOf(`the connection failed (${error.code ?? messageOf(error)})`));
+  }
+
+  #relay(): void {
+    const chunks = this.#arrived.splice(0);
+    if (this.#over || chunks.length === 0) return;
+    try {
+      const events = this.#reader.push(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+      if (this.#opened && !this.#paused) {
+        if (this.exchange.call.context.deadline === undefined) this.#timer?.refresh();
+        else this.#allow(this.route.timeoutsMs.idle);
+      }
+      if (events !== '') {
+        this.#open();
+        if (!this.exchange.sink.write(events) && this.#controller && !this.#paused) this.#pause(this.#controller);
+      }
+      if (this.#reader.broken) this.#finish();
+    } catch (error) {
+      this.#finish(faultOf(`its reply cannot be relayed: ${messageOf(error)}`));
+    }
   }
 
   #open(): void {

@@ -63,21 +63,10 @@ export class StreamReader {
     const text = this.#partial + received;
     if (this.#partial !== '' && !this.#endsEvent(received)) return this.#keep(text, this.#tail + received);
 
-    if (this.started && !this.options.readAll && !this.dialect.notableEvent.test(text) && !text.includes('\r')) {
-      let end = 0;
-      for (let blank = text.indexOf('\n\n'); blank >= 0; blank = text.indexOf('\n\n', end)) {
-        end = blank + 2;
-        this.#contentEvents++;
-      }
-      this.#contentBytes += end;
-      this.#keep(text.slice(end));
-      return this.#withoutNullUsage(text.slice(0, end));
-    }
-
     const { events, rest } = splitEvents(text);
     this.#keep(rest);
     let output = '';
-    for (const event of events) if (!this.error) output += this.#read(event);
+    for (const event of events) if (!this.error) output += this.#isPlain(event) ? this.#pass(event) : this.#read(event);
     return output;
   }
 
@@ -105,6 +94,19 @@ export class StreamReader {
     this.#partial = partial;
     this.#tail = recent.slice(-3);
     return '';
+  }
+
+  #isPlain(event: string): boolean {
+    return this.started && !this.options.readAll && !this.dialect.notableEvent.test(event);
+  }
+
+  /** Counts an event that holds only more of the answer, without parsing it. */
+  #pass(event: string): string {
+    if (!event.startsWith(':')) {
+      this.#contentEvents++;
+      this.#contentBytes += event.length;
+    }
+    return this.#withoutNullUsage(event);
   }
 
   #read(event: string): string {
