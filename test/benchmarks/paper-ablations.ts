@@ -45,14 +45,12 @@ const keeping = (examples: Example[], keep: (model: string) => boolean): Example
     outcomes: Object.fromEntries(Object.entries(example.outcomes).filter(([model]) => keep(model))),
   }));
 
-/** The newcomer is the cheapest of the better half of the models, since a router has the most use for that one. */
+/** The newcomer is the second-best model: one that a router has no use for would show nothing. */
 const joining: Ablation = async (set, encoder) => {
   const { train, prices, test } = set;
   const qualityOf = (model: string): number => mean(train.map(({ outcomes }) => outcomes[model].quality));
   const ranked = Object.keys(prices).sort((a, b) => qualityOf(b) - qualityOf(a));
-  const [newcomer] = ranked
-    .slice(1, Math.max(2, ranked.length / 2))
-    .sort((a, b) => prices[a].outputPerMillionTokens - prices[b].outputPerMillionTokens);
+  const newcomer = ranked[1];
   const trial = keeping(shuffled(train, seededRandom(1)).slice(0, JOINING_ROWS), (model) => model === newcomer);
   printHeader(`Cost / gain, with ${newcomer}`, 'Left out', `Added from ${JOINING_ROWS} rows`, 'CPU s to add');
   for (const predictor of ['contrastive-groups', 'clusters', 'matrix-factorization', 'standard'] as const) {
