@@ -17,6 +17,7 @@ interface Flags {
   exit?: boolean;
 }
 
+const TRIALS = 300;
 const REQUESTS = 2000;
 const USUAL_PORT = 8080;
 
@@ -52,9 +53,10 @@ async function demo(flags: Flags): Promise<void> {
 
   const url = `http://127.0.0.1:${router.ports.http}/v1`;
   console.log(`Three simulated models are up. The router knows their prices and nothing of their skills.
-Its goal: the least cost for an average quality of ${QUALITY_FLOOR}. Sending ${REQUESTS} made-up prompts, with feedback...
+Its goal: the least cost for an average quality of ${QUALITY_FLOOR}. Sending ${REQUESTS} made-up prompts, with feedback:
+the first ${TRIALS} to each model in turn, and the rest to "auto"...
 `);
-  console.log(summarise(await sendTraffic(url, REQUESTS)));
+  console.log(summarise(await sendTraffic(url, TRIALS, REQUESTS)));
   if (flags.exit) return stop();
 
   stopOnSignal(stop);

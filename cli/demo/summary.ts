@@ -32,8 +32,8 @@ export function summarise(answered: Answered[]): string {
     '',
     table,
     '',
-    `Quality  ${qualityOver(answered)} over all ${answered.length} requests, against a floor of ${QUALITY_FLOOR}`,
-    `Spent    ${dollars(spent)}, learning included`,
+    `Quality  ${qualityOver(later)} over those, against a floor of ${QUALITY_FLOOR}`,
+    `Spent    ${dollars(spent)} on all ${answered.length} requests, learning included`,
     `Saved    ${dollars(baseline - spent)} (${percent(1 - spent / baseline, 0)}) of the ${dollars(baseline)} that "${best}" alone would cost`,
   ].join('\n');
 }

@@ -1,6 +1,6 @@
 import { seededRandom } from '../../router-sidecar/numerics/random';
 import { qualityOf } from '../simulated-model/answer';
-import { drawPrompt } from './scenario';
+import { drawPrompt, MODELS } from './scenario';
 
 export interface Answered {
   kind: string;
@@ -16,8 +16,8 @@ interface Completion {
 
 const CLIENTS = 4;
 
-/** Does what an application would: asks for `auto`, then says how good the answer was. */
-export async function sendTraffic(baseUrl: string, requests: number): Promise<Answered[]> {
+/** Asks, then says how good the answer was. The first `trials` requests name each model in turn, and the rest `auto`. */
+export async function sendTraffic(baseUrl: string, trials: number, requests: number): Promise<Answered[]> {
   const random = seededRandom(7);
   const answered: Answered[] = [];
   const post = async (path: string, body: object): Promise<Response> => {
@@ -26,11 +26,13 @@ export async function sendTraffic(baseUrl: string, requests: number): Promise<An
     return response;
   };
 
-  let remaining = requests;
+  let sent = 0;
   const client = async (): Promise<void> => {
-    while (remaining-- > 0) {
+    while (sent < requests) {
+      const model = sent < trials ? MODELS[sent % MODELS.length].name : 'auto';
+      sent++;
       const { kind, text } = drawPrompt(random);
-      const response = await post('/chat/completions', { model: 'auto', messages: [{ role: 'user', content: text }] });
+      const response = await post('/chat/completions', { model, messages: [{ role: 'user', content: text }] });
       const { choices, usage } = (await response.json()) as Completion;
       const quality = qualityOf(choices[0].message.content);
       await (await post('/feedback', { decision: response.headers.get('x-signalbox-decision'), quality })).text();
