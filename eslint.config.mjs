@@ -33,7 +33,7 @@ export default tseslint.config(
   },
   {
     files: ['**/*.{mjs,cjs}'],
-    languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
+    languageOptions: { globals: { process: false, console: false, require: false, module: false, exports: false } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

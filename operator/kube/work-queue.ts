@@ -12,7 +12,7 @@ export class WorkQueue {
   readonly #running = new Set<string>();
   readonly #failures = new Map<string, number>();
   readonly #delayed = new Map<string, { dueAt: number; timer: NodeJS.Timeout }>();
-  #wakeUp?: NodeJS.Immediate;
+  #waking = false;
   #stopped = false;
 
   constructor(private readonly options: WorkQueueOptions) {}
@@ -48,8 +48,10 @@ export class WorkQueue {
 
   /** Work starts on the next turn of the event loop, so that a burst of events is handled once. */
   #wake(): void {
-    this.#wakeUp ??= setImmediate(() => {
-      this.#wakeUp = undefined;
+    if (this.#waking) return;
+    this.#waking = true;
+    setImmediate(() => {
+      this.#waking = false;
       for (const key of this.#waiting) {
         if (this.#running.size >= this.options.concurrency) return;
         if (!this.#running.has(key)) void this.#run(key);

@@ -72,6 +72,11 @@ it.concurrent(
     expect(await metricsFresh([router])).toEqual([0]);
     expect(await metricOf([router], 'backend_queue_depth')).toEqual([undefined]);
 
+    // Nothing is answered until all have arrived, so that the spread does not depend on this machine's speed.
+    const allArrived = eventually(() =>
+      expect(models.reduce((sum, { counters }) => sum + counters.requests, 0)).toBe(90),
+    );
+    for (const model of models) model.update({ intercept: () => allArrived.then(() => false) });
     const replies = await burst([router], 90);
     expect(replies.filter(({ status }) => status !== 200)).toEqual([]);
     for (const { counters } of models) expect(counters.completed).toBeGreaterThanOrEqual(10);

@@ -50,7 +50,9 @@ export function processStream(
     });
   };
   openRequests.opened();
-  stream.on('data', (message: EnvoyRequest) => (work = work.then(() => handle(message))));
+  stream.on('data', (message: EnvoyRequest) => {
+    work = work.then(() => handle(message));
+  });
   stream.on('drain', () => stream.resume());
   stream.once('end', end);
   stream.once('cancelled', () => {
