@@ -18,7 +18,8 @@ const CONTRADICTION = 3.5;
 const MIN_SLOPE_PRECISION = 0.1;
 /** The usual precision counts as this many determined slopes. */
 const USUAL_PRECISION_WEIGHT = 3;
-const MAX_ROUNDS = 8;
+const MAX_ROUNDS = 30;
+const SETTLED = 0.02;
 
 export interface Belief {
   source: keyof typeof TRUST;
@@ -32,21 +33,18 @@ export interface Fit {
   inverse: Float64Array;
   weights: Float64Array;
   usualPrecision: number;
-  suggestedPrecision: number;
 }
 
-/** One backend on its own. Undefined when the evidence is not a sum of observations. */
-export function fitQuality(
-  evidence: Float64Array,
-  size: number,
-  { source, offset }: Belief,
-  before?: Fit,
-): Fit | undefined {
+/**
+ * One backend on its own. It depends on the evidence alone, so routers that share that agree, and a restart changes
+ * nothing. Undefined when the evidence is not a sum of observations.
+ */
+export function fitQuality(evidence: Float64Array, size: number, { source, offset }: Belief): Fit | undefined {
   const { spread, slopePrecision: usualPrecision } = TRUST[source];
   // A prior that the grades plainly contradict is widened until it covers them.
   const excess = (meanTarget(evidence) - offset) ** 2 - (CONTRADICTION ** 2 * GRADE_VARIANCE) / evidence[0];
   const interceptPrecision = GRADE_VARIANCE / Math.max(spread ** 2, excess);
-  let slopePrecision = before?.suggestedPrecision ?? usualPrecision;
+  let slopePrecision = usualPrecision;
   for (let round = 1; ; round++) {
     const prior = { intercept: offset, interceptPrecision, slopePrecision };
     const posterior = fitRidge(evidence, size, prior);
@@ -54,8 +52,8 @@ export function fitQuality(
     const { lower, weights } = posterior;
     const inverse = packedInverse(lower, size);
     const suggestedPrecision = suggestPrecision(inverse, weights, slopePrecision, usualPrecision);
-    const settled = Math.abs(Math.log(suggestedPrecision / slopePrecision)) < 0.1;
-    if (settled || round === MAX_ROUNDS) return { prior, inverse, weights, usualPrecision, suggestedPrecision };
+    const settled = Math.abs(Math.log(suggestedPrecision / slopePrecision)) < SETTLED;
+    if (settled || round === MAX_ROUNDS) return { prior, inverse, weights, usualPrecision };
     slopePrecision = suggestedPrecision;
   }
 }

@@ -11,8 +11,8 @@ const DRIFT_THRESHOLD = 4.5;
 const WEIGHT_AFTER_DRIFT = 2;
 const AGEING_INTERVAL = 1000;
 const AGEING_FACTOR = 0.8;
-/** Moving the center means refitting every backend, so it may lag by this much. */
-const CENTER_TOLERANCE = 0.05;
+/** Moving the center means refitting every backend, so it moves in steps, on a grid that all routers share. */
+const CENTER_STEP = 0.02;
 
 export interface QualityEvidence extends Belief {
   /** Grades less the predictor's quality, regressed on the context. */
@@ -57,7 +57,7 @@ export class QualityModel {
     this.evidence.forEach((evidence, backend) => {
       if (!moved && !due.includes(this.#schedules[backend])) return;
       const fit = (): Fit | undefined =>
-        fitQuality(centered(evidence.grades.values, this.#center), this.size, evidence, this.#fits[backend]);
+        fitQuality(centered(evidence.grades.values, this.#center), this.size, evidence);
       const fitted = fit();
       if (!fitted) evidence.grades.reject();
       this.#fits[backend] = fitted ?? fit()!;
@@ -114,10 +114,9 @@ export class QualityModel {
     for (const { grades } of this.evidence)
       for (let row = 0; row < this.size; row++) mean[row] += grades.values[(row * (row + 1)) / 2];
     const weight = mean[0] || 1;
-    let distance = 0;
-    for (let row = 1; row < this.size; row++) distance += ((mean[row] /= weight) - this.#center[row]) ** 2;
-    if (!(distance > CENTER_TOLERANCE ** 2)) return false;
-    this.#center = mean.fill(0, 0, 1);
+    const center = mean.map((sum, row) => (row === 0 ? 0 : CENTER_STEP * Math.round(sum / weight / CENTER_STEP)));
+    if (center.every((value, row) => value === this.#center[row] || !Number.isFinite(value))) return false;
+    this.#center = center.map((value) => (Number.isFinite(value) ? value : 0));
     return true;
   }
 }
