@@ -81,6 +81,11 @@ export class BackendQueue {
       }
     }
     const sampled = this.pods.filter((pod) => pod.isSampled(now));
+    // Gauges that turn out to be frozen said nothing true about capacity either, so answers take over.
+    if (this.problem && sampled.length === 0 && now < this.#gaugedUntil) {
+      this.#measuredParallel = undefined;
+      this.#gaugedUntil = 0;
+    }
     this.#unknownOutside = UNKNOWN_OUTSIDE + sampled.reduce((sum, { outside }) => sum + outside / sampled.length, 0);
   }
 
