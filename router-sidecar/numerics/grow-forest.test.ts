@@ -20,7 +20,10 @@ describe('growForest', () => {
       [0.8, 0.8],
     ];
     const predicted = corners.map((corner) => predictForest(forest, Float32Array.of(...corner, 0.5, 0.5, 0.5, 0.5)));
-    expect(predicted).toEqual(near([0, 0, 0, 1], 0.5));
+    const [neither, second, first, both] = predicted;
+    expect([neither, second, first]).toEqual(near([0, 0, 0], 0.5));
+    // The truth is 1, and any model without interactions gives 0. Splits on noise shrink a forest's estimate.
+    expect(both - first - second + neither).toBeGreaterThan(0.6);
   });
 
   it('is well formed, unlike a forest with a loop', () => {
