@@ -8,19 +8,23 @@ export const BUNDLED = ['serve', 'router'].map((name) => join('cli', 'commands',
 const SHARED_WITH_MAIN = ['commander'];
 /** Loaded on first use, so most routers never read them. */
 const OPTIONAL = ['@grpc/*', 'grpc-health-check', 'ioredis', '@opentelemetry/*', 'onnxruntime-node', '@huggingface/*'];
+const NOT_IN_A_ROUTER = /@kubernetes|^operator\/|^cli\/(train|eval|collect|datasets|simulate)\//;
 
 /** The code of one of the `BUNDLED` files, with all that it needs at the start. */
 export function bundle(root, sourcefile) {
-  const { outputFiles } = buildSync({
+  const { outputFiles, metafile } = buildSync({
     ...transpileOptions,
     loader: {},
     absWorkingDir: root,
     entryPoints: [sourcefile],
     bundle: true,
     write: false,
+    metafile: true,
     minifyWhitespace: true,
     lineLimit: 200,
     external: [...SHARED_WITH_MAIN, ...OPTIONAL],
   });
+  const stray = Object.keys(metafile.inputs).find((input) => NOT_IN_A_ROUTER.test(input));
+  if (stray) throw new Error(`${sourcefile} reaches ${stray}, but a router must load no Kubernetes or training code`);
   return outputFiles[0].text;
 }
