@@ -15,7 +15,7 @@ import { prepareWorkload } from './proxy/workload';
 
 const text = { type: 'string' } as const;
 const { values: flags } = parseArgs({
-  options: { data: text, peers: text, model: text, seconds: { ...text, default: '4' }, inside: { type: 'boolean' } },
+  options: { data: text, peers: text, model: text, seconds: { ...text, default: '3' }, inside: { type: 'boolean' } },
 });
 
 async function main(): Promise<void> {
@@ -36,8 +36,8 @@ async function main(): Promise<void> {
   const direct = await latencyAtRate({ port }, workload, FIXED_RATE, 4 * seconds);
   const results: Awaited<ReturnType<typeof measure>>[] = [];
   for (const subject of subjects) {
-    console.error(`measuring ${subject.name}`);
     results.push(await measure(subject, workload, seconds));
+    console.error(JSON.stringify(results.at(-1)));
   }
   console.log(`${cpus()[0].model}, Node ${process.version}\n`);
   console.log(

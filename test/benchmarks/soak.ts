@@ -7,6 +7,7 @@ import { residentMegabytes } from './proxy/process-use';
 
 const minutes = Number(parseArgs({ options: { minutes: { type: 'string', default: '10' } } }).values.minutes);
 const CLIENTS = 24;
+const LEAVES = 'never mind';
 const LIMITS = [8, 12, 32];
 /** Memory may grow by this share between the second and last quarter of the run. */
 const FLAT = 0.1;
@@ -16,8 +17,22 @@ const counts = { completed: 0, cancelled: 0, slowlyRead: 0, cutAfterContent: 0, 
 async function main(): Promise<void> {
   const until = Date.now() + minutes * 60_000;
   const redis = await startRedis();
+  // A backend hears of a caller's leaving a moment after its slot is freed, so those who stay are counted apart.
+  const staying = LIMITS.map(() => ({ open: 0, peak: 0 }));
   const models = await Promise.all(
-    LIMITS.map((_, index) => startModel({ model: `m${index}`, tokensPerSecond: 200, outputTokens: 24 })),
+    staying.map((load, index) =>
+      startModel({
+        model: `m${index}`,
+        tokensPerSecond: 200,
+        // Too long to finish before its caller leaves, so that both sides agree on which requests completed.
+        behave: (prompt) => ({ outputTokens: prompt.includes(LEAVES) ? 4000 : 24 }),
+        intercept({ body, response }) {
+          if (JSON.stringify(body).includes(LEAVES)) return;
+          load.peak = Math.max(load.peak, ++load.open);
+          response.once('close', () => load.open--);
+        },
+      }),
+    ),
   );
   // Prices stay, so that spend can be checked against the backends' own token counts.
   const priceOf = (index: number) => 1 + 2 * index;
@@ -42,7 +57,11 @@ async function main(): Promise<void> {
   async function request(serial: number): Promise<void> {
     const [stream, leaves, slow] = [random() < 0.7, random() < 0.1, random() < 0.1];
     const signal = leaves ? AbortSignal.timeout(Math.floor(random() * 60)) : undefined;
-    const body = { model: 'auto', stream, messages: [{ role: 'user', content: `Question ${serial}` }] };
+    const body = {
+      model: 'auto',
+      stream,
+      messages: [{ role: 'user', content: `Question ${serial} ${leaves ? LEAVES : ''}` }],
+    };
     try {
       const response = await anyRouter().post('/chat/completions', body, { signal });
       let text = '';
@@ -102,6 +121,7 @@ async function main(): Promise<void> {
   const figures = {
     ...counts,
     peakConcurrency: models.map(({ counters }) => counters.peakConcurrency),
+    peakOfThoseWhoStay: staying.map(({ peak }) => peak),
     slotsHeld: (await total('backend_fleet_in_flight')) + (await total('backend_in_flight')),
     megabytesByQuarter: [0, 1, 2, 3].map((index) => Math.round(quarter(index))),
     completedByBackends: models.reduce((sum, { counters }) => sum + counters.completed, 0),
@@ -113,6 +133,7 @@ async function main(): Promise<void> {
   };
   const checks = {
     noFailedRequest: figures.failed === 0,
+    limitsHeld: staying.every(({ peak }, index) => peak <= LIMITS[index]),
     slotsBackAtZero: figures.slotsHeld === 0,
     flatMemory: quarter(3) <= quarter(1) * (1 + FLAT),
     spendEqualsBackends: Math.abs(figures.completedUsd - backendsUsd) < 1e-9,

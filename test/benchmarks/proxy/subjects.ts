@@ -1,4 +1,5 @@
 // Each proxy under test, and how to start it in front of the upstream.
+import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../../../proto/package-path';
@@ -35,6 +36,7 @@ export function signalbox(upstream: string, { model, prices }: Workload, redis?:
 
 /** `folder` holds `venv/` with litellm[proxy] and vllm-router, and `node_modules/` with @portkey-ai/gateway. */
 export function peers(upstream: string, { prices }: Workload, folder: string): Subject[] {
+  const liteLlmKey = `sk-${randomBytes(32).toString('hex')}`;
   const liteLlmConfig = join(scratchDir(), 'litellm.yaml');
   const deployments = Object.keys(prices).map((_, index) => ({
     model_name: 'auto',
@@ -75,7 +77,13 @@ export function peers(upstream: string, { prices }: Workload, folder: string): S
         '--port',
         String(port),
       ],
-      env: { LITELLM_LOCAL_MODEL_COST_MAP: 'True', LITELLM_LOG: 'ERROR', LITELLM_MODE: 'PRODUCTION' },
+      headers: { authorization: `Bearer ${liteLlmKey}` },
+      env: {
+        LITELLM_MASTER_KEY: liteLlmKey,
+        LITELLM_LOCAL_MODEL_COST_MAP: 'True',
+        LITELLM_LOG: 'ERROR',
+        LITELLM_MODE: 'PRODUCTION',
+      },
     },
   ];
 }
