@@ -12,7 +12,7 @@ RUN node scripts/build.mjs \
   && find node_modules/onnxruntime-node/bin -mindepth 3 -maxdepth 3 \
     ! -path "*/linux/$(node -p process.arch)" -exec rm -r {} + \
   && ORT_DISABLE_TELEMETRY=1 node -e "require('onnxruntime-node')"
-# A folder named encoder in the build context is used as it is. Otherwise the publisher's is downloaded.
+# A folder named encoder in the build context is used as it is. Otherwise all-MiniLM-L6-v2 is downloaded.
 ARG HF_ENDPOINT=https://huggingface.co
 RUN if [ ! -d encoder ]; then node dist/cli/main.js encoder pull --dir encoder; fi \
   && chmod -R a+rX package.json dist proto encoder

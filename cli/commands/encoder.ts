@@ -1,14 +1,14 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../crds/input-error';
 import { defaultEncoderDir } from '../../router-sidecar/encode/onnx/encoder-folder';
-import { MINILM, pullEncoder } from '../train/pull-encoder';
+import { DEFAULT_HUB, MINILM, pullEncoder } from '../train/pull-encoder';
 
 export function define(command: Command): void {
   command
     .command('pull')
-    .description('Download all-MiniLM-L6-v2 from its publisher, and check its checksums')
+    .description('Download all-MiniLM-L6-v2 from Hugging Face, and check its checksums')
     .option('--dir <folder>', 'where to put it; or set SIGNALBOX_ENCODER_DIR', defaultEncoderDir())
-    .addOption(new Option('--hub <url>', 'the hub, or a mirror').env('HF_ENDPOINT').default('https://huggingface.co'))
+    .addOption(new Option('--hub <url>', 'the hub, or a mirror').env('HF_ENDPOINT').default(DEFAULT_HUB))
     .option('--force', 'replace another encoder in that folder')
     .action(async (flags: { dir: string; hub: string; force?: boolean }) => {
       if (!/^https?:\/\//.test(flags.hub)) throw new InputError('--hub must be an http(s) URL');

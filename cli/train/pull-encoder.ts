@@ -10,27 +10,29 @@ import { prepareToWrite, writeWhole } from './write-whole';
 
 const TIMEOUT_MS = 15 * 60_000;
 
+export const DEFAULT_HUB = 'https://huggingface.co';
+
 export interface EncoderRelease {
   /** The path of one revision on the hub. */
   path: string;
   files: { name: string; remote: string; bytes: number; sha256: string }[];
 }
 
-/** The publisher's own 8-bit export. One file for every processor, so that a trained model fits every router. */
+/** The 8-bit export made for Transformers.js. One file for every processor, so that a trained model fits every router. */
 export const MINILM: EncoderRelease = {
-  path: 'sentence-transformers/all-MiniLM-L6-v2/resolve/1110a243fdf4706b3f48f1d95db1a4f5529b4d41',
+  path: 'Xenova/all-MiniLM-L6-v2/resolve/751bff37182d3f1213fa05d7196b954e230abad9',
   files: [
     {
       name: 'tokenizer.json',
       remote: 'tokenizer.json',
-      bytes: 466_247,
-      sha256: 'be50c3628f2bf5bb5e3a7f17b1f74611b2561a3a27eeab05e5aa30f411572037',
+      bytes: 711_661,
+      sha256: 'da0e79933b9ed51798a3ae27893d3c5fa4a201126cef75586296df9b4d2c62a0',
     },
     {
       name: 'model.onnx',
-      remote: 'onnx/model_quint8_avx2.onnx',
-      bytes: 23_046_789,
-      sha256: 'b941bf19f1f1283680f449fa6a7336bb5600bdcd5f84d10ddc5cd72218a0fd21',
+      remote: 'onnx/model_quantized.onnx',
+      bytes: 22_972_370,
+      sha256: 'afdb6f1a0e45b715d0bb9b11772f032c399babd23bfc31fed1c170afc848bdb1',
     },
   ],
 };
