@@ -17,7 +17,7 @@ export class SharedThumbs {
     this.#context = new Float32Array(contextSize);
     // One lesson to a spare network shows the names and sizes of the blocks.
     const spare = new ThumbsNetwork(contextSize);
-    spare.learn(this.#context, backends, 0, true);
+    spare.learn(this.#context, backends, 0, 1);
     for (const [block, { length }] of spare.takeChanges()) this.#records.set(block, openRecord(block, 1 + length));
   }
 
@@ -27,10 +27,10 @@ export class SharedThumbs {
     this.#network.adjust(this.#context, this.backends, scores, isDecision);
   }
 
-  learn(inputs: Float64Array, backend: number, good: boolean): void {
+  learn(inputs: Float64Array, backend: number, surprise: number): void {
     this.#refresh();
     this.#context.set(inputs.subarray(1));
-    this.#network.learn(this.#context, this.backends, backend, good);
+    this.#network.learn(this.#context, this.backends, backend, surprise);
     for (const [block, change] of this.#network.takeChanges())
       this.#records.get(block)?.add(Float64Array.of(1, ...change));
   }

@@ -50,7 +50,7 @@ describe('ThumbsNetwork', () => {
   it.each([true, false])('moves the chosen backend the way of a first thumb (good: %s)', (good) => {
     const network = new ThumbsNetwork(4);
     expect(adjusted(network, TOPICS[0])).toEqual([0, 0]);
-    network.learn(TOPICS[0], BACKENDS, 0, good);
+    network.learn(TOPICS[0], BACKENDS, 0, good ? 0.5 : -0.5);
     expect(adjusted(network, TOPICS[0]).map(Math.sign)).toEqual(good ? [1, -1] : [-1, 1]);
   });
 
@@ -63,14 +63,25 @@ describe('ThumbsNetwork', () => {
     };
     for (let request = 0; request < 600; request++) {
       const chosen = choose(request % 2);
-      network.learn(TOPICS[request % 2], BACKENDS, chosen, random() < (chosen === request % 2 ? 0.9 : 0.3));
+      const good = random() < (chosen === request % 2 ? 0.9 : 0.3);
+      network.learn(TOPICS[request % 2], BACKENDS, chosen, Number(good) - [0.7, 0.6][chosen]);
     }
     expect([choose(0), choose(1)]).toEqual([0, 1]);
   });
 
+  it('adds little for a backend that is as good as forecast', () => {
+    const network = new ThumbsNetwork(4);
+    for (let request = 0; request < 2000; request++) {
+      const chosen = request % 2;
+      const forecast = [0.9, 0.5][chosen];
+      network.learn(TOPICS[0], BACKENDS, chosen, Number((request >> 1) % 10 < 10 * forecast) - forecast);
+    }
+    for (const score of adjusted(network, TOPICS[0])) expect(Math.abs(score)).toBeLessThan(0.02);
+  });
+
   it('stays bounded under endless thumbs down, and leaves a new backend at zero', () => {
     const network = new ThumbsNetwork(4);
-    for (let request = 0; request < 3000; request++) network.learn(TOPICS[0], BACKENDS, 0, false);
+    for (let request = 0; request < 3000; request++) network.learn(TOPICS[0], BACKENDS, 0, -0.5);
     expect(adjusted(network, TOPICS[0], ['new', 'a'])).toEqual(near([0, -0.3]));
   });
 
@@ -78,7 +89,7 @@ describe('ThumbsNetwork', () => {
     const routers = [new ThumbsNetwork(4), new ThumbsNetwork(4)];
     const totals = new Map();
     routers.forEach((router, at) => {
-      for (let request = 0; request < 20; request++) router.learn(TOPICS[at], BACKENDS, at, true);
+      for (let request = 0; request < 20; request++) router.learn(TOPICS[at], BACKENDS, at, 0.5);
       for (const [name, change] of router.takeChanges()) {
         if (totals.has(name)) addScaled(totals.get(name), change, 1);
         else totals.set(name, change);
@@ -92,7 +103,7 @@ describe('ThumbsNetwork', () => {
 
   it('keeps what it has not yet shared, and ignores damaged blocks', () => {
     const network = new ThumbsNetwork(4);
-    network.learn(TOPICS[0], BACKENDS, 0, true);
+    network.learn(TOPICS[0], BACKENDS, 0, 0.5);
     const before = adjusted(network, TOPICS[0]);
     network.load(
       new Map([

@@ -14,7 +14,6 @@ const MAX_OUTPUT = 2;
 const SCORE_PER_OUTPUT = 0.15;
 
 const TRUNK = 'trunk';
-const REWARDS = 'rewards';
 const HEAD = 'head:';
 
 /** Eq. 17. */
@@ -28,8 +27,6 @@ export class ThumbsNetwork {
   readonly #initialTrunk: Float64Array;
   readonly #heads = new Map<string, Float64Array>();
   readonly #spreads = new Map<string, { mean: number; variance: number }>();
-  /** Thumbs up, and all thumbs. */
-  readonly #rewards = new Float64Array(2);
   #changes: ThumbsState = new Map();
 
   constructor(contextSize: number) {
@@ -55,14 +52,16 @@ export class ThumbsNetwork {
     });
   }
 
-  /** Eq. 22, ascending, and with the mean reward as a baseline so that a bad answer teaches something. */
-  learn(context: Float32Array, backends: readonly string[], chosen: number, good: boolean): void {
+  /**
+   * Eq. 22, ascending. `surprise` is the thumb less the forecast quality. The score already holds that forecast, so a
+   * plain reward would count a good backend's quality twice, and outweigh its cost.
+   */
+  learn(context: Float32Array, backends: readonly string[], chosen: number, surprise: number): void {
     if (chosen < 0 || chosen >= backends.length) return;
-    const baseline = clamp((this.#rewards[0] + 1) / (this.#rewards[1] + 2), 0.1, 0.9);
-    const advantage = Number(good) - baseline;
-    this.#add(REWARDS, Float64Array.of(Number(good), 1), 1);
     const heads = backends.map((backend) => this.#block(HEAD + backend)!);
-    if (Math.sign(advantage) * dot(this.#policy.hidden(context), heads[chosen]) >= MAX_OUTPUT) return;
+    const output = dot(this.#policy.hidden(context), heads[chosen]);
+    const advantage = surprise - SCORE_PER_OUTPUT * output;
+    if (Math.sign(advantage) * output >= MAX_OUTPUT) return;
     const gradient = this.#policy.gradient(context, heads, chosen);
     this.#add(TRUNK, gradient.trunk, LEARNING_RATE * advantage);
     backends.forEach((backend, index) => this.#add(HEAD + backend, gradient.heads[index], LEARNING_RATE * advantage));
@@ -78,7 +77,6 @@ export class ThumbsNetwork {
   /** Adopts the sum of every router's taken changes, and keeps on top of it what has not been taken yet. */
   load(totals: ReadonlyMap<string, Float64Array>): void {
     this.#policy.trunk.parameters.set(this.#initialTrunk);
-    this.#rewards.fill(0);
     this.#heads.clear();
     for (const [name, values] of [...totals, ...this.#changes]) {
       const block = this.#block(name);
@@ -95,7 +93,6 @@ export class ThumbsNetwork {
 
   #block(name: string): Float64Array | undefined {
     if (name === TRUNK) return this.#policy.trunk.parameters;
-    if (name === REWARDS) return this.#rewards;
     if (!name.startsWith(HEAD)) return undefined;
     const backend = name.slice(HEAD.length);
     if (!this.#heads.has(backend)) this.#heads.set(backend, new Float64Array(HEAD_SIZE));
