@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 import type { KubeConfig } from '@kubernetes/client-node';
 
 const REQUEST_TIMEOUT_MS = 20_000;
+const LONGEST_RETRY_AFTER_MS = 60_000;
 const FIELD_MANAGER = 'signalbox';
 
 export class ApiError extends Error {
@@ -14,6 +15,8 @@ export class ApiError extends Error {
   constructor(
     readonly code: number,
     message: string,
+    /** How long an overloaded server asked to be left alone. */
+    readonly retryAfterMs = 0,
   ) {
     super(message);
   }
@@ -22,6 +25,8 @@ export class ApiError extends Error {
 export function hasCode(error: unknown, ...codes: number[]): boolean {
   return error instanceof ApiError && codes.includes(error.code);
 }
+
+export const retryAfterOf = (error: unknown): number => (error instanceof ApiError ? error.retryAfterMs : 0);
 
 export type Credentials = Pick<KubeConfig, 'getCurrentCluster' | 'applyToHTTPSOptions'>;
 
@@ -94,7 +99,8 @@ export class KubeClient {
     const code = response.statusCode ?? 0;
     this.onResponse?.(method, code);
     if (code < 300) return response;
-    throw new ApiError(code, statusMessage(await text(response)) || `HTTP ${code}`);
+    const retryAfterMs = Math.min(1000 * Number(response.headers['retry-after']) || 0, LONGEST_RETRY_AFTER_MS);
+    throw new ApiError(code, statusMessage(await text(response)) || `HTTP ${code}`, retryAfterMs);
   }
 
   close(): void {

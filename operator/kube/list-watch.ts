@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../../crds/input-error';
 import { backoffMs, pause } from '../../router-sidecar/operator-link/backoff';
-import { ApiError, hasCode, type KubeClient } from './client';
+import { ApiError, hasCode, type KubeClient, retryAfterOf } from './client';
 import type { KubeObject } from './objects';
 
 export interface ListWatch<Raw, Kept> {
@@ -43,6 +43,7 @@ export async function listAndWatch<Raw extends KubeObject, Kept>(source: ListWat
       if (hasCode(error, 410, 504)) position.resourceVersion = '';
       const advice = hasCode(error, 404) ? 'are the CRDs installed?' : undefined;
       logger[hasCode(error, 410) ? 'debug' : 'warn']({ path, error: messageOf(error), advice }, 'watch interrupted');
+      await pause(retryAfterOf(error), signal);
     }
     failures = performance.now() - startedAt > 5000 ? 0 : failures + 1;
     if (failures > 0) await pause(backoffMs(failures, 100, 5000), signal);

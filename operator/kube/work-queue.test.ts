@@ -1,3 +1,4 @@
+import { ApiError } from './client';
 import { WorkQueue } from './work-queue';
 
 beforeEach(() => jest.useFakeTimers());
@@ -52,6 +53,13 @@ it('backs off a failing key up to half a minute, and does not give up', async ()
   expect(gaps[5]).toBeGreaterThan(2000);
   expect(gaps.at(-1)).toBeGreaterThan(20_000);
   expect(Math.max(...gaps)).toBeLessThan(30_010);
+});
+
+it('waits as long as an overloaded API server asks', async () => {
+  const { queue, started } = queueOf(() => Promise.reject(new ApiError(429, 'too many requests', 8000)));
+  queue.add('a');
+  await jest.advanceTimersByTimeAsync(10_000);
+  expect(started.map(([, at]) => Math.round(at / 1000))).toEqual([0, 8]);
 });
 
 it('lets the sooner of two delays win, and does nothing once stopped', async () => {

@@ -1,4 +1,5 @@
 import { backoffMs } from '../../router-sidecar/operator-link/backoff';
+import { retryAfterOf } from './client';
 
 export interface WorkQueueOptions {
   concurrency: number;
@@ -69,7 +70,7 @@ export class WorkQueue {
       const failures = (this.#failures.get(key) ?? 0) + 1;
       this.#failures.set(key, failures);
       this.options.onError(key, error);
-      this.addAfter(key, backoffMs(failures, 100, 30_000));
+      this.addAfter(key, Math.max(retryAfterOf(error), backoffMs(failures, 100, 30_000)));
     } finally {
       this.#running.delete(key);
       if (this.#waiting.size > 0) this.#wake();
