@@ -16,7 +16,13 @@ import {
   stringOf,
 } from '../../router-sidecar/dispatch/json/value';
 import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
-import { faultOf, readUpstreamError, redact, type UpstreamError } from '../../router-sidecar/dispatch/upstream-error';
+import {
+  faultOf,
+  readUpstreamError,
+  redact,
+  type UpstreamError,
+  wantsCapRenamed,
+} from '../../router-sidecar/dispatch/upstream-error';
 import { SpendCap } from './spend-cap';
 
 const MOST_ATTEMPTS = 4;
@@ -100,8 +106,7 @@ export class BackendClient {
       const result = await this.#attempt(path, body);
       if ('choice' in result) return result;
       signal?.throwIfAborted();
-      // OpenAI's reasoning models refuse max_tokens, while many other servers ignore its successor.
-      const renamed = result.kind === 'rejected' && /'max_tokens'.*'max_completion_tokens'/s.test(result.message);
+      const renamed = wantsCapRenamed(result);
       if (renamed) this.#limitField = 'max_completion_tokens';
       if (attempt === MOST_ATTEMPTS || !(renamed || result.kind === 'busy' || result.kind === 'fault')) {
         const message = `${this.backend.name}: ${redact(result.message, key).slice(0, 300)}`;

@@ -12,6 +12,7 @@ const RESERVE_FACTOR = 4;
 const MIN_RESERVE_TOKENS = 1024;
 /** Once the budget cannot cover an answer this long, every answer is capped at what was reserved for it. */
 export const LONG_ANSWER_TOKENS = 32_768;
+/** OpenAI's Responses API refuses a lower cap. */
 const SHORTEST_USEFUL_TOKENS = 16;
 /** The rest is kept for cheap answers, or one dear answer near the end of the period could leave nothing for them. */
 const PACED_SHARE = 0.98;
@@ -69,7 +70,7 @@ export class Budget {
     const tokens = tokenUsd > 0 ? Math.min(wanted, Math.floor((0.999999 * leftUsd) / tokenUsd)) : wanted;
     // Until a length has been measured the forecast is a guess, and must not keep a small budget from ever being used.
     const measured = learner.lengths[index].record.weight > 0;
-    if (tokens < Math.min(wanted, measured ? forecast : SHORTEST_USEFUL_TOKENS)) return undefined;
+    if (tokens < Math.min(wanted, Math.max(measured ? forecast : 0, SHORTEST_USEFUL_TOKENS))) return undefined;
     const mayCap = this.spec.whenSpent === 'Reject';
     if (tokens < wanted && !mayCap) return undefined;
 

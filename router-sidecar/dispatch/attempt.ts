@@ -55,7 +55,8 @@ class Attempt implements Dispatcher.DispatchHandler {
     const { call, decision, cancellation } = this.exchange;
     if (cancellation.cancelled) return this.#cancel();
     const { backend, endpoint, outputCap } = decision;
-    const body = rewriteBody(call, { backend, outputCap, addUsage: this.#addUsage });
+    const renameCap = !this.route.acceptsMaxTokens;
+    const body = rewriteBody(call, { backend, outputCap, addUsage: this.#addUsage, renameCap });
     const { origin, path } = targetOf(endpoint, call);
     const { firstToken, response } = this.route.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();

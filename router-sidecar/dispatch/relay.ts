@@ -5,7 +5,7 @@ import { replyHeaders } from './headers';
 import { retryHeaders } from './reply';
 import { lacksUsageOption } from './rewrite-body';
 import type { Upstream } from './upstream';
-import { errorBodyFor, type UpstreamError } from './upstream-error';
+import { errorBodyFor, type UpstreamError, wantsCapRenamed } from './upstream-error';
 
 export const NO_USAGE = { inputTokens: 0, outputTokens: 0 };
 
@@ -21,7 +21,10 @@ export async function relay(exchange: Exchange, upstream: Upstream, firstError?:
     for (let error = firstError; ; error = undefined) {
       const backend = decision.backend.name;
       const route = upstream.routeTo(decision.backend);
-      const addedUsageOption = route.acceptsUsageOption && lacksUsageOption(call);
+      // A gateway's attempt was written earlier, when less may have been known of the backend.
+      const byGateway = error !== undefined;
+      const addedUsageOption = (byGateway || route.acceptsUsageOption) && lacksUsageOption(call);
+      const keptMaxTokens = byGateway || route.acceptsMaxTokens;
       if (!error) {
         const result = await attempt(exchange, route);
         if (!result.error) return (outcome = result.outcome);
@@ -29,6 +32,10 @@ export async function relay(exchange: Exchange, upstream: Upstream, firstError?:
       }
       if (error.kind === 'rejected' && addedUsageOption && blamesUsageOption(error, exchange)) {
         route.acceptsUsageOption = false;
+        continue;
+      }
+      if (keptMaxTokens && wantsCapRenamed(error)) {
+        route.acceptsMaxTokens = false;
         continue;
       }
       if (!shown || isMoreUseful(error, shown.error)) shown = { error, backend, key: route.key };

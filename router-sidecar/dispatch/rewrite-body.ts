@@ -11,6 +11,8 @@ export interface Rewrite {
   outputCap?: number;
   /** Ask for token counts that the caller did not ask for. */
   addUsage: boolean;
+  /** Send a chat's `max_tokens` as `max_completion_tokens`. */
+  renameCap?: boolean;
 }
 
 export function lacksUsageOption({ dialect, body }: Call): boolean {
@@ -18,11 +20,12 @@ export function lacksUsageOption({ dialect, body }: Call): boolean {
 }
 
 /** The caller's own bytes, but for the members that routing must change. */
-export function rewriteBody(call: Call, { backend, outputCap, addUsage }: Rewrite): Buffer {
+export function rewriteBody(call: Call, { backend, outputCap, addUsage, renameCap }: Rewrite): Buffer {
   const changes: Changes = new Map();
   changes.set('model', JSON.stringify(backend.model));
   if (addUsage) changes.set('stream_options', withUsageOption(call));
   if (outputCap !== undefined) capOutput(call, outputCap, changes);
+  if (renameCap && call.dialect.api === 'chat') renameMaxTokens(call, changes);
   if (backend.promptAdaptor && call.dialect.api !== 'embeddings') adaptPrompt(call, backend.promptAdaptor, changes);
   return withMembers(call.raw, call.spans, changes);
 }
@@ -37,6 +40,12 @@ function capOutput({ dialect, body, prompt }: Call, cap: number, changes: Change
   if (prompt.maxOutputTokens !== undefined && prompt.maxOutputTokens <= cap) return;
   const used = dialect.capFields.filter((field) => body[field] != null);
   for (const field of used.length > 0 ? used : dialect.capFields.slice(0, 1)) changes.set(field, String(cap));
+}
+
+function renameMaxTokens({ raw, spans, body }: Call, changes: Changes): void {
+  const cap = changes.get('max_tokens') ?? memberValue(raw, spans, 'max_tokens')?.toString();
+  changes.set('max_tokens', undefined);
+  if (cap !== undefined && body.max_completion_tokens == null) changes.set('max_completion_tokens', cap);
 }
 
 function adaptPrompt({ dialect, raw, spans, body }: Call, adaptor: PromptAdaptor, changes: Changes): void {

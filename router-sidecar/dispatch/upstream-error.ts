@@ -29,10 +29,16 @@ const OVERFLOW = new RegExp(
     '`inputs` must have less than',
     'prompt is too long',
     'exceed context limit',
+    'input token count .{0,20}exceeds the maximum',
+    // Too long an answer was asked for, which a larger model may allow.
+    'supports at most \\d+ completion tokens',
+    'maximum allowed number of output tokens',
   ].join('|'),
   'i',
 );
 const BUSY = /queue is full|overloaded|rate.?limit/i;
+/** Anthropic says this with a 400, though it is about the router's account. */
+const UNPAID = /credit balance is too low/i;
 const SHOWN_LENGTH = 2000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
@@ -70,6 +76,11 @@ export function readUpstreamError(status: number, headers: Headers, text: string
   };
 }
 
+/** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
+export function wantsCapRenamed({ kind, message }: UpstreamError): boolean {
+  return kind === 'rejected' && message.includes("Use 'max_completion_tokens' instead");
+}
+
 /** The body for the caller, in the shape of its own API. */
 export function errorBodyFor(dialect: Dialect, error: UpstreamError, backend: string): string {
   if (error.body !== undefined && (dialect.api !== 'messages' || parseObject(error.body)?.type === 'error')) {
@@ -91,6 +102,7 @@ function kindOf(status: number, wording: string, retryAfterMs: number | undefine
   if (status === 413 || OVERFLOW.test(wording)) return 'overflow';
   if (status === 503 && (retryAfterMs !== undefined || BUSY.test(wording))) return 'busy';
   if (status === 404 && /previous.response|response with id/i.test(wording)) return 'rejected';
+  if (status === 400 && UNPAID.test(wording)) return 'unsupported';
   if (status < 400 || [401, 402, 403, 404, 405, 407, 501].includes(status)) return 'unsupported';
   return status >= 500 || status === 408 ? 'fault' : 'rejected';
 }

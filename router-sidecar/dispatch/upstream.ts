@@ -11,6 +11,8 @@ export interface Route {
   timeoutsMs: { firstToken: number; idle: number; response: number };
   /** Cleared once the backend has refused `stream_options`. */
   acceptsUsageOption: boolean;
+  /** Cleared once the backend has asked for `max_completion_tokens` in its place. */
+  acceptsMaxTokens: boolean;
 }
 
 /** Connection pools to the backends. */
@@ -32,6 +34,7 @@ export class Upstream {
           response: parseDuration(response),
         },
         acceptsUsageOption: true,
+        acceptsMaxTokens: true,
       });
     }
   }

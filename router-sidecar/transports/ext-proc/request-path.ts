@@ -95,7 +95,7 @@ export class RequestPath {
     const call = dispatcher.read(route.dialect, received, context);
     call.request.endpointSubset = reachableEndpoints(dispatcher, trusted, this.#hint);
     const { decision, span } = await dispatcher.decide(call, cancellation);
-    const { key, acceptsUsageOption } = dispatcher.upstream.routeTo(decision.backend);
+    const { key, acceptsUsageOption, acceptsMaxTokens } = dispatcher.upstream.routeTo(decision.backend);
     const addUsage = acceptsUsageOption && lacksUsageOption(call) && this.#responseMode !== 'NONE';
     const source = { call, decision, key, hideUsage: addUsage };
     this.response = new ResponsePath({ source, span, mode: this.#responseMode, cancellation, dispatcher, send });
@@ -107,7 +107,8 @@ export class RequestPath {
       return this.response.failOver(faultOf(messageOf(error)));
     }
     if (cancellation.cancelled) return;
-    const body = rewriteBody(call, { backend: decision.backend, outputCap: decision.outputCap, addUsage });
+    const { backend, outputCap } = decision;
+    const body = rewriteBody(call, { backend, outputCap, addUsage, renameCap: !acceptsMaxTokens });
     // Another backend may share this address, so the key is withheld here as well as by the subset.
     const headerMutation = requestMutation(call, decision, { address, key: trusted ? key : undefined, body });
     const dynamicMetadata = destinationMetadata(address);

@@ -112,6 +112,23 @@ it('stops asking for usage from a server that rejects the option, and estimates 
   expect(await metric(router, 'tokens_total', old.name, 'output')).toBe(40);
 });
 
+it('renames max_tokens for a model that asks for its successor, and remembers', async () => {
+  const refusal = replies(400, {
+    error: { message: "Unsupported: 'max_tokens'. Use 'max_completion_tokens' instead." },
+  });
+  const { reasoner } = await stage(router, {
+    reasoner: {
+      server: {
+        outputTokens: 20,
+        intercept: (intercepted) => 'max_tokens' in intercepted.body && refusal(intercepted),
+      },
+    },
+  });
+  for (let round = 0; round < 2; round++) expect((await call(user('hi', { max_tokens: 7 }))).errors).toEqual([]);
+  expect(reasoner.counters.requests).toBe(3);
+  expect(await metric(router, 'tokens_total', reasoner.name, 'output')).toBe(14);
+});
+
 it("passes on the caller's headers and query, and the backend's headers", async () => {
   const { only } = await stage(router, {
     only: { server: { intercept: replies(200, { choices: [] }, { 'x-request-id': 'r1', 'set-cookie': 'a=b' }) } },
