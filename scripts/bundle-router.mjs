@@ -1,4 +1,5 @@
 // A router's start is mostly spent finding and compiling some five hundred files, so its two commands are bundled.
+import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { transpileOptions } from './transpile.cjs';
@@ -10,7 +11,7 @@ const SHARED_WITH_MAIN = ['commander'];
 const OPTIONAL = ['@grpc/*', 'grpc-health-check', 'ioredis', '@opentelemetry/*', 'onnxruntime-node', '@huggingface/*'];
 const NOT_IN_A_ROUTER = /@kubernetes|^operator\/|^cli\/(train|eval|collect|datasets|simulate)\//;
 
-/** The code of one of the `BUNDLED` files, with all that it needs at the start. */
+/** The code of one of the `BUNDLED` files, with all that it needs at the start, after the stamp that `loadBundle` reads. */
 export function bundle(root, sourcefile) {
   const { outputFiles, metafile } = buildSync({
     ...transpileOptions,
@@ -22,9 +23,11 @@ export function bundle(root, sourcefile) {
     metafile: true,
     minifyWhitespace: true,
     lineLimit: 200,
+    alias: { undici: './scripts/router-undici.cjs' },
     external: [...SHARED_WITH_MAIN, ...OPTIONAL],
   });
   const stray = Object.keys(metafile.inputs).find((input) => NOT_IN_A_ROUTER.test(input));
   if (stray) throw new Error(`${sourcefile} reaches ${stray}, but a router must load no Kubernetes or training code`);
-  return outputFiles[0].text;
+  const { text } = outputFiles[0];
+  return `//${createHash('sha256').update(text).digest('hex')}\n${text}`;
 }

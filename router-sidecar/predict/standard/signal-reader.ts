@@ -14,10 +14,13 @@ export class SignalReader {
   readonly #signals = new Float64Array(SIGNAL_COUNT);
 
   constructor({ ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling, denseWeights }: SignalWeights) {
-    ngrams.forEach((ngram, at) => {
-      this.#rarities[ngram] = rarities[at];
-      this.#table.set(lexicalWeights.subarray(at * SIGNAL_COUNT, (at + 1) * SIGNAL_COUNT), ngram * SIGNAL_COUNT);
-    });
+    // Runs of consecutive n-grams are copied whole, since this is part of a router's start.
+    for (let start = 0, end = 1; start < ngrams.length; end++) {
+      if (ngrams[end] === ngrams[end - 1] + 1) continue;
+      this.#rarities.set(rarities.subarray(start, end), ngrams[start]);
+      this.#table.set(lexicalWeights.subarray(start * SIGNAL_COUNT, end * SIGNAL_COUNT), ngrams[start] * SIGNAL_COUNT);
+      start = end;
+    }
     this.#scales = lexicalScales;
     this.#shapeScaling = shapeScaling;
     this.#dense = denseWeights;
