@@ -34,7 +34,8 @@ export function parsePolicy(object: unknown): RoutingPolicy {
 
 export function parseObject<Schema extends z.ZodType>(kind: string, schema: Schema, object: unknown): z.output<Schema> {
   const subject = describeObject(kind, object);
-  const result = schema.safeParse(withoutNulls(object, subject), { reportInput: true });
+  // Compiling a schema costs more than it saves on a few objects.
+  const result = schema.safeParse(withoutNulls(object, subject), { reportInput: true, jitless: true });
   if (result.success) return result.data;
   const faults = describeIssues(schema, result.error.issues);
   throw new InputError(faults.map((fault) => `${subject}: ${fault}`).join('\n'));

@@ -23,7 +23,7 @@ export function bundle(root, sourcefile) {
     metafile: true,
     minifyWhitespace: true,
     lineLimit: 200,
-    alias: { undici: './scripts/router-undici.cjs' },
+    alias: { undici: './scripts/slim/undici.cjs', 'prom-client': './scripts/slim/prom-client.cjs' },
     external: [...SHARED_WITH_MAIN, ...OPTIONAL],
   });
   const stray = Object.keys(metafile.inputs).find((input) => NOT_IN_A_ROUTER.test(input));

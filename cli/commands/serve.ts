@@ -3,6 +3,7 @@ import { parseDuration } from '../../crds/duration';
 import { InputError } from '../../crds/input-error';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import { startRouter } from '../../router-sidecar/runtime/start-router';
+import { trimHeapGrowth } from '../../router-sidecar/runtime/trim-heap';
 import { addPrometheusFlags, addRedisFlags, prometheusOptionsFrom, redisOptionsFrom } from '../connection-options';
 import type { PrometheusFlags, RedisFlags } from '../connection-options';
 import { FileConfigSource } from '../file-config-source';
@@ -68,5 +69,6 @@ async function serve(flags: Flags): Promise<void> {
     );
   }
   source.watch((next) => router.apply(next.config, next.secrets));
+  trimHeapGrowth();
   logger.info({ ...router.ports, host: flags.host, policy: config.name, version: config.version }, 'listening');
 }

@@ -45,6 +45,8 @@ export function fitQuality(evidence: Float64Array, size: number, { source, offse
   const excess = (meanTarget(evidence) - offset) ** 2 - (CONTRADICTION ** 2 * GRADE_VARIANCE) / evidence[0];
   const interceptPrecision = GRADE_VARIANCE / Math.max(spread ** 2, excess);
   let slopePrecision = usualPrecision;
+  if (evidence.every((sum) => sum === 0))
+    return priorAlone({ intercept: offset, interceptPrecision, slopePrecision }, size);
   for (let round = 1; ; round++) {
     const prior = { intercept: offset, interceptPrecision, slopePrecision };
     const posterior = fitRidge(evidence, size, prior);
@@ -56,6 +58,16 @@ export function fitQuality(evidence: Float64Array, size: number, { source, offse
     if (settled || round === MAX_ROUNDS) return { prior, inverse, weights, usualPrecision };
     slopePrecision = suggestedPrecision;
   }
+}
+
+/** The fit with no evidence, in closed form. A starting router needs one for every backend. */
+function priorAlone(prior: Prior, size: number): Fit {
+  const inverse = new Float64Array((size * (size + 1)) / 2);
+  const weights = new Float64Array(size);
+  inverse[0] = 1 / prior.interceptPrecision;
+  for (let row = 1; row < size; row++) inverse[(row * (row + 3)) / 2] = 1 / prior.slopePrecision;
+  weights[0] = prior.intercept;
+  return { prior, inverse, weights, usualPrecision: prior.slopePrecision };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { Refusal } from '../core/refusal';
 import { ExpiringMap } from '../state/memory/expiring-map';
 import type { SharedState } from '../state/shared-state';
@@ -65,6 +65,7 @@ export class Seals {
   }
 }
 
+/** SHA-3 cannot be extended, so a key in front makes it a MAC. One call costs far less than an HMAC object. */
 function sealOf(body: Buffer, key: Buffer): Buffer {
-  return createHmac('sha256', key).update(body).digest().subarray(0, SEAL_BYTES);
+  return Buffer.from(hash('sha3-256', Buffer.concat([key, body]), 'hex').slice(0, 2 * SEAL_BYTES), 'hex');
 }

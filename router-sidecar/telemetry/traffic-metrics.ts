@@ -2,6 +2,7 @@
 import { Counter, Histogram, type Registry } from 'prom-client';
 import type { Failure } from '../core/decision';
 import type { Grade, Settlement } from '../core/observer';
+import { BackendCounter } from './backend-counter';
 
 const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
 const SHORT_SECONDS = [0.0001, 0.00025, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30];
@@ -10,7 +11,6 @@ const FAILURES = ['fault', 'busy', 'overflow', 'unsupported'];
 const SOURCES = ['score', 'thumb', 'judge'];
 
 export interface TrafficMetrics {
-  /** Starts new backends' counters at zero, so that a rate sees their first request, and drops those that left. */
   track(backends: string[]): void;
   settled(settlement: Settlement): void;
   attemptFailed(backend: string, failure: Failure): void;
@@ -21,21 +21,22 @@ export interface TrafficMetrics {
 }
 
 export function createTrafficMetrics(registry: Registry): TrafficMetrics {
-  const series: { metric: Counter | Histogram; extra: Record<string, string>[] }[] = [];
+  const counters: BackendCounter[] = [];
+  const backendHistograms: Histogram[] = [];
   const named = (name: string, help: string, labelNames: string[]): ConstructorParameters<typeof Counter>[0] => ({
     name: `signalbox_${name}`,
     help,
     labelNames,
     registers: [registry],
   });
-  const counter = (name: string, help: string, label?: string, values: string[] = []): Counter => {
-    const metric = new Counter(named(name, help, label ? ['backend', label] : ['backend']));
-    series.push({ metric, extra: label ? values.map((value) => ({ [label]: value })) : [{}] });
+  const counter = (name: string, help: string, label?: string, values: string[] = []): BackendCounter => {
+    const metric = new BackendCounter(registry, named(name, help, []), label ? { label, values } : undefined);
+    counters.push(metric);
     return metric;
   };
   const histogram = (name: string, help: string, labelNames: string[], buckets: number[]): Histogram => {
     const metric = new Histogram({ name: `signalbox_${name}`, help, labelNames, buckets, registers: [registry] });
-    if (labelNames.length > 0) series.push({ metric, extra: [{}] });
+    if (labelNames.length > 0) backendHistograms.push(metric);
     return metric;
   };
   const seconds = (name: string, help: string): Histogram => histogram(name, help, ['backend'], SECONDS);
@@ -68,11 +69,9 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
   let tracked: string[] = [];
   return {
     track(backends) {
-      for (const { metric, extra } of series) {
-        for (const labels of extra) {
-          for (const backend of tracked) if (!backends.includes(backend)) metric.remove({ backend, ...labels });
-          if (metric instanceof Counter) for (const backend of backends) metric.inc({ backend, ...labels }, 0);
-        }
+      for (const metric of counters) metric.track(backends);
+      for (const backend of tracked.filter((name) => !backends.includes(name))) {
+        for (const metric of backendHistograms) metric.remove({ backend });
       }
       tracked = backends;
     },
@@ -80,33 +79,33 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
     settled(settlement) {
       const { backend, result, usage, costUsd, forecast, shadow } = settlement;
       const labels = { backend };
-      requests.inc({ backend, result });
-      tokens.inc({ backend, direction: 'input' }, usage.inputTokens);
-      tokens.inc({ backend, direction: 'output' }, usage.outputTokens);
-      spend.inc({ backend, result }, costUsd);
-      baseline.inc(labels, settlement.baselineUsd);
+      requests.add(backend, 1, result);
+      tokens.add(backend, usage.inputTokens, 'input');
+      tokens.add(backend, usage.outputTokens, 'output');
+      spend.add(backend, costUsd, result);
+      baseline.add(backend, settlement.baselineUsd);
       predictedWait.observe(labels, forecast.waitSeconds);
       if (settlement.queuedSeconds > 0) queued.observe(labels, settlement.queuedSeconds);
       if (settlement.firstTokenSeconds !== undefined) firstToken.observe(labels, settlement.firstTokenSeconds);
       if (result === 'completed') {
         duration.observe(labels, settlement.durationSeconds);
-        predictedQuality.inc(labels, forecast.quality);
+        predictedQuality.add(backend, forecast.quality);
       }
       if (settlement.explored) {
-        explored.inc(labels);
-        explorationSpend.inc(labels, costUsd);
+        explored.add(backend, 1);
+        explorationSpend.add(backend, costUsd);
       }
       if (shadow) {
-        shadowRequests.inc({ backend: shadow.backend });
-        shadowSpend.inc({ backend: shadow.backend }, shadow.costUsd);
-        shadowQuality.inc({ backend: shadow.backend }, shadow.quality);
+        shadowRequests.add(shadow.backend, 1);
+        shadowSpend.add(shadow.backend, shadow.costUsd);
+        shadowQuality.add(shadow.backend, shadow.quality);
       }
     },
 
     graded({ backend, source, quality, predictedQuality: predicted }) {
-      feedback.inc({ backend, source });
-      gradedQuality.inc({ backend }, quality);
-      gradedPrediction.inc({ backend }, predicted);
+      feedback.add(backend, 1, source);
+      gradedQuality.add(backend, quality);
+      gradedPrediction.add(backend, predicted);
     },
 
     synced(succeeded, elapsed) {
@@ -114,7 +113,7 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
       syncTime.observe(elapsed);
     },
 
-    attemptFailed: (backend, { kind }) => failures.inc({ backend, kind }),
+    attemptFailed: (backend, { kind }) => failures.add(backend, 1, kind),
     decided: (elapsed) => decision.observe(elapsed),
     refused: (code) => refusals.inc({ code }),
   };

@@ -15,7 +15,7 @@ import { prepareWorkload } from './proxy/workload';
 
 const text = { type: 'string' } as const;
 const { values: flags } = parseArgs({
-  options: { data: text, peers: text, model: text, seconds: { ...text, default: '3' }, inside: { type: 'boolean' } },
+  options: { data: text, peers: text, model: text, seconds: { ...text, default: '5' }, inside: { type: 'boolean' } },
 });
 
 async function main(): Promise<void> {
@@ -33,7 +33,7 @@ async function main(): Promise<void> {
   ];
 
   await latencyAtRate({ port }, workload, 1000, 1);
-  const direct = await latencyAtRate({ port }, workload, FIXED_RATE, 4 * seconds);
+  const direct = await latencyAtRate({ port }, workload, FIXED_RATE, 3 * seconds);
   const results: Awaited<ReturnType<typeof measure>>[] = [];
   for (const subject of subjects) {
     results.push(await measure(subject, workload, seconds));

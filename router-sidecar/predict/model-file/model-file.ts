@@ -24,8 +24,7 @@ const bytesOf = (array: StoredArray): Buffer => Buffer.from(array.buffer, array.
 
 function isFinite(array: StoredArray): boolean {
   if (!array.constructor.name.startsWith('Float')) return true;
-  for (let at = 0; at < array.length; at++) if (!Number.isFinite(array[at])) return false;
-  return true;
+  return ![NaN, Infinity, -Infinity].some((value) => array.includes(value));
 }
 
 export function encodeModelFile({ stored, ...description }: ModelFile): Uint8Array {
@@ -92,7 +91,7 @@ function parseHeader(section: Buffer): ModelHeader {
   } catch {
     throw damaged('its header is not JSON');
   }
-  const parsed = headerSchema.safeParse(json);
+  const parsed = headerSchema.safeParse(json, { jitless: true });
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
   throw damaged(`${['header', ...path].join('.')}: ${message}`);

@@ -30,6 +30,7 @@ export class SignalReader {
   /** The result is overwritten by the next call. */
   read({ lexical, shape, sentence }: Features): Float64Array {
     const signals = this.#signals;
+    this.#prefetch(lexical.indices);
     const length = this.#sumNgrams(lexical);
     for (let signal = 0; signal < signals.length; signal++) {
       signals[signal] *= length > 0 ? this.#scales[signal] / length : 0;
@@ -37,6 +38,17 @@ export class SignalReader {
     shapeTerms(shape, this.#shapeScaling, this.#terms);
     if (sentence) this.#terms.set(sentence, 2 * shape.length);
     return addProduct(signals, this.#dense, this.#terms);
+  }
+
+  /** The table is seldom in the processor's cache. A short loop has many rows on their way at once, where a long one has few. */
+  #prefetch(indices: Uint32Array): void {
+    let sum = 0;
+    for (let at = 0; at < indices.length; at++) {
+      const ngram = indices[at] & 0xffff;
+      sum += this.#rarities[ngram] + this.#table[ngram << 4];
+    }
+    // Stored only so that the compiler keeps the reads.
+    this.#signals[0] = sum;
   }
 
   /** Written out, so that the sums stay in registers: twice as fast as a loop. Gives the weighted n-grams' length. */

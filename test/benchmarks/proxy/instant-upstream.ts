@@ -24,10 +24,10 @@ const body = JSON.stringify({
 const WHOLE = Buffer.from(head('application/json', `content-length: ${body.length}`) + body);
 const OPENING = head('text/event-stream', 'transfer-encoding: chunked') + delta({ role: 'assistant' });
 const TOKEN = delta({ content: ' word' });
+// LiteLLM ends a stream that repeats itself.
+const TOKENS = (TOKEN + delta({ content: ' words' })).repeat(EVENTS_PER_STREAM / 2);
 const stream = (usageChunk: string) =>
-  Buffer.from(
-    `${OPENING}${TOKEN.repeat(EVENTS_PER_STREAM)}${delta({}, 'stop')}${usageChunk}${frame('[DONE]')}0\r\n\r\n`,
-  );
+  Buffer.from(`${OPENING}${TOKENS}${delta({}, 'stop')}${usageChunk}${frame('[DONE]')}0\r\n\r\n`);
 const [STREAM, COUNTED_STREAM] = [stream(''), stream(chunk({ choices: [], usage }))];
 
 function answer(socket: Socket, request: string): void {

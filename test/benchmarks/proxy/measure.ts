@@ -30,14 +30,15 @@ async function start({ command, headers, env }: Subject) {
 
 export async function measure(subject: Subject, workload: Workload, seconds: number) {
   const { child, target } = await start(subject);
-  await saturate(target, workload, seconds);
+  // On one core the compiler competes with the load, and takes some seconds to finish.
+  await saturate(target, workload, 2 * seconds);
   const cpuBefore = cpuSeconds(child.pid);
   const rounds = [];
   for (let round = 0; round < 3; round++) rounds.push(await saturate(target, workload, seconds));
   const cpuMs = (1000 * (cpuSeconds(child.pid) - cpuBefore)) / rounds.reduce((sum, { requests }) => sum + requests, 0);
   const megabytes = residentMegabytes(child.pid);
-  await sleep(1000);
-  const latency = await latencyAtRate(target, workload, FIXED_RATE, 4 * seconds);
+  await sleep(3000);
+  const latency = await latencyAtRate(target, workload, FIXED_RATE, 3 * seconds);
 
   // A proxy that does not relay every event has no streaming figure.
   const relayed = await post(target, true)
@@ -46,7 +47,7 @@ export async function measure(subject: Subject, workload: Workload, seconds: num
   let eventsPerSecond: number | undefined;
   if (relayed.split(' word').length - 1 === EVENTS_PER_STREAM) {
     await saturate(target, workload, Math.ceil(seconds / 2), true);
-    eventsPerSecond = EVENTS_PER_STREAM * (await saturate(target, workload, 2 * seconds, true)).perSecond;
+    eventsPerSecond = EVENTS_PER_STREAM * (await saturate(target, workload, seconds, true)).perSecond;
   }
   await child.kill();
   return {
