@@ -5,6 +5,8 @@ import type { Claim } from '../state/store';
 
 /** A dead router's slots return after this long. A live one renews them. */
 export const SLOT_LEASE_MS = 10_000;
+/** With more free slots than this, a backend is nearly sure to be granted. */
+const AMPLE_SLOTS = 4;
 
 /** The right to send one request to a backend. */
 export interface Seat {
@@ -22,7 +24,7 @@ type Option = Pick<Seat, 'backend' | 'claims' | 'outputCap'>;
 
 export const leaseOf = (router: string, serial: number): string => `${router}:${serial}`;
 
-/** Takes a slot and reserves the spend, in one round trip to the store, or in none when there is nothing to take. */
+/** Takes a slot and reserves the spend, nearly always in one round trip to the store, and in none when there is nothing to take. */
 export class Seats {
   #serial = 0;
 
@@ -30,12 +32,24 @@ export class Seats {
 
   /** A seat at the first of the backends that has one. */
   take(plan: Plan, backends: Backend[]): Seat | Shortage | Promise<Seat | Shortage> {
+    const { link, degraded } = this.state;
+    const likely = backends.length > 1 && link.healthy && !degraded && backends[0].freeSlots > AMPLE_SLOTS;
+    // Pricing and sending every fallback costs more than a second round trip now and then.
+    const first = likely ? this.#option(plan, backends[0]) : undefined;
+    if (!first?.claims.length) return this.#takeAny(plan, backends);
+    return this.#acquire(plan, [first]).then((seat) =>
+      typeof seat === 'object' ? seat : this.#takeAny(plan, backends),
+    );
+  }
+
+  #takeAny(plan: Plan, backends: Backend[]): Seat | Shortage | Promise<Seat | Shortage> {
     const options = this.#options(plan, backends);
     if (options.length === 0) return 'spent';
     if (options[0].claims.length === 0) return this.#seat(options[0], ++this.#serial, false);
     const allowed = this.state.degraded ? options.filter((option) => this.#fitsOwnShare(option)) : options;
     if (allowed.length === 0) return this.#shortage(plan, options);
-    return this.state.link.healthy ? this.#acquire(plan, allowed) : this.#seat(allowed[0], ++this.#serial, false);
+    if (!this.state.link.healthy) return this.#seat(allowed[0], ++this.#serial, false);
+    return this.#acquire(plan, allowed).then((result) => result ?? this.#takeAny(plan, backends));
   }
 
   release({ serial, claims }: Pick<Seat, 'serial' | 'claims'>): void {
@@ -46,14 +60,12 @@ export class Seats {
 
   #options(plan: Plan, backends: Backend[]): Option[] {
     const { budget } = plan.policy;
-    const { clock, degraded, routers } = this.state;
     const options: Option[] = [];
     for (const backend of backends) {
-      const reservation = budget ? budget.reserve(plan, backend, clock.now(), degraded ? routers : 1) : {};
-      if (!reservation) continue;
-      const claims = reservation.claim ? [...backend.slotClaims, reservation.claim] : backend.slotClaims;
-      options.push({ backend, claims, outputCap: reservation.outputCap });
-      if (claims.length === 0) return options;
+      const option = this.#option(plan, backend);
+      if (!option) continue;
+      options.push(option);
+      if (option.claims.length === 0) return options;
     }
     // The router's own calls are optional, so they stop when the budget does. A routed request is only degraded.
     if (budget?.spec.whenSpent === 'Cheapest' && !(plan.request.internal && options.length === 0)) {
@@ -64,7 +76,17 @@ export class Seats {
     return options;
   }
 
-  async #acquire(plan: Plan, options: Option[]): Promise<Seat | Shortage> {
+  #option(plan: Plan, backend: Backend): Option | undefined {
+    const { budget } = plan.policy;
+    const { clock, degraded, routers } = this.state;
+    const reservation = budget ? budget.reserve(plan, backend, clock.now(), degraded ? routers : 1) : {};
+    if (!reservation) return undefined;
+    const claims = reservation.claim ? [...backend.slotClaims, reservation.claim] : backend.slotClaims;
+    return { backend, claims, outputCap: reservation.outputCap };
+  }
+
+  /** Undefined when the store did not answer. */
+  async #acquire(plan: Plan, options: Option[]): Promise<Seat | Shortage | undefined> {
     const { link, pools, router } = this.state;
     const serial = ++this.#serial;
     const claims = options.map((option) => option.claims);
@@ -73,10 +95,7 @@ export class Seats {
       // The store may yet grant it, and nobody would use it.
       for (const pool of new Set(claims.flat().map((claim) => claim.pool)))
         pools.release(leaseOf(router, serial), pool);
-      return this.take(
-        plan,
-        options.map(({ backend }) => backend),
-      );
+      return undefined;
     }
     const seat = grant.option < 0 ? undefined : this.#seat(options[grant.option], serial, true);
     pools.hear(grant.levels);

@@ -24,8 +24,13 @@ export const encodeBytes = (text: string): string => Buffer.from(text).toString(
 export function splitEvents(text: string): { events: string[]; rest: string } {
   const events: string[] = [];
   let start = 0;
-  EVENT_END.lastIndex = 0;
-  while (EVENT_END.test(text)) events.push(text.slice(start, (start = EVENT_END.lastIndex)));
+  if (text.includes('\r')) {
+    EVENT_END.lastIndex = 0;
+    while (EVENT_END.test(text)) events.push(text.slice(start, (start = EVENT_END.lastIndex)));
+  } else {
+    // Several times as fast as the pattern, and what nearly every server needs.
+    for (let end; (end = text.indexOf('\n\n', start)) >= 0;) events.push(text.slice(start, (start = end + 2)));
+  }
   return { events, rest: text.slice(start) };
 }
 
@@ -144,6 +149,6 @@ export class StreamReader {
 
   /** Safe on raw text: inside a JSON string the quotes would be escaped. */
   #withoutNullUsage(events: string): string {
-    return this.options.hideUsage ? events.replace(NULL_USAGE, '') : events;
+    return this.options.hideUsage && events.includes('usage') ? events.replace(NULL_USAGE, '') : events;
   }
 }

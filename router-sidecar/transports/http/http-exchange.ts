@@ -7,7 +7,10 @@ import { type ApiRoute, readContext, routeOf } from '../api-routes';
 import type { OpenRequests } from '../open-requests';
 import { Upload } from '../upload';
 
-/** One HTTP request and its reply. */
+/**
+ * One HTTP request and its reply. Routing and the last write each wait for the end of the event loop's turn. Under load
+ * that runs like work together, while its code and tables are in the processor's cache.
+ */
 export class HttpExchange implements ReplySink {
   readonly #cancellation = new Cancellation();
   readonly #upload = new Upload();
@@ -34,7 +37,7 @@ export class HttpExchange implements ReplySink {
       const caller = dispatcher.clientKeys.identify(request.headers) ?? request.socket.remoteAddress;
       const context = readContext(request.url ?? '', request.headers, caller);
       request.on('data', (chunk: Buffer) => this.#receive(chunk));
-      request.on('end', () => void this.#serve(context));
+      request.on('end', () => setImmediate(() => void this.#serve(context)));
     } catch (error) {
       this.#refuse(error);
     }
@@ -42,7 +45,8 @@ export class HttpExchange implements ReplySink {
 
   whole({ status, headers, body }: Reply): void {
     headers['content-length'] = String(Buffer.byteLength(body));
-    this.#writeHead(status, headers).end(body);
+    const response = this.#writeHead(status, headers);
+    setImmediate(() => response.end(body));
   }
 
   open(headers: Headers): void {
@@ -74,7 +78,7 @@ export class HttpExchange implements ReplySink {
   }
 
   async #serve(context: CallContext): Promise<void> {
-    if (this.response.headersSent) return;
+    if (this.response.headersSent || this.#cancellation.cancelled) return;
     const { dispatcher } = this;
     const route = this.#route;
     try {
