@@ -1,5 +1,5 @@
 // Signalbox beside a bare Node proxy and its peers, each on one core, against the same instant upstream.
-// usage: npm run bench -- --data DIR [--peers DIR] [--seconds N] [--model FILE]. Needs Linux, two cores and wrk.
+// usage: npm run bench -- --data DIR [--peers DIR] [--rounds N] [--model FILE]. Needs Linux, two cores and wrk.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -9,17 +9,16 @@ import { terminalTable } from '../../cli/report/table';
 import { freePort, startProcess, startRedis, stopAll } from '../harness';
 import { measureDecisions } from './proxy/decisions';
 import { latencyAtRate } from './proxy/load';
-import { FIXED_RATE, measure, megabytesWithOpenStreams, OPEN_STREAMS, startUpMs } from './proxy/measure';
+import { measure, megabytesWithOpenStreams, OPEN_STREAMS, startUpMs } from './proxy/measure';
 import { bareProxy, peers, signalbox } from './proxy/subjects';
 import { prepareWorkload } from './proxy/workload';
 
 const text = { type: 'string' } as const;
 const { values: flags } = parseArgs({
-  options: { data: text, peers: text, model: text, seconds: { ...text, default: '5' }, inside: { type: 'boolean' } },
+  options: { data: text, peers: text, model: text, rounds: { ...text, default: '9' }, inside: { type: 'boolean' } },
 });
 
 async function main(): Promise<void> {
-  const seconds = Number(flags.seconds);
   const workload = await prepareWorkload(flags.data!, flags.model && resolve(flags.model));
   const port = await freePort();
   const upstream = `http://127.0.0.1:${port}`;
@@ -33,19 +32,14 @@ async function main(): Promise<void> {
   ];
 
   await latencyAtRate({ port }, workload, 1000, 1);
-  const direct = await latencyAtRate({ port }, workload, FIXED_RATE, 3 * seconds);
-  const results: Awaited<ReturnType<typeof measure>>[] = [];
-  for (const subject of subjects) {
-    results.push(await measure(subject, workload, seconds));
-    console.error(JSON.stringify(results.at(-1)));
-  }
+  const results = await measure(subjects, { port }, workload, Number(flags.rounds));
   console.log(`${cpus()[0].model}, Node ${process.version}\n`);
   console.log(
     terminalTable({
       columns: ['Proxy', 'Requests/s', 'CPU ms each', 'Added p50 ms', 'Added p99 ms', 'Events/s', 'Resident MB'],
       rows: results.map((result) => [
         ...[result.name, fixed(result.perSecond, 0), fixed(result.cpuMs)],
-        ...[fixed(result.p50 - direct.p50, 2), fixed(result.p99 - direct.p99, 2)],
+        ...[fixed(result.p50, 2), fixed(result.p99, 2)],
         ...[fixed(result.eventsPerSecond, 0), fixed(result.megabytes, 0)],
       ]),
     }),

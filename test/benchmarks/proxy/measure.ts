@@ -9,7 +9,11 @@ import type { Workload } from './workload';
 
 /** The subject has this core to itself. The load, the upstream and Redis share core 0. */
 const SUBJECT_CORE = '1';
-export const FIXED_RATE = 50;
+/** On one core the compiler competes with the load, and takes some seconds to finish. */
+const WARM_UP_SECONDS = 8;
+const ROUND_SECONDS = 2;
+const DELAY_SECONDS = 15;
+const FIXED_RATE = 50;
 export const OPEN_STREAMS = 5000;
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -28,36 +32,63 @@ async function start({ command, headers, env }: Subject) {
   return { child, target };
 }
 
-export async function measure(subject: Subject, workload: Workload, seconds: number) {
-  const { child, target } = await start(subject);
-  // On one core the compiler competes with the load, and takes some seconds to finish.
-  await saturate(target, workload, 2 * seconds);
-  const cpuBefore = cpuSeconds(child.pid);
-  const rounds = [];
-  for (let round = 0; round < 3; round++) rounds.push(await saturate(target, workload, seconds));
-  const cpuMs = (1000 * (cpuSeconds(child.pid) - cpuBefore)) / rounds.reduce((sum, { requests }) => sum + requests, 0);
-  const megabytes = residentMegabytes(child.pid);
-  await sleep(3000);
-  const latency = await latencyAtRate(target, workload, FIXED_RATE, 3 * seconds);
+type Running = Awaited<ReturnType<typeof start>>;
 
-  // A proxy that does not relay every event has no streaming figure.
+/** One round of full load. It ends when the subject has worked off what the load left behind. */
+async function round({ child, target }: Running, workload: Workload, seconds: number, stream: boolean) {
+  const before = cpuSeconds(child.pid);
+  const { requests, perSecond } = await saturate(target, workload, seconds, stream);
+  const cpuMs = (1000 * (cpuSeconds(child.pid) - before)) / requests;
+  const megabytes = residentMegabytes(child.pid);
+  for (let last = -1; cpuSeconds(child.pid) - last > 0.02; await sleep(100)) last = cpuSeconds(child.pid);
+  return { perSecond, cpuMs, megabytes };
+}
+
+/** The subjects take turns, since a shared host's speed drifts by more than they differ. Gives each one's medians. */
+async function inTurns(subjects: Running[], workload: Workload, rounds: number, stream: boolean) {
+  const results = subjects.map((): Awaited<ReturnType<typeof round>>[] => []);
+  for (const subject of subjects) await round(subject, workload, WARM_UP_SECONDS, stream);
+  for (let turn = 0; turn < rounds; turn++) {
+    for (const [at, subject] of subjects.entries())
+      results[at].push(await round(subject, workload, ROUND_SECONDS, stream));
+  }
+  return results.map((own) => ({
+    perSecond: median(own.map(({ perSecond }) => perSecond)),
+    cpuMs: median(own.map(({ cpuMs }) => cpuMs)),
+    megabytes: median(own.map(({ megabytes }) => megabytes)),
+  }));
+}
+
+async function relaysEveryEvent({ target }: Running): Promise<boolean> {
   const relayed = await post(target, true)
     .then((reply) => reply.text())
     .catch(() => '');
-  let eventsPerSecond: number | undefined;
-  if (relayed.split(' word').length - 1 === EVENTS_PER_STREAM) {
-    await saturate(target, workload, Math.ceil(seconds / 2), true);
-    eventsPerSecond = EVENTS_PER_STREAM * (await saturate(target, workload, seconds, true)).perSecond;
-  }
-  await child.kill();
-  return {
-    name: subject.name,
-    perSecond: median(rounds.map(({ perSecond }) => perSecond)),
-    cpuMs,
-    megabytes,
-    ...latency,
-    eventsPerSecond,
-  };
+  return relayed.split(' word').length - 1 === EVENTS_PER_STREAM;
+}
+
+export async function measure(subjects: Subject[], upstream: Target, workload: Workload, rounds: number) {
+  const running: Running[] = [];
+  for (const subject of subjects) running.push(await start(subject));
+  const whole = await inTurns(running, workload, rounds, false);
+  const delays: Awaited<ReturnType<typeof addedDelay>>[] = [];
+  for (const { target } of running) delays.push(await addedDelay(target, upstream, workload));
+  const streaming: Running[] = [];
+  for (const subject of running) if (await relaysEveryEvent(subject)) streaming.push(subject);
+  const streamed = await inTurns(streaming, workload, rounds, true);
+  for (const { child } of running) await child.kill();
+  return subjects.map(({ name }, at) => {
+    const streams = streamed[streaming.indexOf(running[at])]?.perSecond;
+    return { name, ...whole[at], ...delays[at], eventsPerSecond: streams && EVENTS_PER_STREAM * streams };
+  });
+}
+
+/** Beside calls straight to the upstream, made over the same seconds. */
+async function addedDelay(target: Target, upstream: Target, workload: Workload) {
+  const [through, direct] = await Promise.all([
+    latencyAtRate(target, workload, FIXED_RATE, DELAY_SECONDS),
+    sleep(500 / FIXED_RATE).then(() => latencyAtRate(upstream, workload, FIXED_RATE, DELAY_SECONDS)),
+  ]);
+  return { p50: through.p50 - direct.p50, p99: through.p99 - direct.p99 };
 }
 
 export async function megabytesWithOpenStreams(subject: Subject, workload: Workload): Promise<number> {
