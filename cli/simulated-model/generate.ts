@@ -22,6 +22,8 @@ export function generate(response: ServerResponse, generation: Generation, optio
   let timer: NodeJS.Timeout | undefined;
 
   const step = (): void => {
+    // The close event comes later, and an answer that cannot be sent must not count as given.
+    if (response.socket?.destroyed) return;
     const now = performance.now();
     let events = '';
     for (; sent < tokens.length && dueAt(sent) <= now; sent++) if (stream) events += wording.token(tokens[sent]);
