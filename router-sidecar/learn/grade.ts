@@ -58,6 +58,7 @@ export function applyGrade(
   }
   if (ticket.flags & TEACHES && ticket.space === learner.space && policy.spec.learning.enabled) {
     learner.quality.learn(backend.index, ticket.inputs, quality - ticket.baseQuality, quality - ticket.quality);
+    if (policy.floor?.outOfReach) learner.quality.doubtNeglected(backend.index);
     if (grade.source === 'thumb') policy.thumbs?.learn(ticket.inputs, backend.index, quality - ticket.quality);
   }
   observer.graded?.({

@@ -11,6 +11,8 @@ const DRIFT_THRESHOLD = 4.5;
 const WEIGHT_AFTER_DRIFT = 2;
 const AGEING_INTERVAL = 1000;
 const AGEING_FACTOR = 0.8;
+/** Over this many grades, a backend with fewer than `neglected` keeps `factor` of its evidence, but `least` grades or more. */
+const SECOND_CHANCE = { interval: 100, neglected: 5, factor: 0.6, least: 30 };
 /** Moving the center means refitting every backend, so it moves in steps, on a grid that all routers share. */
 const CENTER_STEP = 0.02;
 
@@ -34,6 +36,7 @@ export class QualityModel {
   #center: Float64Array;
   #weights: Float64Array[] = [];
   #gradesSinceAgeing = 0;
+  #recentlyGraded: number[] = [];
 
   constructor(
     private readonly evidence: QualityEvidence[],
@@ -97,6 +100,20 @@ export class QualityModel {
     }
     grades.add(observation(inputs, residual, this.#scratch));
     if (grades.weight > 0.99 * QUALITY_MEMORY) this.#ageOthers();
+  }
+
+  /**
+   * Call it with each grade while the floor is out of reach. The backend that could reach it may have been written off
+   * by bad luck, and exploring a dear one on a share of a cheap one's spend would take too long to show that.
+   */
+  doubtNeglected(graded: number): void {
+    const { interval, neglected, factor, least } = SECOND_CHANCE;
+    if (this.#recentlyGraded.push(graded) < interval) return;
+    this.evidence.forEach(({ grades }, backend) => {
+      const recent = this.#recentlyGraded.filter((other) => other === backend).length;
+      if (recent < neglected && grades.weight > least) grades.shrinkTo(Math.max(least, factor * grades.weight));
+    });
+    this.#recentlyGraded = [];
   }
 
   /** A backend that gets no traffic must lose its evidence too, or it would never be tried again. */

@@ -70,6 +70,10 @@ export class QualityFloor {
     return this.#debt.values[1] > 0.9 * MAX_DEBT;
   }
 
+  get outOfReach(): boolean {
+    return (this.reachable ?? Infinity) < this.target;
+  }
+
   /** The average of the best predicted quality of recent requests, once there have been some. */
   get reachable(): number | undefined {
     const { values, weight } = this.#frontier;

@@ -43,6 +43,17 @@ describe('a quality floor', () => {
     expect(Math.abs(meanQuality(served.slice(1600)) - 0.7)).toBeLessThan(0.01);
   });
 
+  it('goes back to a dear backend that bad luck wrote off, when nothing else reaches the target', async () => {
+    const backends = { ...PAIR, cheap: { price: 0.1, expected: { quality: 0.7 } } };
+    const fleet = await TestFleet.start(backends, floor(0.8, { learning: { explorationShare: 0 } }));
+    for (let count = 0; count < 200; count++) {
+      await fleet.core.feedback((await fleet.core.decide(request({ pinned: 'dear' }))).id, { quality: 0.64 });
+    }
+    const served = await fleet.stream(1000, (backend) => (backend === 'dear' ? 0.9 : 0.7));
+    expect(shareOf(served.slice(10, 90), 'dear')).toBe(0);
+    expect(meanQuality(served.slice(700))).toBeGreaterThan(0.79);
+  });
+
   it('uses the cheapest backend when that is enough', async () => {
     const fleet = await TestFleet.start(PAIR, floor(0.4));
     expect(shareOf(await fleet.stream(50, () => undefined), 'cheap')).toBe(1);
