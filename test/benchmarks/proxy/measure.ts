@@ -78,7 +78,7 @@ export async function measure(subjects: Subject[], upstream: Target, workload: W
   for (const { child } of running) await child.kill();
   return subjects.map(({ name }, at) => {
     const streams = streamed[streaming.indexOf(running[at])]?.perSecond;
-    return { name, ...whole[at], ...delays[at], eventsPerSecond: streams && EVENTS_PER_STREAM * streams };
+    return { name, ...whole[at], ...delays[at], eventsPerSecond: streams ? EVENTS_PER_STREAM * streams : undefined };
   });
 }
 
