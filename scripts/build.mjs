@@ -1,4 +1,5 @@
 // Transpiles every TypeScript file into dist/. Types are checked separately, by `npm run typecheck`.
+import { Buffer } from 'node:buffer';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
