@@ -57,9 +57,10 @@ export function applyGrade(
     if (!policy.shadow) policy.floor?.graded(ticket.quality, quality);
   }
   if (ticket.flags & TEACHES && ticket.space === learner.space && policy.spec.learning.enabled) {
-    learner.quality.learn(backend.index, ticket.inputs, quality - ticket.baseQuality, quality - ticket.quality);
+    const surprise = quality - ticket.quality;
+    learner.quality.learn(backend.index, ticket.inputs, quality - ticket.baseQuality, surprise);
     if (policy.floor?.outOfReach) learner.quality.doubtNeglected(backend.index);
-    if (grade.source === 'thumb') policy.thumbs?.learn(ticket.inputs, backend.index, quality - ticket.quality);
+    if (grade.source === 'thumb') policy.thumbs?.learn(ticket.inputs, backend.index, surprise);
   }
   observer.graded?.({
     ...grade,

@@ -45,7 +45,7 @@ export class SignalReader {
     let sum = 0;
     for (let at = 0; at < indices.length; at++) {
       const ngram = indices[at] & 0xffff;
-      sum += this.#rarities[ngram] + this.#table[ngram << 4];
+      sum += this.#rarities[ngram] + this.#table[ngram * (16 satisfies typeof SIGNAL_COUNT)];
     }
     // Stored only so that the compiler keeps the reads.
     this.#signals[0] = sum;
