@@ -37,5 +37,5 @@ export default tseslint.config(
     plugins: { signalbox },
     rules: { 'signalbox/layers': 'error', 'signalbox/no-api-comparison': 'error' },
   },
-  { files: ['router-sidecar/dispatch/dialects/**'], rules: { 'signalbox/no-api-comparison': 'off' } },
+  { files: ['router-sidecar/apis/**'], rules: { 'signalbox/no-api-comparison': 'off' } },
 );

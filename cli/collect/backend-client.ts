@@ -6,9 +6,9 @@ import { messageOf } from '../../errors/input-error';
 import { costUsd } from '../../crds/price';
 import type { BackendConfig } from '../../crds/router-config';
 import type { Usage } from '../../router-sidecar/values/decision';
-import { textOf } from '../../router-sidecar/dispatch/dialects/conversation';
-import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
-import { arrayOf, countOf, type JsonObject, objectOf, parseObject } from '../../router-sidecar/dispatch/json/value';
+import { textOf } from '../../router-sidecar/apis/conversation';
+import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
+import { arrayOf, countOf, type JsonObject, objectOf, parseObject } from '../../router-sidecar/apis/json/value';
 import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
 import {
   faultOf,
@@ -16,7 +16,7 @@ import {
   redact,
   type UpstreamError,
   wantsCapRenamed,
-} from '../../router-sidecar/dispatch/upstream-error';
+} from '../../router-sidecar/apis/upstream-error';
 import { SpendCap } from './spend-cap';
 
 /** A judgement: pauses that add up to under 2 s ride out a blip, and a later run takes up what still failed. */

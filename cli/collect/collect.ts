@@ -1,5 +1,5 @@
 // Asks every backend every question that is not yet answered, and grades the answers.
-import { adaptMessages } from '../../router-sidecar/dispatch/adapt-prompt';
+import { adaptMessages } from '../../router-sidecar/apis/adapt-prompt';
 import type { Encoder } from '../../predictors/encoders/encoder';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { type BackendClient, CallFailed } from './backend-client';

@@ -1,8 +1,8 @@
 import { InputError } from '../../errors/input-error';
 import { denseFeatures } from '../../predictors/encoders/dense';
 import type { Encoder } from '../../predictors/encoders/encoder';
-import { adaptMessages } from '../../router-sidecar/dispatch/adapt-prompt';
-import { judgeBody, parseVerdict } from '../../router-sidecar/learn/judge-prompt';
+import { adaptMessages } from '../../router-sidecar/apis/adapt-prompt';
+import { judgeBody, parseVerdict } from '../../router-sidecar/quality/judge/judge-prompt';
 import { dot } from '../../predictors/numerics/vectors';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { turnsOf } from '../datasets/whole-request';

@@ -2,7 +2,7 @@
 import { appendFileSync, closeSync, createReadStream, existsSync, fsyncSync, openSync, renameSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { InputError } from '../../errors/input-error';
-import { objectOf, parseObject } from '../../router-sidecar/dispatch/json/value';
+import { objectOf, parseObject } from '../../router-sidecar/apis/json/value';
 import type { ModelOutcome } from '../../predictors/training/dataset';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { DATASET_FORMAT } from '../datasets/row-identity';

@@ -1,5 +1,5 @@
 // Mean negative log-likelihood for each token, from the log-probabilities that a server returns.
-import { arrayOf, type JsonObject, objectOf } from '../../router-sidecar/dispatch/json/value';
+import { arrayOf, type JsonObject, objectOf } from '../../router-sidecar/apis/json/value';
 import { mean } from '../../predictors/numerics/vectors';
 
 /** Of the model's own answer to a chat request with `logprobs`, as TensorOpera measures it. */

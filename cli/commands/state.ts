@@ -10,8 +10,8 @@ import {
   readAll,
   sampleSize,
   writeAll,
-} from '../../router-sidecar/learn/auditions/archive';
-import { describeRecords } from '../../router-sidecar/learn/describe-state';
+} from '../../router-sidecar/quality/sample/archive';
+import { describeRecords } from '../../router-sidecar/quality/feedback/describe-state';
 import { policyPrefix } from '../../router-sidecar/state/keys';
 import { readEviction } from '../../router-sidecar/state/redis/eviction';
 import { createRedisStore, type RedisStore } from '../../router-sidecar/state/redis/redis-store';

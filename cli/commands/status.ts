@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { Agent, request } from 'undici';
 import { InputError, messageOf } from '../../errors/input-error';
-import { parseObject } from '../../router-sidecar/dispatch/json/value';
+import { parseObject } from '../../router-sidecar/apis/json/value';
 import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
 import { printable, terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { answersOf, outageOf, titleOf } from '../../router-sidecar/telemetry/status-page/answers';

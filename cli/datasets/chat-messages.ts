@@ -1,7 +1,7 @@
 // Conversations as files hold them, made into the messages of a chat completion.
 import { InputError } from '../../errors/input-error';
-import { textOf } from '../../router-sidecar/dispatch/dialects/conversation';
-import { isObject, type JsonObject, objectOf } from '../../router-sidecar/dispatch/json/value';
+import { textOf } from '../../router-sidecar/apis/conversation';
+import { isObject, type JsonObject, objectOf } from '../../router-sidecar/apis/json/value';
 import { badCell } from './cells';
 import { embedded } from './embedded';
 

@@ -1,5 +1,5 @@
 // Joins what several rows say of one prompt, and fills in the token counts that none of them gives.
-import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
+import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
 import type { Example, ModelOutcome, Preference } from '../../predictors/training/dataset';
 import type { Measures, ModelMeasures } from './measures';
 import type { ModelNames } from './model-names';

@@ -1,6 +1,6 @@
 // LiteLLM states prices for one token: in its list, model_prices_and_context_window.json, and in a proxy's config.
 import type { Price } from '../../crds/schema/backend';
-import { type JsonObject, objectOf, parseObject } from '../../router-sidecar/dispatch/json/value';
+import { type JsonObject, objectOf, parseObject } from '../../router-sidecar/apis/json/value';
 
 const OPTIONAL_PRICES = {
   cachedInputPerMillionTokens: 'cache_read_input_token_cost',

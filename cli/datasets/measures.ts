@@ -1,6 +1,6 @@
 // What one row says of one model.
-import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
-import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
+import { isObject } from '../../router-sidecar/apis/json/value';
 import { parseMeasure, parseTokens } from './cells';
 import type { ModelOutcome } from '../../predictors/training/dataset';
 import { type Fields, splitFields } from './fields';

@@ -1,6 +1,6 @@
 // The results in a row that names its models in its values: the nested, long and pairwise layouts.
 import { InputError } from '../../errors/input-error';
-import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { isObject } from '../../router-sidecar/apis/json/value';
 import { badCell, isAbsent, parseName } from './cells';
 import { embedded } from './embedded';
 import type { Observation } from './example-drafts';

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors/input-error';
 import type { Price } from '../../crds/schema/backend';
-import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { isObject } from '../../router-sidecar/apis/json/value';
 import { parseDocuments } from '../input/parse-documents';
 import { displayName } from '../input/read-bytes';
 import { readWholeText } from '../input/read-text';

@@ -1,7 +1,7 @@
 // Tells a data file's format from its content, and streams its rows.
 import { InputError } from '../../errors/input-error';
 import { JsonSplitter, type Located } from '../input/json-splitter';
-import { isObject, objectOf } from '../../router-sidecar/dispatch/json/value';
+import { isObject, objectOf } from '../../router-sidecar/apis/json/value';
 import { displayName, prepend } from '../input/read-bytes';
 import { readText } from '../input/read-text';
 import { fieldNamed, namesPrompt } from './fields';

@@ -1,12 +1,12 @@
 // Everything that a row asks, as one chat completion, from however many columns hold it.
 import { InputError } from '../../errors/input-error';
 import { routedText, type Said } from '../../predictors/routed-text';
-import { readConversation, readOptions, textOf } from '../../router-sidecar/dispatch/dialects/conversation';
-import { messagesRequest } from '../../router-sidecar/dispatch/dialects/messages/request';
-import { responsesRequest } from '../../router-sidecar/dispatch/dialects/responses/request';
-import { estimateTokens } from '../../router-sidecar/dispatch/estimate-tokens';
-import { arrayOf, isObject, type JsonObject, objectOf } from '../../router-sidecar/dispatch/json/value';
-import { Untranslatable } from '../../router-sidecar/dispatch/translate/translation';
+import { readConversation, readOptions, textOf } from '../../router-sidecar/apis/conversation';
+import { messagesRequest } from '../../router-sidecar/apis/messages/request';
+import { responsesRequest } from '../../router-sidecar/apis/responses/request';
+import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
+import { arrayOf, isObject, type JsonObject, objectOf } from '../../router-sidecar/apis/json/value';
+import { Untranslatable } from '../../router-sidecar/apis/translate/translation';
 import { Refusal } from '../../router-sidecar/values/refusal';
 import { badCell, isAbsent } from './cells';
 import { chatInCell, chatMessages, isChat } from './chat-messages';

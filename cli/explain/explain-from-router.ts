@@ -1,7 +1,7 @@
 import { Agent, request } from 'undici';
 import { InputError, messageOf } from '../../errors/input-error';
 import type { Explanation } from '../../router-sidecar/routing/routing-core';
-import { objectOf, parseObject, stringOf } from '../../router-sidecar/dispatch/json/value';
+import { objectOf, parseObject, stringOf } from '../../router-sidecar/apis/json/value';
 import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
 
 export const KEY_VARIABLE = 'SIGNALBOX_API_KEY';

@@ -1,6 +1,6 @@
 // What a model server says of its models. Beyond the list itself, each engine has its own words.
 import type { Engine } from '../../crds/schema/backend';
-import { arrayOf, countOf, type JsonObject, objectOf, stringOf } from '../../router-sidecar/dispatch/json/value';
+import { arrayOf, countOf, type JsonObject, objectOf, stringOf } from '../../router-sidecar/apis/json/value';
 import { litellmPrice } from '../datasets/litellm-prices';
 import type { Candidate, Note } from './candidate';
 

@@ -1,6 +1,6 @@
 import type { Price } from '../../crds/schema/backend';
 import { InputError } from '../../errors/input-error';
-import { countOf } from '../../router-sidecar/dispatch/json/value';
+import { countOf } from '../../router-sidecar/apis/json/value';
 import { parseDollars } from '../datasets/cells';
 import { litellmList } from '../datasets/litellm-prices';
 import { parsePrices } from '../datasets/read-prices';

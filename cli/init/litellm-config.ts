@@ -1,14 +1,7 @@
 // Reads a LiteLLM proxy's config.yaml. Notes name its settings and never show their values, any of which may be a key.
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../errors/input-error';
-import {
-  arrayOf,
-  countOf,
-  isObject,
-  type JsonObject,
-  objectOf,
-  stringOf,
-} from '../../router-sidecar/dispatch/json/value';
+import { arrayOf, countOf, isObject, type JsonObject, objectOf, stringOf } from '../../router-sidecar/apis/json/value';
 import { litellmPrice } from '../datasets/litellm-prices';
 import { parseDocuments } from '../input/parse-documents';
 import { displayName } from '../input/read-bytes';

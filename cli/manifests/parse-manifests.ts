@@ -2,7 +2,7 @@ import { InputError } from '../../errors/input-error';
 import { closestSpelling } from '../../crds/manifest-spelling';
 import { API_VERSION, GROUP, type LLMBackend, type Metadata, type RoutingPolicy } from '../../crds/resources';
 import { describeObject, parseBackend, parsePolicy } from '../../crds/validate';
-import { isObject } from '../../router-sidecar/dispatch/json/value';
+import { isObject } from '../../router-sidecar/apis/json/value';
 import { parseDocuments } from '../input/parse-documents';
 import { type EndpointSlice, parseEndpointSlice, parseSecret, parseService } from './core-objects';
 import type { Secret, Service } from './core-objects';

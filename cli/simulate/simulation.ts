@@ -2,14 +2,14 @@ import { objectiveOf } from '../../crds/presets';
 import { costUsd } from '../../crds/price';
 import { type Random, seededRandom, shuffled } from '../../predictors/numerics/random';
 import type { Example } from '../../predictors/training/dataset';
-import { runStudy } from '../../router-sidecar/learn/auditions/run-study';
+import { runTraining } from '../../router-sidecar/quality/fit/run-training';
 import { createRoutingCore } from '../../router-sidecar/routing/create-core';
 import type { RoutingCore } from '../../router-sidecar/routing/routing-core';
 import { referenceOf } from '../../router-sidecar/select/objectives/quality-floor/reference';
 import { MemoryStore } from '../../router-sidecar/state/memory/memory-store';
 import type { Store } from '../../router-sidecar/state/store';
 import type { Decision, Outcome, Usage } from '../../router-sidecar/values/decision';
-import type { Errand } from '../../router-sidecar/values/errand';
+import type { BackgroundRequest } from '../../router-sidecar/values/background-request';
 import { Refusal } from '../../router-sidecar/values/refusal';
 import type { Cancellation, RouteRequest } from '../../router-sidecar/values/request';
 import { VirtualClock } from '../../router-sidecar/values/virtual-clock';
@@ -72,14 +72,16 @@ class Simulation {
 
   #startRouter(store: Store, random: Random): RoutingCore {
     const { phases, requests } = this.#result;
-    const studied = (): void => {
+    const trained = (): void => {
       const phase = core.status().teaching?.phase;
       if (phase && phase !== phases.at(-1)?.phase)
         phases.push({ phase, from: phases.length > 0 ? requests.length : 0 });
     };
     const ask = async (backend: string, body: Record<string, unknown>): Promise<unknown> => {
-      const errand = this.#question(body);
-      const { answer } = await errand.run(await core.decide({ ...errand.request, pinned: backend, internal: true }));
+      const background = this.#question(body);
+      const { answer } = await background.run(
+        await core.decide({ ...background.request, pinned: backend, internal: true }),
+      );
       return { choices: [{ message: { content: answer } }] };
     };
     const core: RoutingCore = createRoutingCore({
@@ -87,9 +89,9 @@ class Simulation {
       random,
       store,
       ask,
-      courier: { replay: (request) => this.#replay(request), question: (_, body) => this.#question(body) },
-      study: async (job) => runStudy(job),
-      observer: { studied },
+      caller: { replay: (request) => this.#replay(request), question: (_, body) => this.#question(body) },
+      train: async (job) => runTraining(job),
+      observer: { trained },
     });
     return core;
   }
@@ -129,9 +131,9 @@ class Simulation {
     if (getsFeedback) await router.feedback(decision.id, { quality }).catch(() => undefined);
   }
 
-  #replay(request: RouteRequest): Errand {
+  #replay(request: RouteRequest): BackgroundRequest {
     const index = request.source!.body.index as number;
-    const run: Errand['run'] = async (decision, cancellation) => {
+    const run: BackgroundRequest['run'] = async (decision, cancellation) => {
       const { outcome, usd } = await this.#answer(decision, index, cancellation);
       this.#result.requests[index].learningUsd += usd;
       return outcome;

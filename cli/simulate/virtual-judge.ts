@@ -1,6 +1,6 @@
 // A simulated judge. It knows each answer's recorded grade, and gives it away only in a reply that is paid for.
 import type { Random } from '../../predictors/numerics/random';
-import { JUDGE_TOKENS } from '../../router-sidecar/learn/teaching/evidence';
+import { JUDGE_TOKENS } from '../../router-sidecar/quality/fit/evidence';
 import type { Usage } from '../../router-sidecar/values/decision';
 
 /** For the one grade that a judge gives without auditions. */

@@ -1,5 +1,5 @@
 import type { Example, ModelOutcome } from '../../predictors/training/dataset';
-import { parseObject } from '../../router-sidecar/dispatch/json/value';
+import { parseObject } from '../../router-sidecar/apis/json/value';
 import type { RequestBody, SimulatedModelOptions } from './options';
 
 export interface Answer {

@@ -1,11 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { Answer } from './answer';
-import type { Wording } from './dialects/dialect';
+import type { Adaptation } from './dialects/dialect';
 import type { SimulatedModelOptions } from './options';
 
 export interface Generation {
   answer: Answer;
-  wording: Wording;
+  wording: Adaptation;
   stream: boolean;
   /** Called just before the last bytes go out, so that whoever reads them finds the counters up to date. */
   finishing(): void;

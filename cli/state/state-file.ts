@@ -1,7 +1,7 @@
 // The file that `signalbox state export` writes. Its keys leave out the policy, so that it can be imported into another.
 import * as z from 'zod';
 import { InputError } from '../../errors/input-error';
-import { ARCHIVE_LISTS, type ArchiveList, isWhole } from '../../router-sidecar/learn/auditions/archive';
+import { ARCHIVE_LISTS, type ArchiveList, isWhole } from '../../router-sidecar/quality/sample/archive';
 import { STATE_FORMAT } from '../../router-sidecar/state/keys';
 import { isSound } from '../../router-sidecar/state/shared-record';
 

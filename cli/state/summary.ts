@@ -1,5 +1,5 @@
-import { sampleSize } from '../../router-sidecar/learn/auditions/archive';
-import { describeRecords, type RecordDescription } from '../../router-sidecar/learn/describe-state';
+import { sampleSize } from '../../router-sidecar/quality/sample/archive';
+import { describeRecords, type RecordDescription } from '../../router-sidecar/quality/feedback/describe-state';
 import { type Eviction, EVICTION_UNKNOWN, evictionWarning } from '../../router-sidecar/state/redis/eviction';
 import {
   accountOf,

@@ -1,7 +1,7 @@
 // MixLLM's predictor. Departures from the paper: tags come from an LLM, the data's first tag or k-means, in place of
 // InsTag. Each tree sees at most MAX_ROWS_PER_TREE rows. Forests are not regrown online: feedback trains a linear
 // correction on top. Its thumbs network has a last layer for each backend, so that backends can come and go, and eq. 15
-// adds at most 0.3 to a score. In router-sidecar/, see learn/thumbs/ for eq. 15–22, learn/ridge.ts for eq. 14,
+// adds at most 0.3 to a score. In router-sidecar/, see quality/feedback/thumbs/ for eq. 15–22, quality/feedback/ridge.ts for eq. 14,
 // select/bonus.ts for eq. 9 and select/waits.ts for eq. 10.
 import { growForest, MAX_ROWS_PER_TREE } from '../numerics/grow-forest';
 import { restoreTagProjection } from '../papers/embedding';

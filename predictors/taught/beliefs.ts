@@ -2,9 +2,9 @@
 import { columnMoments } from '../standard/column-moments';
 import type { Belief } from './linear-posterior';
 
-const UNKNOWN_LEAD: Belief = [-0.1, 0.4];
+const UNKNOWN_DIFFERENCE: Belief = [-0.1, 0.4];
 const UNKNOWN_GRADE: Belief = [0.7, 0.4];
-/** How far a trained model's average lead is taken to be from the truth. Grades soon overrule one trained on other traffic. */
+/** How far a trained model's average paired difference is taken to be from the truth. Grades soon overrule one trained on other traffic. */
 const TRAINED_SPREAD = 0.025;
 const TRAINED_SLOPE: Belief = [0.9, 0.25];
 /** Ridge regression understates its target, and on few rows it can do so many times over. */
@@ -25,11 +25,15 @@ const LEAST_LENGTH_SPREAD = 0.25;
 const LEAST_SIGNAL_SPREAD = 0.01;
 
 /** Follows `leadInputs`. `lead` is the plain average of the grades, and `trainedLead` that of a trained model. */
-export function leadBeliefs(inputs: number[][], lead: number, trainedLead: number | undefined): Belief[] {
+export function differenceBeliefs(
+  inputs: number[][],
+  difference: number,
+  trainedDifference: number | undefined,
+): Belief[] {
   const [, pooled = 0, own = 0, , size = 0, length = 0] = columnMoments(inputs).spreads;
   // Beside a trained model, the other inputs hold only what it missed.
-  const trust = trainedLead === undefined ? 1 : 0.25;
-  const lag = Math.max(0, -lead) || 0;
+  const trust = trainedDifference === undefined ? 1 : 0.25;
+  const lag = Math.max(0, -difference) || 0;
   const doubt = LEAST_EFFECT_SPREAD + EFFECT_SPREAD * lag;
   const signal = (share: number, spread: number): Belief => [
     share * trust * SIGNAL_SLOPE,
@@ -40,7 +44,7 @@ export function leadBeliefs(inputs: number[][], lead: number, trainedLead: numbe
     return [(-share * trust * LENGTH_EFFECT * lag) / unit, doubt / unit];
   };
   return [
-    trainedLead === undefined ? UNKNOWN_LEAD : [trainedLead, TRAINED_SPREAD],
+    trainedDifference === undefined ? UNKNOWN_DIFFERENCE : [trainedDifference, TRAINED_SPREAD],
     signal(1, pooled),
     signal(0.5, own),
     [0, LEVEL_SPREAD],

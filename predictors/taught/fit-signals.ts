@@ -3,7 +3,7 @@ import { fitDualRidge, multiplySparse, TARGET_BLOCK } from '../numerics/dual-rid
 import { mixBits, seededRandom } from '../numerics/random';
 import { addScaled } from '../numerics/vectors';
 import { designOf, designRow } from './design';
-import { leadsOf, meanOfKnown, priorLeadsOf } from './leads';
+import { differencesOf, meanOfKnown, priorDifferencesOf } from './paired-differences';
 import { BUCKETS, readSketch, sketchHash } from './sketch';
 import { type Column, MOST_SIGNALS, type Sample, SHARED_SIGNALS, type Signals } from './taught-model';
 
@@ -59,7 +59,8 @@ export function fitSignals(sample: Sample, focus: Column[]): FittedSignals {
 function targetColumns(sample: Sample, focus: Column[], owners: Column[]): Float64Array[] {
   const { reference } = sample;
   const gradeOf = ({ quality, priorQuality }: Column): Float64Array => unexplained(quality, priorQuality);
-  const leadOf = (column: Column): Float64Array => unexplained(leadsOf(column, sample), priorLeadsOf(column, sample));
+  const differenceOf = (column: Column): Float64Array =>
+    unexplained(differencesOf(column, sample), priorDifferencesOf(column, sample));
   const lengthOf = ({ outputTokens, priorTokens }: Column): Float64Array => {
     const usual = meanOfKnown(outputTokens) || 1;
     // Twice the root of a ratio moves as the ratio does near 1, and tames the longest answers.
@@ -70,10 +71,10 @@ function targetColumns(sample: Sample, focus: Column[], owners: Column[]): Float
     reference.quality.map((_, row) => meanOfKnown(columns.map((column) => column[row])));
   return [
     pooled([reference, ...focus].map(gradeOf)),
-    pooled(focus.map(leadOf)),
+    pooled(focus.map(differenceOf)),
     lengthOf(reference),
     pooled(focus.map(lengthOf)),
-    ...owners.map(leadOf),
+    ...owners.map(differenceOf),
   ];
 }
 

@@ -1,21 +1,23 @@
 // The second stage's arithmetic, which fitting and serving must do alike.
 import { clamp } from '../numerics/vectors';
-import { type Head, LEVEL, OTHERS_LENGTH, POOLED_LEAD, type Reading, REFERENCE_LENGTH } from './taught-model';
+import { type Head, LEVEL, OTHERS_LENGTH, POOLED_DIFFERENCE, type Reading, REFERENCE_LENGTH } from './taught-model';
 
 /** A prompt far longer or shorter than those of the sample is treated as merely unusual. */
 const LOG_INPUT_LIMIT = 2;
 /** As shares of a backend's mean length. */
 const LENGTH_RANGE = [0.1, 10];
 
-export const LEAD_INPUTS = 7;
+export const DIFFERENCE_INPUTS = 7;
 export const LENGTH_INPUTS = 5;
 
-export type HeadShape = Omit<Head, 'leadWeights' | 'lengthWeights'>;
+export type HeadShape = Omit<Head, 'differenceWeights' | 'lengthWeights'>;
 
-export function leadInputs(head: HeadShape, { signals, inputTokens, priorLead }: Reading): number[] {
+export function differenceInputs(head: HeadShape, { signals, inputTokens, priorDifference }: Reading): number[] {
   const { usualPrior, signal } = head;
-  const prior = usualPrior ? (Number.isNaN(priorLead) ? usualPrior.lead : priorLead) - usualPrior.lead : 0;
-  const pooled = signals[POOLED_LEAD];
+  const prior = usualPrior
+    ? (Number.isNaN(priorDifference) ? usualPrior.difference : priorDifference) - usualPrior.difference
+    : 0;
+  const pooled = signals[POOLED_DIFFERENCE];
   return [
     1,
     pooled,
@@ -32,8 +34,8 @@ export function lengthInputs(head: HeadShape, { signals, inputTokens, priorToken
   return [1, signals[REFERENCE_LENGTH], signals[OTHERS_LENGTH], sizeOf(head, inputTokens), prior];
 }
 
-export function predictLead(head: Head, reading: Reading): number {
-  return weighted(head.leadWeights, leadInputs(head, reading));
+export function predictDifference(head: Head, reading: Reading): number {
+  return weighted(head.differenceWeights, differenceInputs(head, reading));
 }
 
 export function predictTokens(head: Head, reading: Reading): number {

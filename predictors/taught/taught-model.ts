@@ -1,6 +1,6 @@
 // The default predictor's two stages, for a small sample with missing cells. Ridge regression turns a prompt into a few
 // signals, and each backend's heads turn those into its length and its lead: its grade less the reference's. A
-// prompt's difficulty cancels out of a lead, which is what lets a few hundred rows suffice.
+// prompt's difficulty cancels out of a paired difference, which is what lets a few hundred rows suffice.
 
 /** One backend's cells, with NaN where there is none. The priors are a trained model's predictions. */
 export interface Column {
@@ -21,7 +21,7 @@ export interface Sample {
 
 /** The signals that all backends share. Those of `Signals.owners` follow. */
 export const LEVEL = 0;
-export const POOLED_LEAD = 1;
+export const POOLED_DIFFERENCE = 1;
 export const REFERENCE_LENGTH = 2;
 export const OTHERS_LENGTH = 3;
 export const SHARED_SIGNALS = 4;
@@ -36,7 +36,7 @@ export interface Design {
 }
 
 export interface Signals extends Design {
-  /** The keys of the backends whose lead has a signal of its own. */
+  /** The keys of the backends whose paired difference has a signal of its own. */
   owners: string[];
   /** A row for each bucket and then each dense term, in units of `scales`. */
   weights: Int16Array;
@@ -47,19 +47,19 @@ export interface Head {
   key: string;
   /** The position of its own signal, or that of the pooled one. */
   signal: number;
-  /** For the reference, whose lead is 0, these give its grade. */
-  leadWeights: number[];
+  /** For the reference, whose paired difference is 0, these give its grade. */
+  differenceWeights: number[];
   lengthWeights: number[];
   meanTokens: number;
   meanLogInput: number;
   /** What stands in when the trained model says nothing of a prompt. Absent for a backend that it does not know. */
-  usualPrior?: { lead: number; tokens: number };
+  usualPrior?: { difference: number; tokens: number };
 }
 
 /** What the heads read of one prompt. The priors are NaN without a trained model. */
 export interface Reading {
   signals: ArrayLike<number>;
   inputTokens: number;
-  priorLead: number;
+  priorDifference: number;
   priorTokens: number;
 }

@@ -1,12 +1,12 @@
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Random } from '../../predictors/numerics/random';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { Shortage } from '../ledger/grants';
 import { type Ledger, NO_CHARGE, type Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
-import type { Course, Itinerary } from './itinerary';
+import type { AdmissionPlan, RetryState } from './retry-state';
 import { SpareSeats } from './spare-seats';
 import { cancelled, WaitingRoom } from './waiting-room';
 
@@ -20,12 +20,12 @@ const LOYAL_SHARE = 0.5;
 const HANDED_ON_WITHIN_MS = 250;
 
 /** A reservation, with the plan that it was made under. */
-export interface Seat<Plan extends Course = Course> {
+export interface PlannedReservation<Plan extends AdmissionPlan = AdmissionPlan> {
   plan: Plan;
   reservation: Reservation;
 }
 
-/** Finds a request a seat, queueing it if it must. */
+/** Finds a request a reservation, queueing it if it must. */
 export class Admission {
   readonly spare: SpareSeats;
   readonly #room: WaitingRoom;
@@ -43,7 +43,7 @@ export class Admission {
     };
   }
 
-  configure(latency: PolicySpec['latency'], targets: Target[]): void {
+  configure(latency: PolicySpec['latency'], targets: Backend[]): void {
     this.#limits = latency;
     this.#room.configure(latency.maxQueued, targets);
     this.wake();
@@ -54,25 +54,26 @@ export class Admission {
   }
 
   /** Rejects with a `Refusal`. */
-  async admit<Plan extends Course>(
-    itinerary: Itinerary<Plan>,
+  async admit<Plan extends AdmissionPlan>(
+    retryState: RetryState<Plan>,
     maxWaitMs: number,
     cancellation?: Cancellation,
-  ): Promise<Seat<Plan>> {
+  ): Promise<PlannedReservation<Plan>> {
     const { clock } = this.state;
-    const { deadline } = itinerary;
+    const { deadline } = retryState;
     const waitUntil = Math.min(clock.now() + maxWaitMs, deadline);
     for (;;) {
       const now = clock.now();
       if (cancellation?.cancelled) throw cancelled();
       if (now >= deadline) throw pastDeadline();
-      const plan = itinerary.plan();
-      const choices = itinerary.choices(now);
-      if (choices.length === 0) throw itinerary.refusal(now);
-      const loyal = choices[0] === itinerary.bound && plan.order.length > 1 && !itinerary.isTied;
+      const plan = retryState.plan();
+      const choices = retryState.choices(now);
+      if (choices.length === 0) throw retryState.refusal(now);
+      const loyal = choices[0] === retryState.bound && plan.order.length > 1 && !retryState.isTied;
       const open = this.#room.size === 0 ? choices : choices.filter((target) => this.#isOpenToNewcomers(target));
-      const taken = open.length > 0 ? await this.#reserve(plan, open, itinerary.cheapest(choices)) : 'slots';
-      let result: Seat<Plan> | Shortage | Refusal = typeof taken === 'object' ? { plan, reservation: taken } : taken;
+      const taken = open.length > 0 ? await this.#reserve(plan, open, retryState.cheapest(choices)) : 'slots';
+      let result: PlannedReservation<Plan> | Shortage | Refusal =
+        typeof taken === 'object' ? { plan, reservation: taken } : taken;
       // The money may be enough for a backend that others are queued for.
       if (typeof result === 'string' && result !== 'reserved' && open.length < choices.length) {
         if (result === 'spent' || this.ledger.withinKey(plan, choices).length > 0) result = 'slots';
@@ -82,11 +83,11 @@ export class Admission {
       const mayWait = waitMs > 0 && !cancellation?.cancelled;
       const wasFull = this.#room.isFullFor(plan.request);
       if ((result === 'slots' || result === 'reserved') && mayWait)
-        result = await this.#room.wait(itinerary, result, waitMs, cancellation);
+        result = await this.#room.wait(retryState, result, waitMs, cancellation);
       if (result instanceof Refusal) throw result;
       if (typeof result === 'object' && !cancellation?.cancelled) return result;
       if (typeof result === 'object') this.ledger.settle(result.reservation, NO_CHARGE);
-      else if (loyal) itinerary.loyal = false;
+      else if (loyal) retryState.loyal = false;
       else if (!cancellation?.cancelled) {
         const timedOut = waitUntil === deadline && waitMs > 0 && (result === 'slots' || result === 'reserved');
         throw timedOut
@@ -105,8 +106,8 @@ export class Admission {
     this.#room.close();
   }
 
-  /** An errand never decides where a caller goes: it leaves before the next backend is tried. */
-  #reserve(plan: Course, targets: Target[], cheapest: Target): ReturnType<Ledger['reserve']> {
+  /** A background request never decides where a caller goes: it leaves before the next backend is tried. */
+  #reserve(plan: AdmissionPlan, targets: Backend[], cheapest: Backend): ReturnType<Ledger['reserve']> {
     const at = this.spare.isEmpty ? -1 : targets.findIndex((target) => this.spare.occupies(target));
     if (at < 0) return this.ledger.reserve(plan, targets, cheapest);
     // The cheapest serves without money only once every other has been tried.
@@ -117,11 +118,11 @@ export class Admission {
     });
   }
 
-  #isOpenToNewcomers(target: Target): boolean {
+  #isOpenToNewcomers(target: Backend): boolean {
     return !this.#room.isAwaited(target) || (!target.slot && this.ledger.budget?.spec.whenSpent !== 'Reject');
   }
 
-  #refusal(choices: Target[], queueWasFull: boolean): Refusal {
+  #refusal(choices: Backend[], queueWasFull: boolean): Refusal {
     const { maxQueued, maxWait } = this.#limits;
     const names = choices.slice(0, 10).map(({ config }) => config.name);
     const isFull = queueWasFull || this.queued >= maxQueued;

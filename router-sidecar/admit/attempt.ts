@@ -3,12 +3,12 @@ import type { Random } from '../../predictors/numerics/random';
 import { rankPods } from '../backends/pick-pod';
 import { Pod } from '../backends/pod';
 import { secondsFor } from '../backends/speed';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { SharedState } from '../state/shared-state';
 import type { Failure, Outcome } from '../values/decision';
 import { apiAt } from '../values/request';
-import type { Seat } from './admission';
-import type { Itinerary } from './itinerary';
+import type { PlannedReservation } from './admission';
+import type { RetryState } from './retry-state';
 
 export interface Surroundings {
   state: Pick<SharedState, 'clock' | 'touch'>;
@@ -18,7 +18,7 @@ export interface Surroundings {
 
 /** One try at one pod. It counts toward the pod's load from when it is made until `end`. */
 export class Attempt {
-  readonly target: Target;
+  readonly target: Backend;
   readonly startedAt: number;
   /** The pod, then the other usable ones. */
   readonly pods: Pod[];
@@ -29,14 +29,18 @@ export class Attempt {
   readonly #depth: number;
   #ended = false;
 
-  constructor({ plan, reservation }: Seat, itinerary: Itinerary, { state, random, nodeName }: Surroundings) {
+  constructor(
+    { plan, reservation }: PlannedReservation,
+    retryState: RetryState,
+    { state, random, nodeName }: Surroundings,
+  ) {
     const { request, binding } = plan;
     const { queue, health, config } = (this.target = reservation.target);
     const now = (this.startedAt = state.clock.now());
     this.#api = apiAt(this.target, request);
     this.#state = state;
     const { prefixKey } = request;
-    const ranked = rankPods(queue, itinerary.pods(this.target, now), { nodeName, prefixKey, now, random });
+    const ranked = rankPods(queue, retryState.pods(this.target, now), { nodeName, prefixKey, now, random });
     const home =
       binding?.backend === config.name && ranked.find(({ endpoint }) => endpoint.address === binding.address);
     this.pods = home ? [home, ...ranked.filter((pod) => pod !== home)] : ranked;
@@ -44,7 +48,7 @@ export class Attempt {
     if (this.pods.length === 0) this.pods = [new Pod(config.endpoints[0])];
 
     const { pod } = this;
-    if (itinerary.failed.length > 0 && pod.breaker.ejected) itinerary.retries.spend();
+    if (retryState.failed.length > 0 && pod.breaker.ejected) retryState.retries.spend();
     this.#depth = queue.depth(pod, now);
     health.attempted(pod, this.#api, now);
     queue.count(pod, 1, now);

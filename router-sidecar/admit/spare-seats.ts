@@ -1,11 +1,11 @@
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { Ledger, Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
 import type { Cancellation } from '../values/request';
-import type { Seat } from './admission';
-import type { Course } from './itinerary';
+import type { PlannedReservation } from './admission';
+import type { AdmissionPlan } from './retry-state';
 
-/** A backend that was wanted by a caller gets no errand for this long, or the freed slot would be taken straight back. */
+/** A backend that was wanted by a caller gets no background request for this long, or the freed slot would be taken straight back. */
 const STAND_BACK_MS = 1000;
 
 interface Guest {
@@ -22,10 +22,10 @@ export class SpareSeats {
   constructor(
     private readonly ledger: Ledger,
     private readonly state: Pick<SharedState, 'clock' | 'degraded' | 'sendLeases'>,
-    private readonly isAwaited: (target: Target) => boolean,
+    private readonly isAwaited: (target: Backend) => boolean,
   ) {}
 
-  hasRoom(target: Target): boolean {
+  hasRoom(target: Backend): boolean {
     const now = this.state.clock.now();
     const { queue, health, config } = target;
     if (this.state.degraded || this.isAwaited(target) || (queue.waiting(now) ?? 0) > 0) return false;
@@ -33,8 +33,11 @@ export class SpareSeats {
     return target.freeSpareSlots > 0 && queue.pods.some((pod) => !pod.breaker.suspect) && queue.hasSpareRoom(now);
   }
 
-  /** It never waits. The cancellation is called when a caller needs the seat. */
-  async take<Plan extends Course>(plan: Plan, cancellation: Cancellation): Promise<Seat<Plan> | undefined> {
+  /** It never waits. The cancellation is called when a caller needs the reservation. */
+  async take<Plan extends AdmissionPlan>(
+    plan: Plan,
+    cancellation: Cancellation,
+  ): Promise<PlannedReservation<Plan> | undefined> {
     const [target] = plan.order;
     if (!this.hasRoom(target)) return undefined;
     const guest: Guest = { cancellation };
@@ -46,8 +49,8 @@ export class SpareSeats {
     return undefined;
   }
 
-  /** Keeps errands from a backend that has just failed one. Its health is left to callers' requests. */
-  avoid({ config }: Target, ms: number): void {
+  /** Keeps background requests from a backend that has just failed one. Its health is left to callers' requests. */
+  avoid({ config }: Backend, ms: number): void {
     this.#closedUntil.set(config.name, this.state.clock.now() + Math.max(STAND_BACK_MS, ms));
   }
 
@@ -55,12 +58,12 @@ export class SpareSeats {
     return this.#guests.size === 0;
   }
 
-  occupies(target: Target): boolean {
+  occupies(target: Backend): boolean {
     return !this.isEmpty && this.#guestsAt(target) !== undefined;
   }
 
-  /** Ends the errands at a backend. Resolves once the store has their slots back. */
-  async giveWay(target: Target): Promise<void> {
+  /** Ends the background requests at a backend. Resolves once the store has their slots back. */
+  async giveWay(target: Backend): Promise<void> {
     const guests = this.#guestsAt(target);
     if (!guests) return;
     this.#guests.delete(target.config.name);
@@ -72,13 +75,13 @@ export class SpareSeats {
     await this.state.sendLeases();
   }
 
-  /** Gives way wherever the fleet's requests have used up the room that errands must leave. */
-  relieve(target: Target): void {
+  /** Gives way wherever the fleet's requests have used up the room that background requests must leave. */
+  relieve(target: Backend): void {
     if (this.occupies(target) && (target.isFillingUp || target.queue.isOverfull(this.state.clock.now())))
       void this.giveWay(target);
   }
 
-  #guestsAt({ config: { name } }: Target): Set<Guest> | undefined {
+  #guestsAt({ config: { name } }: Backend): Set<Guest> | undefined {
     const guests = this.#guests.get(name);
     for (const guest of guests ?? []) if (guest.reservation?.settled) guests?.delete(guest);
     if (guests?.size === 0) this.#guests.delete(name);

@@ -1,12 +1,12 @@
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { Shortage } from '../ledger/grants';
 import { type Ledger, NO_CHARGE } from '../ledger/ledger';
 import type { Clock } from '../values/clock';
 import { Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
-import type { Seat } from './admission';
+import type { PlannedReservation } from './admission';
 import { FairQueue } from './fair-queue';
-import type { Course, Itinerary } from './itinerary';
+import type { AdmissionPlan, RetryState } from './retry-state';
 
 /** Money that stays reserved for four idle exchanges, with nothing in flight, is a dead router's and not worth waiting for. */
 const ORPHANED_AFTER_MS = 1000;
@@ -16,21 +16,21 @@ const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
 export const cancelled = (): Refusal => new Refusal('cancelled', 'the caller went away');
 
 interface Waiter {
-  itinerary: Itinerary;
+  retryState: RetryState;
   caller: string;
   bytes: number;
   /** The names of the backends that it waits for. */
   wants: string[];
   since: number;
   shortage: Shortage;
-  leave(result: Seat | Shortage | Refusal): void;
+  leave(result: PlannedReservation | Shortage | Refusal): void;
 }
 
 /** Where requests wait for a seat: bounded, fair between callers, and first come first served for each. */
 export class WaitingRoom {
   readonly #queue = new FairQueue<Waiter>();
   readonly #demand = new Map<string, number>();
-  #targets: Target[] = [];
+  #targets: Backend[] = [];
   #maxQueued = 0;
   #bytes = 0;
   #activity = { at: 0, spentUsd: 0 };
@@ -45,7 +45,7 @@ export class WaitingRoom {
     private readonly pollMs: () => number,
   ) {}
 
-  configure(maxQueued: number, targets: Target[]): void {
+  configure(maxQueued: number, targets: Backend[]): void {
     this.#maxQueued = maxQueued;
     this.#targets = targets;
   }
@@ -58,19 +58,19 @@ export class WaitingRoom {
     return this.size >= this.#maxQueued || this.#bytes + bytes > MAX_QUEUED_BYTES;
   }
 
-  /** Whether a newcomer who took a seat at this backend would jump the queue. */
-  isAwaited({ config }: Target): boolean {
+  /** Whether a newcomer who took a reservation at this backend would jump the queue. */
+  isAwaited({ config }: Backend): boolean {
     return this.#demand.has(config.name);
   }
 
   /** Resolves with the last shortage when time runs out or there is no room. */
-  wait<Plan extends Course>(
-    itinerary: Itinerary<Plan>,
+  wait<Plan extends AdmissionPlan>(
+    retryState: RetryState<Plan>,
     shortage: Shortage,
     waitMs: number,
     cancellation?: Cancellation,
-  ): Promise<Seat<Plan> | Shortage | Refusal> {
-    const { request } = itinerary.plan();
+  ): Promise<PlannedReservation<Plan> | Shortage | Refusal> {
+    const { request } = retryState.plan();
     const { caller = '', bytes = 0 } = request;
     while (this.isFullFor(request)) {
       const displaced =
@@ -83,7 +83,7 @@ export class WaitingRoom {
     return new Promise((resolve) => {
       const since = this.clock.now();
       const cancelTimer = this.clock.after(waitMs, () => waiter.leave(waiter.shortage));
-      const leave = (result: Seat<Plan> | Shortage | Refusal): void => {
+      const leave = (result: PlannedReservation<Plan> | Shortage | Refusal): void => {
         if (!this.#queue.has(caller, waiter)) return;
         this.#queue.remove(caller, waiter, typeof result === 'object' && 'reservation' in result);
         this.#bytes -= bytes;
@@ -92,16 +92,16 @@ export class WaitingRoom {
         if (cancellation) cancellation.onCancel = undefined;
         resolve(result);
       };
-      const waiter: Waiter = { itinerary, caller, bytes, wants: [], since, shortage, leave };
+      const waiter: Waiter = { retryState, caller, bytes, wants: [], since, shortage, leave };
       if (cancellation) cancellation.onCancel = () => leave(cancelled());
       this.#queue.add(caller, waiter);
       this.#bytes += bytes;
-      this.#want(waiter, this.#worthAwaiting(itinerary, itinerary.choices(since)));
+      this.#want(waiter, this.#worthAwaiting(retryState, retryState.choices(since)));
       this.#poll();
     });
   }
 
-  /** Call when a seat may have come free. */
+  /** Call when a reservation may have come free. */
   wake(): void {
     if (this.#serving) this.#again = true;
     else if (this.size > 0) void this.#serve();
@@ -114,14 +114,14 @@ export class WaitingRoom {
   }
 
   /** A request that awaited a backend which its key cannot pay for would keep other keys from it. */
-  #worthAwaiting(itinerary: Itinerary, choices: Target[]): Target[] {
-    const affordable = this.ledger.withinKey(itinerary.plan(), choices);
+  #worthAwaiting(retryState: RetryState, choices: Backend[]): Backend[] {
+    const affordable = this.ledger.withinKey(retryState.plan(), choices);
     if (affordable.length > 0 || choices.length === 0) return affordable;
-    const cheapest = itinerary.cheapest(choices);
+    const cheapest = retryState.cheapest(choices);
     return choices.includes(cheapest) ? [cheapest] : choices;
   }
 
-  #want(waiter: Waiter, targets: Target[]): void {
+  #want(waiter: Waiter, targets: Backend[]): void {
     const demand = this.#demand;
     for (const name of waiter.wants) {
       if (demand.get(name) === 1) demand.delete(name);
@@ -146,7 +146,7 @@ export class WaitingRoom {
       const full = new Set<string>();
       const hasHope = ({ wants }: Waiter): boolean => wants.length === 0 || wants.some((name) => !full.has(name));
       for (let waiter; (waiter = this.#queue.find(hasHope));) {
-        if (!(await this.#offer(waiter))) for (const name of waiter.wants) full.add(name);
+        if (!(await this.#tryToAdmit(waiter))) for (const name of waiter.wants) full.add(name);
       }
     } while (this.#again);
     this.#serving = false;
@@ -162,17 +162,17 @@ export class WaitingRoom {
   }
 
   /** False if the waiter stays. */
-  async #offer(waiter: Waiter): Promise<boolean> {
-    const { itinerary, caller, since } = waiter;
+  async #tryToAdmit(waiter: Waiter): Promise<boolean> {
+    const { retryState, caller, since } = waiter;
     const now = this.clock.now();
-    const plan = itinerary.plan();
-    const choices = itinerary.choices(now);
-    this.#want(waiter, this.#worthAwaiting(itinerary, choices));
+    const plan = retryState.plan();
+    const choices = retryState.choices(now);
+    this.#want(waiter, this.#worthAwaiting(retryState, choices));
     if (choices.length === 0) {
-      waiter.leave(itinerary.refusal(now));
+      waiter.leave(retryState.refusal(now));
       return true;
     }
-    const result = await this.ledger.reserve(plan, choices, itinerary.cheapest(choices));
+    const result = await this.ledger.reserve(plan, choices, retryState.cheapest(choices));
     if (result === 'slots' || result === 'reserved') {
       waiter.shortage = result;
       if (result === 'slots' || now - Math.max(since, this.#lastActivity(now)) < ORPHANED_AFTER_MS) return false;

@@ -18,7 +18,7 @@ const PARALLEL_STEP = 0.2;
 /** Together they reach back 100 s, past the oldest sample that is used. */
 const HISTORY_STEP_MS = 100;
 const HISTORY_LENGTH = 1000;
-/** Errands may fill this share of a backend. The rest takes a burst while other routers hear of it and give way. */
+/** Background requests may fill this share of a backend. The rest takes a burst while other routers hear of it and give way. */
 export const SPARE_SHARE = 0.75;
 
 /**

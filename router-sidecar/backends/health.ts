@@ -10,7 +10,7 @@ const MAX_PAUSE_MS = 600_000;
 export class Health {
   /** Until when it has asked, with Retry-After, to be left alone. */
   pausedUntil = 0;
-  readonly quirks = new Set<string>();
+  readonly adaptations = new Set<string>();
   readonly #apis = new Map<Api, Breaker>();
 
   /** False for a while after it has said again and again that it lacks this route or the model. */

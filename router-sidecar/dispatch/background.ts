@@ -1,13 +1,13 @@
 // A background response is paid for once, when a fetch first shows that it has ended.
 import type { RoutingCore } from '../routing/routing-core';
-import type { Call, Headers } from './call';
-import { ownershipKey } from './conversation-keys';
-import { emptyTally, type Tally } from './dialects/dialect';
-import { responses } from './dialects/dialects';
+import type { Call, Headers } from '../apis/call';
+import { ownershipKey } from '../apis/conversation-keys';
+import { emptyTally, type Tally } from '../apis/dialect';
+import { responses } from '../apis/dialects';
 import { encodingOf, ENCODINGS, Inflater } from './inflate';
-import { parseObject } from './json/value';
-import { LIMITS } from './limits';
-import { StreamReader } from './stream-reader';
+import { parseObject } from '../apis/json/value';
+import { LIMITS } from '../apis/limits';
+import { StreamReader } from '../apis/stream-reader';
 
 /** Defined when the job goes on after this reply, as it does even if the caller hangs up. */
 export function pendingKey({ body, owner }: Call, { running, replyId }: Tally): string | undefined {

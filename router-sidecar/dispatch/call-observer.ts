@@ -1,6 +1,6 @@
 import type { Decision, Outcome } from '../values/decision';
 import type { Refusal } from '../values/refusal';
-import type { Call } from './call';
+import type { Call } from '../apis/call';
 
 export interface CallSpan {
   /** A call that only decides has no outcome. */

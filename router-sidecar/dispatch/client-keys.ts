@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { RouterSecrets } from '../../crds/router-config';
 import { Refusal } from '../values/refusal';
-import type { Headers } from './call';
-import { headerValue, KEY_HEADERS } from './headers';
+import type { Headers } from '../apis/call';
+import { headerValue, KEY_HEADERS } from '../apis/headers';
 
 /** Keys are compared by digest, so the time that a comparison takes says nothing about them. */
 const digest = (key: string): string => createHash('sha256').update(key).digest('base64url');

@@ -2,14 +2,14 @@
 import type { Place } from '../values/place';
 import { Refusal } from '../values/refusal';
 import { apiAt } from '../values/request';
-import type { Call } from './call';
+import type { Call } from '../apis/call';
 import type { Dispatcher } from './dispatcher';
-import { upstreamHeaders } from './headers';
-import { countOf, parseObject } from './json/value';
+import { upstreamHeaders } from '../apis/headers';
+import { countOf, parseObject } from '../apis/json/value';
 import { jsonReply, type Reply } from './reply';
-import { rewriteBody } from './rewrite-body';
+import { rewriteBody } from '../apis/rewrite-body';
 import { targetOf } from './upstream';
-import { errorBodyFor, readUpstreamError, redact } from './upstream-error';
+import { errorBodyFor, readUpstreamError, redact } from '../apis/upstream-error';
 
 // Both are chosen, not measured: an agent waits for the count, and an estimate soon serves it better.
 const MOST_ASKED = 2;

@@ -1,8 +1,8 @@
 // Undoes a body's content-encoding, a chunk at a time.
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
-import type { Headers } from './call';
-import { headerValue } from './headers';
+import type { Headers } from '../apis/call';
+import { headerValue } from '../apis/headers';
 
 /** Node has zstd from 22.15. */
 const { createZstdDecompress } = zlib as { createZstdDecompress?: () => Transform };

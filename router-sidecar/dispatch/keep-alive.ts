@@ -1,13 +1,13 @@
 // Keeps a silent stream open through load balancers, many of which cut a connection after 60 s without a byte.
 import type { Outcome } from '../values/decision';
-import type { Headers } from './call';
-import { replyHeaders } from './headers';
-import { objectOf, parseObject, stringOf } from './json/value';
-import { LIMITS } from './limits';
+import type { Headers } from '../apis/call';
+import { replyHeaders } from '../apis/headers';
+import { objectOf, parseObject, stringOf } from '../apis/json/value';
+import { LIMITS } from '../apis/limits';
 import type { Exchange } from './pod-call';
 import { type FailedAttempt, relay } from './relay';
 import type { Reply, ReplySink } from './reply';
-import { encodeBytes } from './stream-reader';
+import { encodeBytes } from '../apis/stream-reader';
 import type { Upstream } from './upstream';
 
 /** A comment, which every reader of server-sent events skips. */

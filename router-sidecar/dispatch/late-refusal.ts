@@ -1,11 +1,11 @@
 // On two of its APIs, vLLM opens a stream before it compiles the request's schema. If that fails, the stream breaks as
 // it would in a crash. Asked again without a stream, it says what was wrong.
 import type { Decision } from '../values/decision';
-import type { Call } from './call';
-import { isEventStream, upstreamHeaders } from './headers';
-import { withMembers } from './json/splice';
+import type { Call } from '../apis/call';
+import { isEventStream, upstreamHeaders } from '../apis/headers';
+import { withMembers } from '../apis/json/splice';
 import { type Line, targetOf } from './upstream';
-import { readUpstreamError, redact, type UpstreamError } from './upstream-error';
+import { readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
 
 /** A refusal comes before the request is queued. This bound is chosen, not measured. */
 const WAIT_MS = 5000;

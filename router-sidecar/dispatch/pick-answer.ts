@@ -1,6 +1,6 @@
-import { emptyTally } from './dialects/dialect';
-import { chat } from './dialects/dialects';
-import { objectOf } from './json/value';
+import { emptyTally } from '../apis/dialect';
+import { chat } from '../apis/dialects';
+import { objectOf } from '../apis/json/value';
 
 /** Chosen so that eight answers and the question fit a window of 32,000 tokens. */
 const SHOWN_LENGTH = 8000;

@@ -3,15 +3,15 @@ import type { Dispatcher } from 'undici';
 import { messageOf } from '../../errors/input-error';
 import type { Decision, Outcome } from '../values/decision';
 import type { Cancellation } from '../values/request';
-import type { Call, Headers } from './call';
-import { replyHeaders, upstreamHeaders } from './headers';
-import { LIMITS } from './limits';
+import type { Call, Headers } from '../apis/call';
+import { replyHeaders, upstreamHeaders } from '../apis/headers';
+import { LIMITS } from '../apis/limits';
 import type { ReplySink } from './reply';
 import { ReplyReader } from './reply-reader';
-import type { Wording } from './quirks';
-import { rewriteBody } from './rewrite-body';
+import type { Adaptation } from '../apis/adaptation';
+import { rewriteBody } from '../apis/rewrite-body';
 import { hadBeenUsed, type Line, targetOf } from './upstream';
-import { faultOf, type UpstreamError } from './upstream-error';
+import { faultOf, type UpstreamError } from '../apis/upstream-error';
 
 /** A caller's request on its way through the router. */
 export interface Exchange {
@@ -29,8 +29,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const STALE_WITHIN_MS = 5000;
 const ABANDONED = new Error('the attempt was abandoned');
 
-export function callPod(exchange: Exchange, line: Line, wording: Wording): Promise<AttemptResult> {
-  return new Promise((resolve, reject) => new PodCall(exchange, line, wording, resolve, reject).send());
+export function callPod(exchange: Exchange, line: Line, adaptation: Adaptation): Promise<AttemptResult> {
+  return new Promise((resolve, reject) => new PodCall(exchange, line, adaptation, resolve, reject).send());
 }
 
 class PodCall implements Dispatcher.DispatchHandler {
@@ -50,20 +50,25 @@ class PodCall implements Dispatcher.DispatchHandler {
   constructor(
     private readonly exchange: Exchange,
     private readonly line: Line,
-    private readonly wording: Wording,
+    private readonly adaptation: Adaptation,
     private readonly resolve: (result: AttemptResult) => void,
     private readonly reject: (error: unknown) => void,
   ) {
     const { call, decision } = exchange;
-    this.#reader = new ReplyReader({ call, decision, hideUsage: wording.addUsage, translated: wording.translated });
+    this.#reader = new ReplyReader({
+      call,
+      decision,
+      hideUsage: adaptation.addUsage,
+      translated: adaptation.translated,
+    });
   }
 
   send(): void {
     const { decision, cancellation } = this.exchange;
     if (cancellation.cancelled) return this.#cancel();
-    const call = this.wording.translated ?? this.exchange.call;
+    const call = this.adaptation.translated ?? this.exchange.call;
     const { target, endpoint, outputCap } = decision;
-    const body = rewriteBody(call, { backend: target.config, outputCap, ...this.wording });
+    const body = rewriteBody(call, { backend: target.config, outputCap, ...this.adaptation });
     const { origin, path } = targetOf(endpoint, call);
     const { firstToken, response } = this.line.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();

@@ -1,12 +1,12 @@
 // Attempts in turn, down the ranking, until one answers.
 import type { Destination, Outcome } from '../values/decision';
-import { replyHeaders } from './headers';
+import { replyHeaders } from '../apis/headers';
 import { askWhy, mayHideRefusal } from './late-refusal';
 import { callPod, type Exchange } from './pod-call';
-import { learnQuirks, reword, type Wording, wordingFor } from './quirks';
+import { learnAdaptations, readapt, type Adaptation, adaptationFor } from '../apis/adaptation';
 import { retryHeaders } from './reply';
 import type { Upstream } from './upstream';
-import { errorBodyFor, type UpstreamError } from './upstream-error';
+import { errorBodyFor, type UpstreamError } from '../apis/upstream-error';
 
 export const NO_USAGE = { inputTokens: 0, outputTokens: 0 };
 
@@ -15,7 +15,7 @@ const USEFULNESS: UpstreamError['kind'][] = ['unsupported', 'declined', 'overflo
 
 /** An attempt that a gateway made, and that failed. */
 export interface FailedAttempt {
-  wording: Wording;
+  adaptation: Adaptation;
   error: UpstreamError;
 }
 
@@ -24,24 +24,24 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
   const { call, decision, sink, cancellation } = exchange;
   let shown: { error: UpstreamError; target: Destination } | undefined;
   let outcome: Outcome = { result: 'cancelled', usage: NO_USAGE };
-  let wording = first?.wording;
+  let adaptation = first?.adaptation;
   try {
     for (let error = first?.error; ; error = undefined) {
       const { target } = decision;
-      wording ??= wordingFor(call, target);
+      adaptation ??= adaptationFor(call, target);
       if (!error || error.stale) {
-        let result = error ? { error } : await callPod(exchange, upstream.lineTo(target.config), wording);
-        if (result.error?.stale) result = await callPod(exchange, upstream.freshLineTo(target.config), wording);
+        let result = error ? { error } : await callPod(exchange, upstream.lineTo(target.config), adaptation);
+        if (result.error?.stale) result = await callPod(exchange, upstream.freshLineTo(target.config), adaptation);
         if (!result.error) {
-          if (result.outcome.result === 'completed') learnQuirks(call, wording, target.quirks);
+          if (result.outcome.result === 'completed') learnAdaptations(call, adaptation, target.adaptations);
           return (outcome = result.outcome);
         }
         error = result.error;
       }
-      if (!wording.translated && mayHideRefusal(call, decision, error))
+      if (!adaptation.translated && mayHideRefusal(call, decision, error))
         error = await askWhy(call, decision, upstream.lineTo(target.config), error);
-      wording = reword(call, wording, error, target);
-      if (wording) continue;
+      adaptation = readapt(call, adaptation, error, target);
+      if (adaptation) continue;
       if (!shown || isMoreUseful(error, shown.error)) shown = { error, target };
       if (error.kind === 'rejected')
         outcome = { result: error.status === 504 ? 'cancelled' : 'rejected', usage: error.usage ?? NO_USAGE };

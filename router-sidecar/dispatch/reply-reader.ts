@@ -1,19 +1,19 @@
 // Reads one backend's reply, whether the router or a gateway carries the bytes.
 import type { Decision, Outcome, Usage } from '../values/decision';
 import { pendingKey } from './background';
-import type { Call, Headers } from './call';
-import { keysToRemember, OWNERSHIP_MS, ownershipKey } from './conversation-keys';
-import { choseSilence, emptyTally, type Tally } from './dialects/dialect';
-import { estimateTokens } from './estimate-tokens';
-import { isEventStream } from './headers';
+import type { Call, Headers } from '../apis/call';
+import { keysToRemember, OWNERSHIP_MS, ownershipKey } from '../apis/conversation-keys';
+import { choseSilence, emptyTally, type Tally } from '../apis/dialect';
+import { estimateTokens } from '../apis/estimate-tokens';
+import { isEventStream } from '../apis/headers';
 import { encodingOf, ENCODINGS, Inflater } from './inflate';
-import { parseObject } from './json/value';
-import { LIMITS } from './limits';
-import { encodeBytes, StreamReader } from './stream-reader';
-import type { TokenCounts } from './translate/answer';
-import type { ChatCall } from './translate/chat-call';
-import { TranslatedReply } from './translate/translated-reply';
-import { faultOf, readUpstreamError, redact, type UpstreamError } from './upstream-error';
+import { parseObject } from '../apis/json/value';
+import { LIMITS } from '../apis/limits';
+import { encodeBytes, StreamReader } from '../apis/stream-reader';
+import type { TokenCounts } from '../apis/translate/answer';
+import type { ChatCall } from '../apis/translate/chat-call';
+import { TranslatedReply } from '../apis/translate/translated-reply';
+import { faultOf, readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
 
 export interface ReplySource {
   call: Call;

@@ -1,6 +1,6 @@
 import type { Refusal, RefusalCode } from '../values/refusal';
-import type { Headers } from './call';
-import type { Dialect } from './dialects/dialect';
+import type { Headers } from '../apis/call';
+import type { Dialect } from '../apis/dialect';
 
 export interface Reply {
   status: number;

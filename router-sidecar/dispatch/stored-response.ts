@@ -4,16 +4,16 @@ import { messageOf } from '../../errors/input-error';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import { FetchedResponse } from './background';
-import { type CallContext, type Headers, ownerOf } from './call';
-import { ownershipKey } from './conversation-keys';
-import { responses } from './dialects/dialects';
+import { type CallContext, type Headers, ownerOf } from '../apis/call';
+import { ownershipKey } from '../apis/conversation-keys';
+import { responses } from '../apis/dialects';
 import type { Dispatcher } from './dispatcher';
-import { backendHeaders, isEventStream, upstreamHeaders } from './headers';
-import { LIMITS } from './limits';
+import { backendHeaders, isEventStream, upstreamHeaders } from '../apis/headers';
+import { LIMITS } from '../apis/limits';
 import type { ReplySink } from './reply';
-import { encodeBytes } from './stream-reader';
+import { encodeBytes } from '../apis/stream-reader';
 import { targetOf } from './upstream';
-import { errorBodyFor, readUpstreamError, redact } from './upstream-error';
+import { errorBodyFor, readUpstreamError, redact } from '../apis/upstream-error';
 
 export interface StoredRequest {
   method: 'GET' | 'POST' | 'DELETE';

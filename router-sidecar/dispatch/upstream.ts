@@ -1,8 +1,8 @@
 import { Agent, type Dispatcher } from 'undici';
 import { parseDuration } from '../../crds/duration';
 import type { BackendConfig, Endpoint } from '../../crds/router-config';
-import type { CallContext } from './call';
-import type { Dialect } from './dialects/dialect';
+import type { CallContext } from '../apis/call';
+import type { Dialect } from '../apis/dialect';
 import { egressProxy } from './egress-proxy';
 import { guardedConnector } from './target-guard';
 

@@ -1,5 +1,5 @@
 import type { BackendConfig } from '../../crds/router-config';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { type Misfit, misfitOf, nothingFits, SHORTFALL, shortfallOf } from './fit';
@@ -18,7 +18,7 @@ const PER_SHORTFALL = 4;
 /** Which backends may serve a request. Arrays follow the policy's backends. */
 export interface Shortlist {
   /** Those that fit, healthy or not. */
-  fitting: Target[];
+  fitting: Backend[];
   /** Why each of the other candidates does not. */
   misfits: (Misfit | undefined)[];
   /** The route's tier of each. A later one serves only when no earlier one can. */
@@ -29,7 +29,7 @@ export interface Shortlist {
 
 /** `outputTokens` is the forecast for each of the policy's backends. Where `proven` is given, the others only stand in. */
 export function narrow(
-  candidates: Target[],
+  candidates: Backend[],
   outputTokens: Float64Array,
   request: RouteRequest,
   match: RouteMatch | undefined,

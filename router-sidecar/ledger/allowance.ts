@@ -1,13 +1,13 @@
 import { costUsd } from '../../crds/price';
 import type { PolicySpec } from '../../crds/schema/policy';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { SharedState } from '../state/shared-state';
 import type { Claim } from '../state/store';
 import { type Budget, type Demand, type ExpectedAnswer, pacingMultiplier, reservedTokens, TIGHT } from './budget';
 import type { Option } from './grants';
 import type { Spend } from './spend';
 
-/** Errands leave this share of a budget to callers, so that no caller waits for money or is capped because of one. */
+/** Background requests leave this share of a budget to callers, so that no caller waits for money or is capped because of one. */
 const CALLERS_SHARE = 0.1;
 /** In requests to the reference: what learning may spend ahead of traffic. It pays for the first thirty auditions of twenty backends. */
 const HEAD_START_REQUESTS = 300;
@@ -43,7 +43,7 @@ export class Allowance {
     return { ...option, claims };
   }
 
-  #capClaim(usd: number, { config }: Target, demand: Demand, answer: ExpectedAnswer): Claim {
+  #capClaim(usd: number, { config }: Backend, demand: Demand, answer: ExpectedAnswer): Claim {
     const { account, learningUsd } = this.spend;
     const earlierUsd = learningUsd - this.state.pools.view(account.learning).consumed;
     const amount = costUsd(config.price, demand.inputTokens, reservedTokens(demand, config, answer));

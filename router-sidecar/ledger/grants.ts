@@ -1,5 +1,5 @@
 // Which of a request's options has room: asked of the store, or judged from this router's share while it is away.
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { SharedState } from '../state/shared-state';
 import type { Claim } from '../state/store';
 import type { Quote } from './budget';
@@ -11,12 +11,12 @@ import type { Quote } from './budget';
 export type Shortage = 'slots' | 'reserved' | 'spent' | 'key-reserved' | 'key-spent';
 
 export interface Option extends Quote {
-  target: Target;
+  target: Backend;
   /** Its slot and its money. */
   claims: Claim[];
 }
 
-export function optionOf(target: Target, { money, keyMoney, outputCap }: Quote): Option {
+export function optionOf(target: Backend, { money, keyMoney, outputCap }: Quote): Option {
   return {
     target,
     money,
@@ -51,7 +51,7 @@ export async function acquire(
 
 /** Without the store, each router keeps to an equal share of each limit, but to no less than one slot. */
 export function withinOwnShare({ pools, routers }: SharedState, options: Option[]): Option[] | Shortage {
-  const hasSlot = ({ slot, loadPool }: Target): boolean => {
+  const hasSlot = ({ slot, loadPool }: Backend): boolean => {
     const sharers = Math.max(routers, pools.view(loadPool).holders);
     return !slot || pools.view(slot.pool).ownHeld < Math.max(1, Math.floor(slot.limit / sharers));
   };
@@ -69,7 +69,7 @@ export function withinOwnShare({ pools, routers }: SharedState, options: Option[
 
 function shortageOf(
   options: Option[],
-  hasSlot: (target: Target) => boolean,
+  hasSlot: (target: Backend) => boolean,
   fits: (claim: Claim) => boolean,
 ): Shortage {
   const affordable = options.filter(({ keyMoney }) => !keyMoney || fits(keyMoney));

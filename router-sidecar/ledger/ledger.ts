@@ -1,5 +1,5 @@
 import type { RouterConfig } from '../../crds/router-config';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import { policyPrefix, slotPool } from '../state/keys';
 import type { SharedState } from '../state/shared-state';
 import type { Hold } from '../state/store';
@@ -23,7 +23,7 @@ export const NO_CHARGE: Charge = { usd: 0, baselineUsd: 0 };
 export interface Order {
   request: Demand & Pick<RouteRequest, 'internal' | 'optional' | 'payer'>;
   /** Asked afresh each time, since a length may have been measured while the request was queued. */
-  expectedAnswer(target: Target): ExpectedAnswer;
+  expectedAnswer(target: Backend): ExpectedAnswer;
 }
 
 /** One line of the ledger. */
@@ -83,7 +83,7 @@ export class Ledger {
   }
 
   /** The targets that the caller's key can pay for now. */
-  withinKey(order: Order, targets: Target[]): Target[] {
+  withinKey(order: Order, targets: Backend[]): Backend[] {
     const budget = this.#keyOf(order)?.budget;
     if (!budget) return targets;
     return targets.filter((target) => {
@@ -93,7 +93,7 @@ export class Ledger {
   }
 
   /** A name that now stands for another server starts with all its slots free. */
-  vacate(targets: Target[]): void {
+  vacate(targets: Backend[]): void {
     const servers = new Map(targets.map(({ config, server }) => [config.name, server]));
     for (const reservation of this.#holdingSlots) {
       const { config, server } = reservation.target;
@@ -113,8 +113,8 @@ export class Ledger {
    */
   reserve(
     order: Order,
-    targets: Target[],
-    cheapest?: Target,
+    targets: Backend[],
+    cheapest?: Backend,
   ): Reservation | Shortage | Promise<Reservation | Shortage> {
     const likely = targets.length > 1 && !this.state.degraded && targets[0].freeSlots > AMPLE_SLOTS;
     // Pricing and sending every fallback costs more than a second round trip now and then.
@@ -168,7 +168,7 @@ export class Ledger {
     };
   }
 
-  #reserveAny(order: Order, targets: Target[], cheapest?: Target): ReturnType<Ledger['reserve']> {
+  #reserveAny(order: Order, targets: Backend[], cheapest?: Backend): ReturnType<Ledger['reserve']> {
     const options = this.#options(order, targets, cheapest);
     if (options.length === 0)
       return targets.some((target) => this.#quote(order, target, this.budget)) && this.#keyOf(order)
@@ -185,7 +185,7 @@ export class Ledger {
     return reservation;
   }
 
-  #options(order: Order, targets: Target[], cheapest?: Target): Option[] {
+  #options(order: Order, targets: Backend[], cheapest?: Backend): Option[] {
     const options: Option[] = [];
     for (const target of targets) {
       const option = this.#option(order, target);
@@ -198,7 +198,7 @@ export class Ledger {
     return degrades && cheapest && targets.includes(cheapest) ? [...options, optionOf(cheapest, {})] : options;
   }
 
-  #option(order: Order, target: Target): Option | undefined {
+  #option(order: Order, target: Backend): Option | undefined {
     const quote = this.#quote(order, target, this.budget);
     const keyQuote = quote && this.#quote(order, target, this.#keyOf(order)?.budget);
     const option = quote && keyQuote && optionOf(target, within(quote, keyQuote));
@@ -206,7 +206,7 @@ export class Ledger {
     return this.allowance?.narrow(option, order.request, order.expectedAnswer(target));
   }
 
-  #quote(order: Order, target: Target, budget: Budget | undefined): Quote | undefined {
+  #quote(order: Order, target: Backend, budget: Budget | undefined): Quote | undefined {
     return budget ? budget.quote(order.request, target.config, order.expectedAnswer(target)) : {};
   }
 

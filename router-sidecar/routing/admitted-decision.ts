@@ -1,7 +1,7 @@
 import type { BackendConfig, Endpoint } from '../../crds/router-config';
-import type { Seat } from '../admit/admission';
+import type { PlannedReservation } from '../admit/admission';
 import { Attempt } from '../admit/attempt';
-import type { Itinerary } from '../admit/itinerary';
+import type { RetryState } from '../admit/retry-state';
 import { NO_CHARGE } from '../ledger/ledger';
 import type { Charge } from '../ledger/spend';
 import type { Decision, Destination, Failure, Forecast, Outcome, Timing } from '../values/decision';
@@ -9,7 +9,7 @@ import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import { COUNTS_TOWARD_FLOOR, DETACHED, JUDGED, TEACHES, type Ticket } from '../values/ticket';
 import type { DetachedDecisions } from './detached-decisions';
-import { judgeAnswer, nameReply, redirectFeedback } from './grading';
+import { judgeAnswer, nameReply, redirectFeedback } from '../quality/feedback/grading';
 import { groundsOf } from './grounds';
 import { forecastOf, type Plan } from './plan';
 import type { Services } from './services';
@@ -18,7 +18,7 @@ import { conclude, NO_USAGE, priceOf, soundUsage } from './settle';
 export class AdmittedDecision implements Decision {
   readonly wantsAnswer: boolean;
   forecast: Forecast;
-  #seat: Seat<Plan>;
+  #reserved: PlannedReservation<Plan>;
   #attempt: Attempt;
   #id: string | undefined;
   /** Those of failed attempts that may have reached the caller, as one does with a keep-alive. */
@@ -30,18 +30,18 @@ export class AdmittedDecision implements Decision {
   readonly #explored: boolean;
 
   constructor(
-    private readonly itinerary: Itinerary<Plan>,
-    seat: Seat<Plan>,
+    private readonly retryState: RetryState<Plan>,
+    reserved: PlannedReservation<Plan>,
     private readonly askedAt: number,
     private readonly services: Services,
     private readonly detached: DetachedDecisions,
     private readonly cancellation?: Cancellation,
   ) {
-    const { plan, reservation } = (this.#seat = seat);
+    const { plan, reservation } = (this.#reserved = reserved);
     const { target, takenAt } = reservation;
     const { policy, request, ranking, order, shadowChoice } = plan;
     const { judge } = policy.spec.learning;
-    this.#attempt = new Attempt(seat, itinerary, services);
+    this.#attempt = new Attempt(reserved, retryState, services);
     this.forecast = forecastOf(plan, target);
     this.#queuedMs = takenAt - askedAt;
     this.#bookedUsd = this.forecast.costUsd;
@@ -73,15 +73,15 @@ export class AdmittedDecision implements Decision {
   }
 
   get outputCap(): number | undefined {
-    return this.#seat.reservation.outputCap;
+    return this.#reserved.reservation.outputCap;
   }
 
   get shadowChoice(): string | undefined {
-    return this.#seat.plan.shadowChoice?.config.name;
+    return this.#reserved.plan.shadowChoice?.config.name;
   }
 
   ranking(): string[] {
-    return this.#seat.plan.order.map(({ config }) => config.name);
+    return this.#reserved.plan.order.map(({ config }) => config.name);
   }
 
   alternativeEndpoints(): Endpoint[] {
@@ -89,32 +89,33 @@ export class AdmittedDecision implements Decision {
   }
 
   async failOver(failure: Failure): Promise<boolean> {
-    if (this.#seat.reservation.settled) return false;
-    const { itinerary, services } = this;
+    if (this.#reserved.reservation.settled) return false;
+    const { retryState, services } = this;
     const { target, pod } = this.#attempt;
     const failedAt = services.clock.now();
     this.#attempt.failed(failure);
     services.observer.attemptFailed?.(target.config.name, failure);
-    itinerary.failed.push({ target, pod, kind: failure.kind });
+    retryState.failed.push({ target, pod, kind: failure.kind });
     const usd = failure.usage ? priceOf(target.config.price, soundUsage(failure.usage)) : 0;
     this.#leave({ usd, baselineUsd: 0 });
     if (usd > 0) services.observer.reportedLate?.(target.config.name, usd, 0);
 
-    const seat = itinerary.failed.length < itinerary.plan().maxAttempts ? await this.#nextSeat() : undefined;
+    const reserved =
+      retryState.failed.length < retryState.plan().maxAttempts ? await this.#nextReservation() : undefined;
     this.#queuedMs += services.clock.now() - failedAt;
-    if (seat && this.#settled) services.ledger.settle(seat.reservation, NO_CHARGE);
-    if (!seat || this.#settled) {
+    if (reserved && this.#settled) services.ledger.settle(reserved.reservation, NO_CHARGE);
+    if (!reserved || this.#settled) {
       const isCallers = failure.kind === 'overflow' || failure.kind === 'declined';
       const result = this.cancellation?.cancelled ? 'cancelled' : isCallers ? 'rejected' : 'failed';
       this.settle({ result, usage: NO_USAGE });
       return false;
     }
-    this.#seat = seat;
-    this.#attempt = new Attempt(seat, itinerary, services);
+    this.#reserved = reserved;
+    this.#attempt = new Attempt(reserved, retryState, services);
     if (this.#id) (this.#earlierIds ??= []).push(this.#id);
     this.#id = undefined;
-    this.forecast = forecastOf(seat.plan, seat.reservation.target);
-    if (this.#earlierIds) void redirectFeedback(this.#earlierIds, this.id, seat.plan.policy, services);
+    this.forecast = forecastOf(reserved.plan, reserved.reservation.target);
+    if (this.#earlierIds) void redirectFeedback(this.#earlierIds, this.id, reserved.plan.policy, services);
     return true;
   }
 
@@ -124,17 +125,17 @@ export class AdmittedDecision implements Decision {
 
   remember(keys: string[], ttlMs?: number): Promise<void> {
     const binding = { backend: this.backend.name, address: this.endpoint.address };
-    return this.services.conversations.bind(this.#seat.plan.policy.prefix, keys, binding, ttlMs);
+    return this.services.conversations.bind(this.#reserved.plan.policy.prefix, keys, binding, ttlMs);
   }
 
   nameReply(replyId: string): Promise<void> | undefined {
-    return nameReply(replyId, this, this.#seat.plan.policy, this.services);
+    return nameReply(replyId, this, this.#reserved.plan.policy, this.services);
   }
 
   detach(): Promise<void> {
     this.#flags |= DETACHED;
     this.#id = undefined;
-    return this.detached.keep(this, this.#seat, this.#attempt);
+    return this.detached.keep(this, this.#reserved, this.#attempt);
   }
 
   /** For a detached decision that another router has settled. */
@@ -148,7 +149,7 @@ export class AdmittedDecision implements Decision {
     if (outcome.pending) return this.#awaitResult(outcome.pending);
     this.#settled = true;
     const { services, forecast } = this;
-    const { plan, reservation } = this.#seat;
+    const { plan, reservation } = this.#reserved;
     const { policy, request, shadowChoice, forecasts } = plan;
     const { target } = reservation;
     const { result } = outcome;
@@ -195,7 +196,7 @@ export class AdmittedDecision implements Decision {
       baselineUsd: charge.baselineUsd,
       forecast,
       explored: this.#explored,
-      grounds: groundsOf(plan, target, this.itinerary.failed.length),
+      grounds: groundsOf(plan, target, this.retryState.failed.length),
       queuedSeconds: this.#queuedMs / 1000,
       firstTokenSeconds,
       durationSeconds: (reported?.durationMs ?? now - this.askedAt) / 1000,
@@ -212,7 +213,7 @@ export class AdmittedDecision implements Decision {
   /** Nobody may ever ask for the result, so the slot is freed at once. The money stays reserved. */
   #awaitResult(key: string): void {
     if (this.#flags & DETACHED) return;
-    const { plan, reservation } = this.#seat;
+    const { plan, reservation } = this.#reserved;
     const { ledger } = this.services;
     ledger.freeSlot(reservation);
     void this.detach().then(() => ledger.onFreed?.(0));
@@ -220,7 +221,7 @@ export class AdmittedDecision implements Decision {
   }
 
   #ticket(): Ticket {
-    const { plan, reservation } = this.#seat;
+    const { plan, reservation } = this.#reserved;
     const { learner } = plan.policy;
     const { prediction, inputs } = plan.forecasts;
     const { target, serial, issuedAt } = reservation;
@@ -238,10 +239,10 @@ export class AdmittedDecision implements Decision {
     };
   }
 
-  async #nextSeat(): Promise<Seat<Plan> | undefined> {
-    const maxWaitMs = this.#seat.plan.policy.maxWaitMs - this.#queuedMs;
+  async #nextReservation(): Promise<PlannedReservation<Plan> | undefined> {
+    const maxWaitMs = this.#reserved.plan.policy.maxWaitMs - this.#queuedMs;
     try {
-      return await this.services.admission.admit(this.itinerary, maxWaitMs, this.cancellation);
+      return await this.services.admission.admit(this.retryState, maxWaitMs, this.cancellation);
     } catch (error) {
       if (error instanceof Refusal) return undefined;
       throw error;
@@ -250,6 +251,6 @@ export class AdmittedDecision implements Decision {
 
   #leave(charge: Charge): void {
     this.#attempt.end();
-    this.services.ledger.settle(this.#seat.reservation, charge);
+    this.services.ledger.settle(this.#reserved.reservation, charge);
   }
 }

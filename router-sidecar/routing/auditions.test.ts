@@ -9,9 +9,12 @@ const usdOf = (school: School) =>
 describe('an audition', () => {
   it('follows the answer, asks the others and then the judge, and is charged as learning', async () => {
     const school = await School.open(POOL, { budget: { usd: 100 } });
-    expect([(await school.ask()).backend, school.errands]).toEqual(['dear', []]);
+    expect([(await school.ask()).backend, school.backgroundRequests]).toEqual(['dear', []]);
     await school.fleet.clock.advance(500);
-    expect([school.errands.map(({ backend }) => backend), school.results]).toEqual([['cheap', 'judge'], ['graded']]);
+    expect([school.backgroundRequests.map(({ backend }) => backend), school.results]).toEqual([
+      ['cheap', 'judge'],
+      ['graded'],
+    ]);
     expect(school.sentTo('judge')[0].text).not.toMatch(/cheap|dear/);
     expect(school.teaching()).toMatchObject({
       learningUsd: expect.closeTo(120e-6, 9),
@@ -28,7 +31,7 @@ describe('an audition', () => {
   ])('is not held for a request that %s', async (_, fields: any) => {
     const school = await School.open();
     await school.run(3, fields);
-    expect(school.errands).toEqual([]);
+    expect(school.backgroundRequests).toEqual([]);
   });
 
   it.each([
@@ -39,7 +42,7 @@ describe('an audition', () => {
   ])('keeps a prompt from %s that is filtered out: %j', async (_, backends, sent, result) => {
     const school = await School.open({ ...POOL, ...backends });
     await school.run(1, { needs: ['tools'] });
-    expect([school.errands.map(({ backend }) => backend), school.results]).toEqual([sent, [result]]);
+    expect([school.backgroundRequests.map(({ backend }) => backend), school.results]).toEqual([sent, [result]]);
   });
 
   it.each([
@@ -52,7 +55,7 @@ describe('an audition', () => {
     const school = await School.open({ ...POOL, other: { price: 0.2 } });
     await school.fleet.core.configure(school.fleet.config(), school.fleet.model, { match: async () => match });
     await school.run(1);
-    expect(school.errands.map(({ backend }) => backend)).toEqual(sent);
+    expect(school.backgroundRequests.map(({ backend }) => backend)).toEqual(sent);
   });
 
   it('does not reach the judge once the routes have been edited', async () => {
@@ -63,7 +66,7 @@ describe('an audition', () => {
       match: async () => ({ tiers: [['dear']] }),
     });
     await school.fleet.clock.advance(500);
-    expect(school.errands.map(({ backend }) => backend)).toEqual(['cheap']);
+    expect(school.backgroundRequests.map(({ backend }) => backend)).toEqual(['cheap']);
   });
 });
 
@@ -73,16 +76,16 @@ describe('callers come first', () => {
       { ...POOL, cheap: { price: 0.1, maxConcurrency: 1 } },
       { latency: { maxWait: '0s' } },
     );
-    school.errandMs = 60_000;
+    school.backgroundMs = 60_000;
     await school.run(1);
-    expect(school.errands).toEqual([expect.not.objectContaining({ result: expect.anything() })]);
+    expect(school.backgroundRequests).toEqual([expect.not.objectContaining({ result: expect.anything() })]);
     expect((await school.ask({ pinned: 'cheap' })).backend).toBe('cheap');
-    expect(school.errands[0].result).toBe('cancelled');
+    expect(school.backgroundRequests[0].result).toBe('cancelled');
   });
 
   it('across routers: auditions leave a quarter of the slots, and go when callers take those', async () => {
     const school = await School.open({ ...POOL, cheap: { price: 0.1, maxConcurrency: 4 } }, {}, 2);
-    school.errandMs = 60_000;
+    school.backgroundMs = 60_000;
     await school.run(6, {}, [0]);
     expect(school.sentTo('cheap')).toHaveLength(3);
     const callers = [0, 1, 2, 3].map(() => watch(school.fleet.routers[1].decide(request({ pinned: 'cheap' }))));
@@ -97,7 +100,7 @@ describe('callers come first', () => {
     const sample = { waiting: 2, running: 4, sampledAt: school.fleet.clock.wall() };
     school.fleet.core.observeLoad({ cheap: { endpoints: { 'cheap-0:80': sample } } });
     await school.run(2);
-    expect([school.errands, school.results]).toEqual([[], ['no_room', 'no_room']]);
+    expect([school.backgroundRequests, school.results]).toEqual([[], ['no_room', 'no_room']]);
   });
 
   it('and are not kept from a backend because it failed an audition', async () => {
@@ -156,9 +159,9 @@ describe("learning's spend", () => {
     const school = await School.open();
     school.qualityOf = (backend) => Number(backend === 'dear');
     await school.run(600);
-    const spent = school.errands.length;
+    const spent = school.backgroundRequests.length;
     expect(shareOf(await school.run(200), 'dear')).toBe(1);
-    expect(school.errands).toHaveLength(spent);
+    expect(school.backgroundRequests).toHaveLength(spent);
     expect(school.teaching().summary).toMatch(/^Nothing is cheaper than dear at 97% of its quality/);
   });
 });

@@ -1,7 +1,7 @@
 // The one orchestrator: it alone knows the order of the steps, and hands each what it reads.
 import type { RouterConfig } from '../../crds/router-config';
 import type { RoutingModel } from '../../predictors/predictor';
-import { Itinerary } from '../admit/itinerary';
+import { RetryState } from '../admit/retry-state';
 import { refusalOf } from '../filter/narrow';
 import type { RouteMatcher } from '../filter/route-matcher';
 import type { Interest } from '../state/interest';
@@ -16,7 +16,7 @@ import { AdmittedDecision } from './admitted-decision';
 import { assignJointly, BatchWindow } from './batch-window';
 import { DetachedDecisions } from './detached-decisions';
 import { explanationOf } from './explain';
-import { acceptFeedback } from './grading';
+import { acceptFeedback } from '../quality/feedback/grading';
 import { makePlan, type Plan, shadowed } from './plan';
 import { Policy } from './policy';
 import { read, type Reading } from './reading';
@@ -84,7 +84,7 @@ class Core implements RoutingCore {
     const reading = await read(request, this.#policy, services);
     const plan = makePlan(request, reading, this.#policy, services);
     const now = services.clock.now();
-    const [first] = new Itinerary(() => plan, services.retries, Infinity).choices(now);
+    const [first] = new RetryState(() => plan, services.retries, Infinity).choices(now);
     return explanationOf(plan, reading.match?.route, first, now);
   }
 
@@ -94,8 +94,8 @@ class Core implements RoutingCore {
     const now = services.clock.now();
     try {
       const served = shadowed(plan);
-      const itinerary = new Itinerary(() => served, services.retries, Infinity);
-      return itinerary.choices(now).map((target) => ({ target, endpoint: itinerary.pods(target, now)[0].endpoint }));
+      const retryState = new RetryState(() => served, services.retries, Infinity);
+      return retryState.choices(now).map((target) => ({ target, endpoint: retryState.pods(target, now)[0].endpoint }));
     } catch (error) {
       asRefusal(error);
       return [];
@@ -138,8 +138,8 @@ class Core implements RoutingCore {
       await ledger.configure(config, clientKeyNames);
       await state.follow(this.#interestOf(policy), policy.records);
       const { teaching } = policy;
-      await teaching?.teacher.teach(teaching);
-      if (teaching?.teacher !== this.#current?.teaching?.teacher) this.#current?.teaching?.teacher.close();
+      await teaching?.trainer.teach(teaching);
+      if (teaching?.trainer !== this.#current?.teaching?.trainer) this.#current?.teaching?.trainer.close();
       auditions.forgetFailures(teaching?.judge);
       targets.putIntoService(policy.targets);
       ledger.vacate(policy.targets);
@@ -163,8 +163,8 @@ class Core implements RoutingCore {
     this.#window.flush();
     this.services.admission.close();
     this.#detached.close();
-    this.#current?.teaching?.teacher.close();
-    await this.services.errands.cancelAll();
+    this.#current?.teaching?.trainer.close();
+    await this.services.backgroundRequests.cancelAll();
     await this.services.state.close();
   }
 
@@ -186,9 +186,9 @@ class Core implements RoutingCore {
     const { request } = plan;
     if (plan.order.length === 0) throw refusalOf(plan.shortlist, plan.policy.config.backends, request);
     const deadline = request.deadline === undefined ? Infinity : request.deadline - clock.wall() + clock.now();
-    const itinerary = new Itinerary(() => (plan = this.#upToDate(plan, reading)), retries, deadline);
-    const seat = await admission.admit(itinerary, maxWaitMs, cancellation);
-    return new AdmittedDecision(itinerary, seat, askedAt, services, this.#detached, cancellation);
+    const retryState = new RetryState(() => (plan = this.#upToDate(plan, reading)), retries, deadline);
+    const reserved = await admission.admit(retryState, maxWaitMs, cancellation);
+    return new AdmittedDecision(retryState, reserved, askedAt, services, this.#detached, cancellation);
   }
 
   /** A request that waits or fails over across an edit is planned again, so that it never uses a retired target. */
@@ -210,12 +210,12 @@ class Core implements RoutingCore {
       prefix,
       routerPool: routerPool(config.name),
       assumedRouters: config.policy.router.replicas,
-      pools: () => [...backendPools, ...ledger.follow(), ...(teaching ? [teaching.teacher.pool] : [])],
+      pools: () => [...backendPools, ...ledger.follow(), ...(teaching ? [teaching.trainer.pool] : [])],
       presence: () => targets.presence(),
       synced: (gap) => {
         targets.hearOthers();
         for (const target of followed) admission.spare.relieve(target);
-        teaching?.teacher.synced();
+        teaching?.trainer.synced();
         ledger.spend.synced(gap !== undefined);
         seals.publish(prefix, reportWindowMs, gap !== undefined);
         if (gap) once.share(gap === 'lost');

@@ -1,5 +1,5 @@
 import { parseDuration } from '../../crds/duration';
-import type { Seat } from '../admit/admission';
+import type { PlannedReservation } from '../admit/admission';
 import type { Attempt } from '../admit/attempt';
 import { RECOVERY_MS } from '../state/shared-state';
 import type { Decision, Outcome, Timing } from '../values/decision';
@@ -26,7 +26,7 @@ interface Detachable extends Pick<Decision, 'forecast'> {
   forget(): void;
 }
 
-interface Kept extends Seat<Plan> {
+interface Kept extends PlannedReservation<Plan> {
   decision: Detachable;
   expiresAt: number;
   cancelTimer(): void;
@@ -39,7 +39,11 @@ export class DetachedDecisions {
 
   constructor(private readonly services: Services) {}
 
-  async keep(decision: Detachable, { plan, reservation }: Seat<Plan>, attempt: Pick<Attempt, 'end'>): Promise<void> {
+  async keep(
+    decision: Detachable,
+    { plan, reservation }: PlannedReservation<Plan>,
+    attempt: Pick<Attempt, 'end'>,
+  ): Promise<void> {
     const { clock, ledger } = this.services;
     const expectedMs = 1000 * decision.forecast.waitSeconds;
     const lifeMs = Math.min(

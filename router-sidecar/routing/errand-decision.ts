@@ -1,8 +1,8 @@
 import type { BackendConfig, Endpoint } from '../../crds/router-config';
-import type { Seat } from '../admit/admission';
+import type { PlannedReservation } from '../admit/admission';
 import { Attempt } from '../admit/attempt';
-import { Itinerary } from '../admit/itinerary';
-import type { Target } from '../backends/target';
+import { RetryState } from '../admit/retry-state';
+import type { Backend } from '../backends/backend';
 import type { Decision, Failure, Forecast, Outcome } from '../values/decision';
 import { forecastOf, type Plan } from './plan';
 import type { Services } from './services';
@@ -11,11 +11,11 @@ import { NO_USAGE, priceOf, soundUsage } from './settle';
 /** Long enough for a rate limit's window to move on, and short against the time that learning takes. */
 const AFTER_FAILURE_MS = 5000;
 
-/** An errand's seat. It has one attempt, belongs to no conversation, and is paid for as learning. */
+/** A background request's reservation. It has one attempt, belongs to no conversation, and is paid for as learning. */
 export class ErrandDecision implements Decision {
   readonly id = '';
   readonly wantsAnswer = true;
-  readonly target: Target;
+  readonly target: Backend;
   readonly backend: BackendConfig;
   readonly endpoint: Endpoint;
   readonly forecast: Forecast;
@@ -23,11 +23,11 @@ export class ErrandDecision implements Decision {
   readonly #attempt: Attempt;
 
   constructor(
-    private readonly seat: Seat<Plan>,
+    private readonly reserved: PlannedReservation<Plan>,
     private readonly services: Services,
   ) {
-    const { plan, reservation } = seat;
-    this.#attempt = new Attempt(seat, new Itinerary(() => plan, services.retries, Infinity), services);
+    const { plan, reservation } = reserved;
+    this.#attempt = new Attempt(reserved, new RetryState(() => plan, services.retries, Infinity), services);
     this.target = reservation.target;
     this.backend = this.target.config;
     this.endpoint = this.#attempt.pod.endpoint;
@@ -43,13 +43,13 @@ export class ErrandDecision implements Decision {
   }
 
   settle({ result, usage }: Outcome): void {
-    const { plan, reservation } = this.seat;
+    const { plan, reservation } = this.reserved;
     if (reservation.settled) return;
     const usd = priceOf(this.backend.price, soundUsage(usage));
     this.#attempt.end();
     this.services.ledger.settle(reservation, { usd, baselineUsd: 0, isLearning: true });
     plan.policy.teaching?.tallies.spent(usd);
-    this.services.observer.errandEnded?.(this.backend.name, result, usd);
+    this.services.observer.backgroundEnded?.(this.backend.name, result, usd);
   }
 
   ranking(): string[] {

@@ -1,15 +1,15 @@
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import { describeMisfit, SHORTFALL, shortfallOf } from '../filter/fit';
 import { isCramped } from '../filter/narrow';
 import { forecastOf, type Plan } from './plan';
 import type { BackendExplanation, Explanation } from './routing-core';
-import { teachingStatus } from './teaching-status';
+import { teachingStatus } from '../quality/teaching-status';
 
 /** `first` is the backend that admission would ask first. */
 export function explanationOf(
   plan: Plan,
   route: string | undefined,
-  first: Target | undefined,
+  first: Backend | undefined,
   now: number,
 ): Explanation {
   const { order, shortlist, waits, ranking } = plan;
@@ -32,7 +32,11 @@ export function explanationOf(
   return { chosen: first?.config.name, route, qualityMultiplier, budgetMultiplier, backends, teaching };
 }
 
-function whyFiltered({ shortlist, request, forecasts, proven }: Plan, target: Target, now: number): string | undefined {
+function whyFiltered(
+  { shortlist, request, forecasts, proven }: Plan,
+  target: Backend,
+  now: number,
+): string | undefined {
   const misfit = shortlist.misfits[target.index];
   if (misfit) return describeMisfit(misfit, target.config, request);
   if (shortlist.eligible[target.index]) return undefined;

@@ -1,9 +1,9 @@
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { Grounds } from '../values/observer';
 import type { Plan } from './plan';
 
 /** Why a request went where it did. It keeps nothing of the request, so that it can be remembered. */
-export function groundsOf(plan: Plan, chosen: Target, failures: number): Grounds {
+export function groundsOf(plan: Plan, chosen: Backend, failures: number): Grounds {
   const { order, forecasts, shortlist, match } = plan;
   const cause = causeOf(plan, chosen, failures);
   let [best, cheapest] = [chosen, chosen];
@@ -23,7 +23,7 @@ export function groundsOf(plan: Plan, chosen: Target, failures: number): Grounds
 
 function causeOf(
   { ranking, order, shortlist, binding, shadowChoice, proven }: Plan,
-  chosen: Target,
+  chosen: Backend,
   failures: number,
 ): Grounds['cause'] {
   if (failures > 0) return 'failover';

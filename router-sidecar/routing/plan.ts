@@ -1,7 +1,7 @@
 import { costUsd } from '../../crds/price';
 import type { Random } from '../../predictors/numerics/random';
-import type { Course } from '../admit/itinerary';
-import type { Target } from '../backends/target';
+import type { AdmissionPlan } from '../admit/retry-state';
+import type { Backend } from '../backends/backend';
 import { misfitOf, nothingFits } from '../filter/fit';
 import { narrow, type Shortlist } from '../filter/narrow';
 import { pacingMultiplier, TIGHT } from '../ledger/budget';
@@ -16,7 +16,7 @@ import { blindPrediction, type Reading } from './reading';
 import type { Services } from './services';
 
 /** What each step made of one request under one configuration. It never changes; an edit makes another. */
-export interface Plan extends Readonly<Course> {
+export interface Plan extends Readonly<AdmissionPlan> {
   readonly policy: Policy;
   /** Whether the prompt was read by this policy's model. */
   readonly prompt: Reading['prompt'];
@@ -29,7 +29,7 @@ export interface Plan extends Readonly<Course> {
   /** Undefined when the caller chose the backend, or nothing fits. */
   readonly ranking: Ranking | undefined;
   /** In shadow mode, what routing would have chosen. */
-  readonly shadowChoice: Target | undefined;
+  readonly shadowChoice: Backend | undefined;
 }
 
 /** Predicts, filters and selects. Without `random` it changes nothing. The order is empty when nothing fits. */
@@ -97,7 +97,7 @@ export function shadowed(plan: Plan): Plan {
   return { ...plan, shadowChoice: plan.order[0], order: [shadow], tiers: policy.targets.map(() => 0) };
 }
 
-export function forecastOf({ forecasts, waits }: Plan, { index }: Target): Forecast {
+export function forecastOf({ forecasts, waits }: Plan, { index }: Backend): Forecast {
   return {
     quality: forecasts.quality[index],
     outputTokens: forecasts.outputTokens[index],
@@ -107,13 +107,13 @@ export function forecastOf({ forecasts, waits }: Plan, { index }: Target): Forec
 }
 
 /** The order among backends that serve one model, and so answer equally well. */
-function cheapestThenSoonest({ seconds }: Waits): (a: Target, b: Target) => number {
-  const price = ({ config }: Target): number => costUsd(config.price, 1, 1);
+function cheapestThenSoonest({ seconds }: Waits): (a: Backend, b: Backend) => number {
+  const price = ({ config }: Backend): number => costUsd(config.price, 1, 1);
   return (a, b) => price(a) - price(b) || seconds[a.index] - seconds[b.index];
 }
 
 /** A backend outside the selector, such as a judge, is there for the router's own calls. */
-function namedTargets({ pinned, among, internal }: RouteRequest, policy: Policy): Target[] {
+function namedTargets({ pinned, among, internal }: RouteRequest, policy: Policy): Backend[] {
   const targets = (among ?? [pinned])
     .flatMap((name) => policy.target(name) ?? [])
     .filter(({ config }) => config.selected || internal || config.name === policy.spec.shadow?.backend);

@@ -3,12 +3,12 @@ import { objectiveOf } from '../../crds/presets';
 import type { RouterConfig } from '../../crds/router-config';
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { RoutingModel } from '../../predictors/predictor';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import type { RouteMatcher } from '../filter/route-matcher';
-import { stampOf } from '../learn/auditions/archive';
-import { spaceOf } from '../learn/context';
-import { Learner } from '../learn/learner';
-import { SharedThumbs } from '../learn/shared-thumbs';
+import { stampOf } from '../quality/sample/archive';
+import { spaceOf } from '../quality/feedback/context';
+import { Learner } from '../quality/feedback/learner';
+import { SharedThumbs } from '../quality/feedback/shared-thumbs';
 import { bonusOf } from '../select/bonus';
 import type { Objective } from '../select/objective';
 import { createObjective } from '../select/objectives/create-objective';
@@ -19,7 +19,7 @@ import { WaitEstimator } from '../select/waits';
 import { policyPrefix } from '../state/keys';
 import type { OpenRecord, SharedRecord } from '../state/shared-record';
 import type { Services } from './services';
-import { Teaching } from './teaching';
+import { Teaching } from '../quality/self-teaching';
 
 /** A report may come this long after the window for feedback, since it ends an answer that may itself be long. */
 const REPORT_GRACE_MS = 3_600_000;
@@ -39,8 +39,8 @@ export class Policy {
   readonly routes: RouteMatcher | undefined;
   readonly prefix: string;
   readonly records: SharedRecord[] = [];
-  readonly targets: Target[];
-  readonly selected: Target[];
+  readonly targets: Backend[];
+  readonly selected: Backend[];
   readonly learner: Learner;
   readonly thumbs: SharedThumbs | undefined;
   readonly teaching: Teaching | undefined;
@@ -52,7 +52,7 @@ export class Policy {
   readonly batchWindowMs: number;
   readonly feedbackWindowMs: number;
   readonly reportWindowMs: number;
-  readonly #byName: Map<string, Target>;
+  readonly #byName: Map<string, Backend>;
   readonly #made: { key: string; objective: Objective; records: SharedRecord[] };
 
   constructor({ config, model, routes, backendKeys }: Setup, services: Services, previous: Policy | undefined) {
@@ -74,8 +74,8 @@ export class Policy {
       relative === undefined ? undefined : this.targets[referenceOf(named, config.backends, trainedQuality)];
     const judge = this.target(spec.learning.judge?.backend);
     if (spec.learning.audition && relative !== undefined && reference?.config.selected && judge) {
-      const teacher = services.teacherFor(this.prefix, stampOf(model), previous?.teaching?.teacher);
-      this.teaching = new Teaching(teacher, this.selected, reference, judge, relative, spec.learning, open);
+      const trainer = services.trainerFor(this.prefix, stampOf(model), previous?.teaching?.trainer);
+      this.teaching = new Teaching(trainer, this.selected, reference, judge, relative, spec.learning, open);
     }
     const { teaching } = this;
 
@@ -92,7 +92,7 @@ export class Policy {
       this.records.push(...(this.#made = previous.#made).records);
     else {
       const opened = this.records.length;
-      const taughtPrice = teaching && ((chance: number) => teaching.guide.usdPerQuality(chance));
+      const taughtPrice = teaching && ((chance: number) => teaching.forecaster.usdPerQuality(chance));
       const made = createObjective(objective, config.backends, { open, space, state, trainedQuality, taughtPrice });
       this.#made = { key, objective: made, records: this.records.slice(opened) };
     }
@@ -122,12 +122,12 @@ export class Policy {
     this.reportWindowMs = this.feedbackWindowMs + REPORT_GRACE_MS;
   }
 
-  target(name: string | undefined): Target | undefined {
+  target(name: string | undefined): Backend | undefined {
     return name === undefined ? undefined : this.#byName.get(name);
   }
 
   /** The target that a decision's id names, unless it has left or serves another model now. */
-  targetOf(digest: string): Target | undefined {
+  targetOf(digest: string): Backend | undefined {
     return this.targets.find((target) => target.digest === digest);
   }
 }

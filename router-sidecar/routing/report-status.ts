@@ -1,6 +1,6 @@
 import { costUsd } from '../../crds/price';
 import { secondsFor } from '../backends/speed';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import { keyStatuses } from '../ledger/key-budgets';
 import type { Ledger } from '../ledger/ledger';
 import { MAX_QUALITY_MULTIPLIER } from '../select/objective';
@@ -9,7 +9,7 @@ import { DEFAULT_INPUT_TOKENS } from '../values/forecasts';
 import type { BackendStatus, CoreStatus, Trouble } from '../values/status';
 import type { Policy } from './policy';
 import type { Services } from './services';
-import { teachingStatus } from './teaching-status';
+import { teachingStatus } from '../quality/teaching-status';
 
 /** Long enough for an alert to fire and be seen. */
 const SET_ASIDE_SHOWN_MS = 3_600_000;
@@ -47,7 +47,7 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
   };
 }
 
-function backendStatus({ learner, selected }: Policy, target: Target, now: number): BackendStatus {
+function backendStatus({ learner, selected }: Policy, target: Backend, now: number): BackendStatus {
   const { config, index, speed, queue } = target;
   const seconds = secondsFor(speed.pace(now, quickestPace(selected, now)), learner.averageTokens(index));
   return {
@@ -123,7 +123,7 @@ function learningTrouble({ spec, teaching }: Policy, { auditions }: Services): T
       'nothing is auditioned, since the judge is missing, or the reference is missing or outside backendSelector';
     return { type, reason: 'NotAuditioning', message };
   }
-  const { problem } = teaching.teacher;
+  const { problem } = teaching.trainer;
   if (problem)
     return { type, reason: 'StudyFailed', message: `the last lesson serves, since a study failed: ${problem}` };
   return teaching.auditionShare > 0 ? auditions.trouble : undefined;

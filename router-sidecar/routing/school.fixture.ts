@@ -1,6 +1,6 @@
-import { runStudy } from '../learn/auditions/run-study';
+import { runTraining } from '../quality/fit/run-training';
 import type { Outcome } from '../values/decision';
-import type { Courier, Errand } from '../values/errand';
+import type { BackendCaller, BackgroundRequest } from '../values/background-request';
 import type { RouteRequest } from '../values/request';
 import { request, TestFleet, USAGE } from './fleet.fixture';
 
@@ -14,14 +14,14 @@ const easy = (index: number) => `Say hello to guest number ${index}, please`;
 const hard = (index: number) => `Prove that the integral of f_${index}(x) = x^${index} converges, by induction on n`;
 export const promptOf = (index: number) => (index % 3 === 0 ? hard : easy)(index);
 
-/** A fleet whose errands go to simulated backends, with a judge outside the pool. Each answer states its quality. */
+/** A fleet whose background requests go to simulated backends, with a judge outside the pool. Each answer states its quality. */
 export class School {
   readonly fleet: TestFleet;
-  /** The errands that were sent, and the results of the auditions. */
-  readonly errands: { backend: string; text: string; result?: string }[] = [];
+  /** The background requests that were sent, and the results of the auditions. */
+  readonly backgroundRequests: { backend: string; text: string; result?: string }[] = [];
   readonly results: string[] = [];
-  readonly studies: number[] = [];
-  errandMs = 50;
+  readonly trains: number[] = [];
+  backgroundMs = 50;
   qualityOf = (backend: string, text: string) => Number(backend === 'dear' || text.startsWith('Say'));
   verdictOf = (answers: { id: string; text: string }[]) =>
     JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, 10 * parseFloat(text)])));
@@ -44,18 +44,18 @@ export class School {
     return school;
   }
 
-  addRouter(study = async (job) => runStudy(job)) {
+  addRouter(train = async (job) => runTraining(job)) {
     const router = this.fleet.routers.length;
-    const courier: Courier = {
-      replay: (asked) => this.#errand(asked, (backend) => this.#answer(backend, asked.text)),
+    const caller: BackendCaller = {
+      replay: (asked) => this.#background(asked, (backend) => this.#answer(backend, asked.text)),
       question: (_, { messages }) => {
         const text = messages[1].content;
-        return this.#errand(request({ text }), () => this.verdictOf(JSON.parse(text).answers));
+        return this.#background(request({ text }), () => this.verdictOf(JSON.parse(text).answers));
       },
     };
     return this.fleet.addRouter({
-      courier,
-      study: (job) => (this.studies.push(router), study(job)),
+      caller,
+      train: (job) => (this.trains.push(router), train(job)),
       observer: {
         auditioned: (result) => this.results.push(result),
         warn: (message) => this.fleet.warnings.push(message),
@@ -68,7 +68,7 @@ export class School {
   }
 
   sentTo(backend: string) {
-    return this.errands.filter((errand) => errand.backend === backend);
+    return this.backgroundRequests.filter((background) => background.backend === backend);
   }
 
   async ask(fields: Partial<RouteRequest> = {}, router = 0) {
@@ -99,11 +99,11 @@ export class School {
     return `${this.qualityOf(backend, text)} in ${backend.length} words, says number ${backend.charCodeAt(0)}`;
   }
 
-  #errand(asked: RouteRequest, answerOf: (backend: string) => string): Errand {
-    const run: Errand['run'] = (decision, cancellation) =>
+  #background(asked: RouteRequest, answerOf: (backend: string) => string): BackgroundRequest {
+    const run: BackgroundRequest['run'] = (decision, cancellation) =>
       new Promise((resolve) => {
-        const sent: School['errands'][number] = { backend: decision.backend.name, text: asked.text };
-        this.errands.push(sent);
+        const sent: School['backgroundRequests'][number] = { backend: decision.backend.name, text: asked.text };
+        this.backgroundRequests.push(sent);
         const end = (outcome: Outcome) => {
           cancelTimer();
           cancellation.onCancel = undefined;
@@ -112,7 +112,7 @@ export class School {
           sent.result = outcome.result;
           resolve(outcome);
         };
-        const cancelTimer = this.fleet.clock.after(this.errandMs, () =>
+        const cancelTimer = this.fleet.clock.after(this.backgroundMs, () =>
           end({
             result: this.failing === sent.backend ? 'failed' : 'completed',
             usage: USAGE,

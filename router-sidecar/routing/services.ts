@@ -2,11 +2,11 @@ import type { Random } from '../../predictors/numerics/random';
 import type { AskBackend } from '../../predictors/predictor';
 import { Admission } from '../admit/admission';
 import { RetryBudget } from '../admit/retry-budget';
-import { Targets } from '../backends/targets';
+import { Backends } from '../backends/backends';
 import { Conversations } from '../filter/conversations';
-import type { RunStudy } from '../learn/auditions/study-job';
-import { Teacher } from '../learn/auditions/teacher';
-import { Judge } from '../learn/judge';
+import type { RunTraining } from '../quality/fit/training-job';
+import { Trainer } from '../quality/fit/trainer';
+import { Judge } from '../quality/judge/judge';
 import { Ledger } from '../ledger/ledger';
 import { Reports } from '../ledger/reports';
 import { Notes } from '../state/notes';
@@ -14,10 +14,10 @@ import { Once } from '../state/once';
 import { SharedState } from '../state/shared-state';
 import type { Store } from '../state/store';
 import type { Clock } from '../values/clock';
-import type { Courier } from '../values/errand';
+import type { BackendCaller } from '../values/background-request';
 import type { CoreObserver } from '../values/observer';
-import { Auditions } from './auditions';
-import { Errands } from './errands';
+import { Auditions } from '../quality/auditions/auditions';
+import { BackgroundRequests } from './background-requests';
 import type { Policy } from './policy';
 import { Seals } from './seals';
 
@@ -30,9 +30,9 @@ export interface CoreOptions {
   store: Store;
   /** How the judge is reached. */
   ask?: AskBackend;
-  /** A core needs both to teach itself. Without them it still follows a lesson that is stored. */
-  courier?: Courier;
-  study?: RunStudy;
+  /** A core needs both to teach itself. Without them it still follows a fitted policy that is stored. */
+  caller?: BackendCaller;
+  train?: RunTraining;
   observer?: CoreObserver;
   nodeName?: string;
 }
@@ -44,7 +44,7 @@ export class Services {
   readonly observer: CoreObserver;
   readonly nodeName: string | undefined;
   readonly state: SharedState;
-  readonly targets: Targets;
+  readonly targets: Backends;
   readonly ledger: Ledger;
   readonly reports: Reports;
   readonly admission: Admission;
@@ -54,19 +54,19 @@ export class Services {
   readonly seals: Seals;
   readonly once: Once;
   readonly judge: Judge | undefined;
-  readonly errands: Errands;
+  readonly backgroundRequests: BackgroundRequests;
   readonly auditions: Auditions;
-  readonly #study: RunStudy | undefined;
+  readonly #train: RunTraining | undefined;
   readonly #warnedAt = new Map<string, number>();
 
   constructor(
-    { clock, random, store, ask, courier, study, observer = {}, nodeName }: CoreOptions,
+    { clock, random, store, ask, caller, train, observer = {}, nodeName }: CoreOptions,
     current: () => Policy | undefined,
   ) {
     [this.clock, this.random, this.observer, this.nodeName] = [clock, random, observer, nodeName];
     const state = (this.state = new SharedState(store, clock, observer));
     this.once = new Once(state);
-    this.targets = new Targets(state.pools, clock);
+    this.targets = new Backends(state.pools, clock);
     this.ledger = new Ledger(state);
     this.reports = new Reports(state, this.once);
     this.admission = new Admission(this.ledger, state, random);
@@ -74,15 +74,15 @@ export class Services {
     this.conversations = new Conversations(this.notes);
     this.seals = new Seals(state);
     this.judge = ask && new Judge(ask);
-    this.errands = new Errands(this, current);
-    this.auditions = new Auditions(this, courier);
-    this.#study = study;
+    this.backgroundRequests = new BackgroundRequests(this, current);
+    this.auditions = new Auditions(this, caller);
+    this.#train = train;
   }
 
-  /** The same teacher as before, while the policy and its model are the same. */
-  teacherFor(prefix: string, stamp: string, before: Teacher | undefined): Teacher {
+  /** The same trainer as before, while the policy and its model are the same. */
+  trainerFor(prefix: string, stamp: string, before: Trainer | undefined): Trainer {
     const isSame = before?.prefix === prefix && before.stamp === stamp;
-    return isSame ? before : new Teacher(prefix, stamp, this.state, this.observer, this.#study);
+    return isSame ? before : new Trainer(prefix, stamp, this.state, this.observer, this.#train);
   }
 
   /** For what can go wrong on every request: each message is passed on at most once a minute. */

@@ -1,4 +1,4 @@
-import type { Terms } from '../backends/targets';
+import type { Terms } from '../backends/backends';
 import type { Outcome, Timing } from '../values/decision';
 import { COUNTS_TOWARD_FLOOR, type Ticket } from '../values/ticket';
 import type { Policy } from './policy';

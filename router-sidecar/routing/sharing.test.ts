@@ -1,5 +1,5 @@
 import { COMPLETED, request, TestFleet, watch } from './fleet.fixture';
-import { describeRecords } from '../learn/describe-state';
+import { describeRecords } from '../quality/feedback/describe-state';
 import { policyPrefix } from '../state/keys';
 
 const PREFIX = policyPrefix('chat');

@@ -1,7 +1,7 @@
 import { seededRandom } from '../../predictors/numerics/random';
-import { ARCHIVE, readAll, ROW_LIFE_MS } from '../learn/auditions/archive';
-import { runStudy } from '../learn/auditions/run-study';
-import { type Kind, promptOf as madeUpPrompt } from '../learn/teaching/classroom.fixture';
+import { ARCHIVE, readAll, ROW_LIFE_MS } from '../quality/sample/archive';
+import { runTraining } from '../quality/fit/run-training';
+import { type Kind, promptOf as madeUpPrompt } from '../quality/fit/classroom.fixture';
 import { policyPrefix } from '../state/keys';
 import { meanQuality, request, shareOf } from './fleet.fixture';
 import { POOL, School, SELF_TEACHING } from './school.fixture';
@@ -24,7 +24,7 @@ describe('a fleet that teaches itself', () => {
     expect(shareOf(served.slice(0, 20), 'dear')).toBe(1);
     expect(shareOf(served.slice(300), 'cheap')).toBeGreaterThan(0.55);
     expect(meanQuality(served)).toBeGreaterThan(0.96);
-    expect(new Set(school.studies).size).toBe(1);
+    expect(new Set(school.trains).size).toBe(1);
 
     const { backends, savedUsd, requests } = school.teaching(1);
     const { low, high } = backends.find(({ name }) => name === 'cheap')!.quality!;
@@ -39,8 +39,8 @@ describe('a fleet that teaches itself', () => {
   it('notices new traffic on the router that fits, and every router auditions more until it has the rows', async () => {
     const school = await School.open(POOL, {}, 0);
     let isStudying = true;
-    const study = async (job) => (isStudying ? runStudy(job) : new Promise<never>(() => {}));
-    for (let count = 0; count < 2; count++) await school.addRouter(study);
+    const train = async (job) => (isStudying ? runTraining(job) : new Promise<never>(() => {}));
+    for (let count = 0; count < 2; count++) await school.addRouter(train);
     const random = seededRandom(1);
     const send = async (kind: Kind, count: number) => {
       for (let sent = 0; sent < count; sent++) {
@@ -88,7 +88,7 @@ describe('a fleet that teaches itself', () => {
     expect(fitters(school)).toHaveLength(1);
   });
 
-  it('reports a study that fails, and leaves the work to another router', async () => {
+  it('reports a training run that fails, and leaves the work to another router', async () => {
     const school = await School.open(POOL, {}, 0);
     await school.addRouter(() => Promise.reject(new Error('out of memory')));
     await school.fleet.clock.advance(1000);
@@ -98,32 +98,32 @@ describe('a fleet that teaches itself', () => {
     expect(school.teaching().auditions).toBeGreaterThan(10);
   });
 
-  it('rests between slow studies once it has settled, but not when the pool changes', async () => {
+  it('rests between slow training runs once it has settled, but not when the pool changes', async () => {
     const school = await School.open(POOL, {}, 0);
-    let studyMs = 0;
+    let trainingMs = 0;
     await school.addRouter(async (job) => {
-      if (studyMs) await new Promise<void>((done) => school.fleet.clock.after(studyMs, done));
-      return runStudy(job);
+      if (trainingMs) await new Promise<void>((done) => school.fleet.clock.after(trainingMs, done));
+      return runTraining(job);
     });
     await school.run(1000);
     expect(school.teaching().phase).toBe('Watching');
-    const [before, rows] = [school.studies.length, (await rowsOf(school)).length];
-    studyMs = 3000;
+    const [before, rows] = [school.trains.length, (await rowsOf(school)).length];
+    trainingMs = 3000;
     await school.run(3000, {}, [0], 10);
     expect((await rowsOf(school)).length - rows).toBeGreaterThan(12);
-    expect(school.studies.length - before).toBe(1);
+    expect(school.trains.length - before).toBe(1);
     await school.fleet.reconfigure({ ...POOL, added: { price: 0.05 }, judge: {} });
     await school.fleet.clock.advance(1000);
-    expect(school.studies.length - before).toBe(2);
+    expect(school.trains.length - before).toBe(2);
   });
 
-  it('routes on by its lesson while the store is away, and puts all back if it returns empty', async () => {
+  it('routes on by its fitted policy while the store is away, and puts all back if it returns empty', async () => {
     const school = await taught(2);
-    const [rows, errands] = [(await rowsOf(school)).length, school.errands.length];
+    const [rows, backgroundRequests] = [(await rowsOf(school)).length, school.backgroundRequests.length];
     school.fleet.store.mode = 'down';
     await school.fleet.clock.advance(500);
     expect(shareOf(await school.run(30), 'cheap')).toBeGreaterThan(0.5);
-    expect(school.errands).toHaveLength(errands);
+    expect(school.backgroundRequests).toHaveLength(backgroundRequests);
     school.fleet.store.wipe();
     school.fleet.store.recover();
     await school.fleet.clock.advance(2000);
@@ -141,12 +141,12 @@ describe('a fleet that teaches itself', () => {
     expect(shareOf(await school.run(10), 'dear')).toBe(1);
   });
 
-  it('leaves out damaged rows with a warning, and replaces a damaged lesson', async () => {
+  it('leaves out damaged rows with a warning, and replaces a damaged fitted policy', async () => {
     const school = await taught();
     const { inner } = school.fleet.store;
-    const [lesson] = (await inner.readList(keyOf('lesson:1'), 0, 1)).items;
+    const [fittedPolicy] = (await inner.readList(keyOf('lesson:1'), 0, 1)).items;
     await inner.append(keyOf('sample:1'), [Buffer.from('nonsense')], ARCHIVE['sample:1']);
-    await inner.append(keyOf('lesson:1'), [lesson.subarray(0, 99)], ARCHIVE['lesson:1']);
+    await inner.append(keyOf('lesson:1'), [fittedPolicy.subarray(0, 99)], ARCHIVE['lesson:1']);
     await school.fleet.clock.advance(2000);
     expect(school.fleet.warnings).toEqual(['rows of the sample cannot be read, and are left out']);
     expect(shareOf(await school.run(30), 'cheap')).toBeGreaterThan(0.5);
@@ -167,15 +167,15 @@ describe('a fleet that teaches itself', () => {
     expect(shareOf((await school.run(400)).slice(300), 'dear')).toBeLessThan(0.5);
   });
 
-  it('keeps its lesson and spends nothing when learning is turned off', async () => {
+  it('keeps its fitted policy and spends nothing when learning is turned off', async () => {
     const school = await taught();
-    const errands = school.errands.length;
+    const backgroundRequests = school.backgroundRequests.length;
     await school.fleet.reconfigure(undefined, {
       ...SELF_TEACHING,
       learning: { ...SELF_TEACHING.learning, enabled: false },
     });
     expect(shareOf(await school.run(90), 'cheap')).toBeGreaterThan(0.5);
-    expect(school.errands).toHaveLength(errands);
+    expect(school.backgroundRequests).toHaveLength(backgroundRequests);
   });
 });
 

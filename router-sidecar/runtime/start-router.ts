@@ -3,7 +3,7 @@ import type { Server } from 'node:net';
 import { systemClock } from '../values/clock';
 import { createRoutingCore } from '../routing/create-core';
 import type { RouterStatus } from '../values/status';
-import { createCourier } from '../dispatch/courier';
+import { createBackendCaller } from '../dispatch/backend-caller';
 import { Dispatcher } from '../dispatch/dispatcher';
 import { Upstream } from '../dispatch/upstream';
 import { ModelProvider } from './models/model-provider';
@@ -19,7 +19,7 @@ import { adminPages } from './admin-pages';
 import { Configurator, type Setup } from './configurator';
 import type { RouterOptions, RunningRouter } from './router-options';
 import { connectSharedParts } from './shared-parts';
-import { StudyThread } from './study/study-thread';
+import { TrainingThread } from './training/training-thread';
 
 /** Within Kubernetes' default grace period of 30 s. */
 const DEFAULT_DRAIN_MS = 25_000;
@@ -29,7 +29,7 @@ const SETTLE_MS = 50;
 export async function startRouter(options: RouterOptions): Promise<RunningRouter> {
   const { host, logger, nodeName, encoderDir } = options;
   const openRequests = new OpenRequests();
-  const studyThread = new StudyThread();
+  const trainingThread = new TrainingThread();
   const upstream = new Upstream();
   const ask: AskBackend = (backend, body) => dispatcher.ask(backend, body);
   const telemetry = await startTelemetry(options, snapshot);
@@ -40,8 +40,8 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
     random: Math.random,
     store: shared.store,
     ask,
-    courier: createCourier(() => dispatcher),
-    study: (job) => studyThread.run(job),
+    caller: createBackendCaller(() => dispatcher),
+    train: (job) => trainingThread.run(job),
     observer,
     nodeName,
   });
@@ -91,7 +91,7 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
     await pause();
     await configurator.close();
     await core.close();
-    studyThread.close();
+    trainingThread.close();
     await Promise.all([shared.close(), upstream.close(), telemetry.close()]);
     admin.close().closeAllConnections();
   }

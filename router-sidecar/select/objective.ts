@@ -27,7 +27,7 @@ export interface BatchMember {
 }
 
 /** What an objective may judge its promise by. */
-export interface Standing {
+export interface QualitySummary {
   /** The best average of any selected backend, and whether a trained model picks among them by prompt. */
   bestQuality: number;
   trained: boolean;
@@ -52,7 +52,7 @@ export interface Objective {
   graded?(believed: number, quality: number): void;
   /** Gives each request a backend, or -1, taking them out of `freeSlots`. */
   assign?(batch: BatchMember[], freeSlots: number[]): ArrayLike<number>;
-  trouble?(standing: Standing): Trouble | undefined;
+  trouble?(summary: QualitySummary): Trouble | undefined;
   /** True while no backend is thought good enough, so that those written off deserve another try. */
   readonly outOfReach?: boolean;
   /** True if it spreads the budget over the period itself. */

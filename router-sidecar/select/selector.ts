@@ -1,5 +1,5 @@
 import type { Random } from '../../predictors/numerics/random';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import { type BudgetProgress, type Forecasts, GRADE_VARIANCE, tables } from '../values/forecasts';
 import type { Bonus } from './bonus';
 import { type Estimates, MAX_QUALITY_MULTIPLIER, type Objective } from './objective';
@@ -21,7 +21,7 @@ export interface Experience {
 }
 
 export interface Candidates {
-  fitting: Target[];
+  fitting: Backend[];
   eligible: Uint8Array;
   tiers: number[];
 }
@@ -34,9 +34,9 @@ export interface Pace {
 
 export interface Ranking extends Estimates, Forecasts {
   /** Best first. */
-  order: Target[];
+  order: Backend[];
   /** The first in `order`, when only its uncertainty put it there. */
-  explored?: Target;
+  explored?: Backend;
   scores: Float64Array;
   bonus: Float64Array;
   budgetMultiplier: number;
@@ -124,7 +124,7 @@ export class Selector {
   }
 
   /** What each score would gain if quality were at its upper confidence bound, so that the bonus suits any objective. */
-  #writeOptimism(ranking: Ranking, candidates: Target[]): void {
+  #writeOptimism(ranking: Ranking, candidates: Backend[]): void {
     const { bonus, scores, uncertainty } = ranking;
     const quality = ranking.quality.slice();
     for (const { index } of candidates)
@@ -134,7 +134,7 @@ export class Selector {
   }
 
   /** Tells the objective, the exploration share and the capacity multipliers where a routed request went. */
-  admitted(ranking: Ranking, chosen: Target, inputTokens: number, constraints: Constraints, now: number): void {
+  admitted(ranking: Ranking, chosen: Backend, inputTokens: number, constraints: Constraints, now: number): void {
     const { scores, waits, costUsd, explored } = ranking;
     const { order, shadowChoice, wasBound } = constraints;
     this.objective.observe?.(ranking, (shadowChoice ?? chosen).index);
@@ -155,7 +155,7 @@ export class Selector {
 /** What stood between a ranking and the backend that served. */
 export interface Constraints {
   /** As it was asked, after any joint assignment or shadowing. */
-  order: Target[];
-  shadowChoice: Target | undefined;
+  order: Backend[];
+  shadowChoice: Backend | undefined;
   wasBound: boolean;
 }

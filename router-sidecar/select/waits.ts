@@ -1,7 +1,7 @@
 import { parseDuration } from '../../crds/duration';
 import type { PolicySpec } from '../../crds/schema/policy';
 import { type Pace, secondsFor } from '../backends/speed';
-import type { Target } from '../backends/target';
+import type { Backend } from '../backends/backend';
 import { DEFAULT_OUTPUT_TOKENS, tables } from '../values/forecasts';
 import type { RouteRequest } from '../values/request';
 
@@ -31,7 +31,7 @@ export function waitPenalty(waitSeconds: number, maxWaitSeconds: number, weight:
 }
 
 /** The pace of the quickest backend that has been timed. */
-export function quickestPace(targets: Target[], now: number): Pace | undefined {
+export function quickestPace(targets: Backend[], now: number): Pace | undefined {
   let quickest: Pace | undefined;
   for (const { speed } of targets) {
     const pace = speed.measured(now);
@@ -47,14 +47,14 @@ export class WaitEstimator {
 
   constructor(
     private readonly latency: PolicySpec['latency'],
-    private readonly selected: Target[],
+    private readonly selected: Backend[],
     private readonly averageTokens: (backend: number) => number,
   ) {
     this.#toleratedSeconds = parseDuration(latency.maxWait) / 1000 || DEFAULT_TOLERATED_SECONDS;
   }
 
   estimate(
-    targets: Target[],
+    targets: Backend[],
     outputTokens: Float64Array,
     request: Pick<RouteRequest, 'answers' | 'endpointSubset'>,
     now: number,

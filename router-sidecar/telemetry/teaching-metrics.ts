@@ -1,10 +1,10 @@
 // What a self-teaching router shows of itself. A policy without auditions has none of the gauges.
 import { Counter, Histogram, type Registry } from 'prom-client';
 import type { CoreObserver } from '../values/observer';
-import { AUDITION_RESULTS, type BackendStanding, PHASES, type TeachingStatus } from '../values/teaching-status';
+import { AUDITION_RESULTS, type BackendSummary, PHASES, type TeachingStatus } from '../values/teaching-status';
 import type { DefineGauge, Sample } from './status-metrics';
 
-export interface TeachingMetrics extends Required<Pick<CoreObserver, 'auditioned' | 'studied'>> {
+export interface TeachingMetrics extends Required<Pick<CoreObserver, 'auditioned' | 'trained'>> {
   /** Starts the counters at zero, so that a rate sees the first audition. */
   start(): void;
 }
@@ -17,7 +17,7 @@ export function createTeachingMetrics(registry: Registry): TeachingMetrics {
     labelNames: ['result'],
     registers,
   });
-  const studies = new Histogram({
+  const trains = new Histogram({
     name: 'signalbox_study_seconds',
     help: 'Time that this router took to make a lesson.',
     buckets: [0.1, 0.5, 2.5, 10, 60],
@@ -26,7 +26,7 @@ export function createTeachingMetrics(registry: Registry): TeachingMetrics {
   return {
     start: () => AUDITION_RESULTS.forEach((result) => auditions.inc({ result }, 0)),
     auditioned: (result) => auditions.inc({ result }),
-    studied: (seconds) => studies.observe(seconds),
+    trained: (seconds) => trains.observe(seconds),
   };
 }
 
@@ -35,7 +35,7 @@ export function defineTeachingGauges(define: DefineGauge): void {
     define(`learning_${name}`, help, labels, ({ status }) => (status.teaching ? samples(status.teaching) : []));
   const ofFleet = (name: string, help: string, value: (from: TeachingStatus) => number | undefined): void =>
     gauge(name, help, [], (from) => [[{}, value(from)]]);
-  const ofBackend = (name: string, help: string, value: (from: BackendStanding) => number | undefined): void =>
+  const ofBackend = (name: string, help: string, value: (from: BackendSummary) => number | undefined): void =>
     gauge(`backend_${name}`, help, ['backend'], ({ backends }) =>
       backends.map((one) => [{ backend: one.name }, value(one)]),
     );

@@ -54,9 +54,9 @@ export async function startTelemetry(
       logger.warn({ backend, ...failure }, 'an attempt failed');
     },
     reportedLate: metrics.reportedLate,
-    errandEnded: metrics.errandEnded,
+    backgroundEnded: metrics.backgroundEnded,
     auditioned: teaching.auditioned,
-    studied: teaching.studied,
+    trained: teaching.trained,
     synced: metrics.synced,
     decided: metrics.decided,
     refused: ({ code }) => metrics.refused(code),

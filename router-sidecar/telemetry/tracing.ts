@@ -6,7 +6,7 @@ import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import type { Api } from '../../crds/schema/backend';
-import type { Call } from '../dispatch/call';
+import type { Call } from '../apis/call';
 import type { CallSpan } from '../dispatch/call-observer';
 
 export interface Tracing {

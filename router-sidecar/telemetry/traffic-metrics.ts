@@ -14,7 +14,7 @@ export interface TrafficMetrics {
   track(backends: string[]): void;
   settled(settlement: Settlement): void;
   reportedLate(backend: string, costUsd: number, baselineUsd: number): void;
-  errandEnded(backend: string, result: Settlement['result'], costUsd: number): void;
+  backgroundEnded(backend: string, result: Settlement['result'], costUsd: number): void;
   attemptFailed(backend: string, failure: Failure): void;
   graded(grade: Grade): void;
   synced(succeeded: boolean, seconds: number): void;
@@ -110,7 +110,7 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
       baseline.add(backend, baselineUsd);
     },
 
-    errandEnded(backend, result, costUsd) {
+    backgroundEnded(backend, result, costUsd) {
       spend.add(backend, costUsd, result);
       learningSpend.add(backend, costUsd);
     },

@@ -1,7 +1,7 @@
 // Lets pages on the origins that a policy lists call the router from a browser.
-import type { Headers } from '../dispatch/call';
+import type { Headers } from '../apis/call';
 import type { Dispatcher } from '../dispatch/dispatcher';
-import { headerValue } from '../dispatch/headers';
+import { headerValue } from '../apis/headers';
 import type { Reply } from '../dispatch/reply';
 
 /** Chromium's upper bound. */

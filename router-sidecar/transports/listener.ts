@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { InputError, messageOf } from '../../errors/input-error';
 import type { RouterSecrets } from '../../crds/router-config';
-import { LIMITS } from '../dispatch/limits';
+import { LIMITS } from '../apis/limits';
 
 export type Tls = RouterSecrets['tls'];
 

@@ -1,8 +1,8 @@
 import { messageOf } from '../../errors/input-error';
 import { Refusal } from '../values/refusal';
-import type { Headers } from '../dispatch/call';
+import type { Headers } from '../apis/call';
 import { encodingOf, ENCODINGS, Inflater } from '../dispatch/inflate';
-import { LIMITS } from '../dispatch/limits';
+import { LIMITS } from '../apis/limits';
 import { checkSize } from './api-routes';
 
 let uploadingBytes = 0;

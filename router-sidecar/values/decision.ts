@@ -66,7 +66,7 @@ export interface Destination {
   readonly config: BackendConfig;
   readonly key: string | undefined;
   /** What this server has been found to want of a request's wording. It is forgotten with the server. */
-  readonly quirks: Set<string>;
+  readonly adaptations: Set<string>;
 }
 
 /** An admitted request. It holds a slot and a share of the budget until it is settled. */

@@ -53,9 +53,9 @@ export interface CoreObserver {
   graded?(grade: Grade): void;
   auditioned?(result: AuditionResult): void;
   /** A replay or a verdict has been paid for. */
-  errandEnded?(backend: string, result: Outcome['result'], costUsd: number): void;
-  /** This router made a lesson. */
-  studied?(seconds: number): void;
+  backgroundEnded?(backend: string, result: Outcome['result'], costUsd: number): void;
+  /** This router made a fitted policy. */
+  trained?(seconds: number): void;
   synced?(succeeded: boolean, seconds: number): void;
   warn?(message: string, details?: Record<string, unknown>): void;
 }

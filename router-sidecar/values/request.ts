@@ -57,18 +57,21 @@ export interface RouteRequest {
   internal?: boolean;
   /** Set on those of them that are errands: they take only spare room, and leave no mark on a backend's health. */
   optional?: boolean;
-  /** What a courier needs to send it again. Absent when it must not be. */
+  /** What a backend caller needs to send it again. Absent when it must not be. */
   source?: { body: Record<string, unknown> };
 }
 
-/** The quirk of a server that lists no `apis`, and has answered 404 to this one but served a chat completion. */
+/** The adaptation of a server that lists no `apis`, and has answered 404 to this one but served a chat completion. */
 export const lacksApi = (api: Api): string => `lacks ${api}`;
 
 /** The API in which a backend is sent the request. */
-export function apiAt({ config, quirks }: Pick<Destination, 'config' | 'quirks'>, request: RouteRequest): Api {
+export function apiAt(
+  { config, adaptations }: Pick<Destination, 'config' | 'adaptations'>,
+  request: RouteRequest,
+): Api {
   const { api } = request;
   if (!request.translatable) return api;
-  return (config.apis ? config.apis.includes(api) : !quirks.has(lacksApi(api))) ? api : 'chat';
+  return (config.apis ? config.apis.includes(api) : !adaptations.has(lacksApi(api))) ? api : 'chat';
 }
 
 /** The caller's departure. Lighter than an AbortSignal, which costs more than a routing decision. */

@@ -20,7 +20,7 @@ export const AUDITION_RESULTS = [
 
 export type AuditionResult = (typeof AUDITION_RESULTS)[number];
 
-export interface BackendStanding {
+export interface BackendSummary {
   name: string;
   /** The auditions in which it was graded beside the reference. */
   grades: number;
@@ -46,7 +46,7 @@ export interface TeachingStatus {
   auditionShare: number;
   /** What the hand-over should give, as shares of the reference's quality and cost. */
   expected: { quality: number; cost: number };
-  backends: BackendStanding[];
+  backends: BackendSummary[];
   /** The fleet's totals since teaching began. `savedUsd` is what the reference alone would have cost, less serving and learning. */
   requests: number;
   learningUsd: number;

@@ -8,8 +8,10 @@ const ORDERS = {
     'runtime',
     'transports | telemetry',
     'dispatch',
+    'apis',
     'routing',
-    'filter | select | admit | learn',
+    'filter | select | admit',
+    'quality',
     'ledger',
     'backends',
     'state',
@@ -21,7 +23,7 @@ const ORDERS = {
 const TEST_SUPPORT = /^test\/support\//;
 const TEST_CODE = /^test\/|\.(test|contract|fixture)(\.[jt]s)?$/;
 const ROUTER = /^(router-sidecar|predictors|crds|proto|errors)\//;
-const CORE = /^(router-sidecar\/(routing|filter|select|admit|learn|ledger|backends|state|values)|predictors)\//;
+const CORE = /^(router-sidecar\/(apis|routing|filter|select|admit|quality|ledger|backends|state|values)|predictors)\//;
 const ADAPTERS = /^router-sidecar\/(state\/redis|backends\/prometheus)\//;
 const NETWORK = /^(@grpc\/|(ioredis|undici|(node:)?(https?|http2|net|tls|dns|dgram))($|\/))/;
 

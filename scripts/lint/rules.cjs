@@ -39,7 +39,7 @@ const isApi = (node) => (node.expression ? isApi(node.expression) : (node.proper
 const noApiComparison = {
   create(context) {
     const report = (node) =>
-      context.report({ node, message: 'What differs between APIs belongs in router-sidecar/dispatch/dialects/.' });
+      context.report({ node, message: 'What differs between APIs belongs in router-sidecar/apis/.' });
     return {
       'BinaryExpression[operator=/^[=!]==?$/]'(node) {
         if ([node.left, node.right].some(isApi) && [node.left, node.right].some(isText)) report(node);

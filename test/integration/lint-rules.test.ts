@@ -11,8 +11,8 @@ const CASES: [file: string, code: string, fault?: RegExp][] = [
   [`${R}/select/a.ts`, "type Plan = import('../routing/plan').Plan;", DOWN],
   [`${R}/select/a.ts`, "export type { Plan } from '../routing/plan';", DOWN],
   [`${R}/select/a.ts`, "export * from '../../router-sidecar/routing/plan';", DOWN],
-  [`${R}/select/a.ts`, "import '../learn/learner';", DOWN],
-  [`${R}/learn/a.ts`, "import '../select/rank';", DOWN],
+  [`${R}/select/a.ts`, "import '../filter/narrow';", DOWN],
+  [`${R}/quality/a.ts`, "import '../select/rank';", DOWN],
   [`${R}/select/deep/a.ts`, "import type { A } from '../../ledger/a'; import '../b'; import '../../../crds/c';"],
   [`${R}/new-folder/a.ts`, "import '../values/clock';", /in no layer/],
   ['predictors/a.ts', "void import('../cli/main.js');", DOWN],
@@ -33,7 +33,7 @@ const CASES: [file: string, code: string, fault?: RegExp][] = [
   [`${R}/dispatch/a.ts`, "switch (call.api) { case 'chat': }", DIALECTS],
   [`${R}/dispatch/a.ts`, "['chat', 'messages'].includes(api);", DIALECTS],
   [`${R}/filter/a.ts`, 'backend.apis.includes(api) && api === other.api;'],
-  [`${R}/dispatch/dialects/a.ts`, "if (api === 'chat') run();"],
+  [`${R}/apis/a.ts`, "if (api === 'chat') run();"],
 ];
 
 // In a process of its own, since Jest cannot load the configuration, which is an ES module. The files do not exist, so no types are read.

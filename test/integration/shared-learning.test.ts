@@ -27,13 +27,13 @@ const evidenceIs = (routers: TestRouter[], grades: number) =>
 async function teach(routers: TestRouter[], rounds: number) {
   let turn = 0;
   for (let round = 0; round < rounds; round++) {
-    const lessons = ['cheap', 'strong'].flatMap((model) => [EASY, HARD].map((prompt) => ({ model, prompt })));
-    const give = async ({ model, prompt }: (typeof lessons)[number]) => {
+    const fittedPolicies = ['cheap', 'strong'].flatMap((model) => [EASY, HARD].map((prompt) => ({ model, prompt })));
+    const give = async ({ model, prompt }: (typeof fittedPolicies)[number]) => {
       const at = turn++;
       const { decision, text } = await routers[at % routers.length].chat(`${prompt}, case ${round}`, { model });
       expect(await routers[(at + 1) % routers.length].feedback(decision, qualityOf(text))).toBeLessThan(300);
     };
-    await Promise.all(lessons.map(give));
+    await Promise.all(fittedPolicies.map(give));
   }
   return turn;
 }

@@ -1,6 +1,6 @@
 // How another tool's rows are mapped to our fields.
-import { arrayOf, isObject, type JsonObject, objectOf } from '../../../router-sidecar/dispatch/json/value';
-import { textOf } from '../../../router-sidecar/dispatch/dialects/conversation';
+import { arrayOf, isObject, type JsonObject, objectOf } from '../../../router-sidecar/apis/json/value';
+import { textOf } from '../../../router-sidecar/apis/conversation';
 import { embedded } from '../embedded';
 import { type Fields, simplify } from '../fields';
 

@@ -1,5 +1,5 @@
 // Langfuse's traces, observations and scores: from a table's export button, the API, or blob storage.
-import { arrayOf, isObject, objectOf } from '../../../router-sidecar/dispatch/json/value';
+import { arrayOf, isObject, objectOf } from '../../../router-sidecar/apis/json/value';
 import { isChat } from '../chat-messages';
 import { embedded } from '../embedded';
 import { namesPrompt, splitFields } from '../fields';

@@ -1,5 +1,5 @@
 // LiteLLM's spend logs, and the standard payload that its callbacks write to S3, GCS and the like.
-import { isObject } from '../../../router-sidecar/dispatch/json/value';
+import { isObject } from '../../../router-sidecar/apis/json/value';
 import { parseTags } from '../cells';
 import { embedded } from '../embedded';
 import { answerText, type Format } from './format';

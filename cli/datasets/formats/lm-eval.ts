@@ -1,6 +1,6 @@
 // What lm-evaluation-harness writes under `--log_samples`: MODEL/samples_TASK_DATE.jsonl.
 import { basename, dirname, resolve } from 'node:path';
-import { arrayOf } from '../../../router-sidecar/dispatch/json/value';
+import { arrayOf } from '../../../router-sidecar/apis/json/value';
 import type { Format } from './format';
 
 /** Older versions do not list a row's metrics. These are the usual ones that run from 0 to 1, best first. */

@@ -1,5 +1,5 @@
 // What `promptfoo eval --output` writes as JSON or JSON Lines.
-import { arrayOf, objectOf } from '../../../router-sidecar/dispatch/json/value';
+import { arrayOf, objectOf } from '../../../router-sidecar/apis/json/value';
 import { answerText, type Format } from './format';
 
 /** Its `failureReason` for a call that failed, as against an answer that failed an assertion. */

@@ -3,7 +3,7 @@ import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_
 import type { HttpHeaders__Output } from '../../../proto/generated/envoy/service/ext_proc/v3/HttpHeaders';
 import type { ProcessingRequest__Output } from '../../../proto/generated/envoy/service/ext_proc/v3/ProcessingRequest';
 import type { ProcessingResponse } from '../../../proto/generated/envoy/service/ext_proc/v3/ProcessingResponse';
-import type { Headers } from '../../dispatch/call';
+import type { Headers } from '../../apis/call';
 import type { Reply } from '../../dispatch/reply';
 
 export type EnvoyRequest = ProcessingRequest__Output;

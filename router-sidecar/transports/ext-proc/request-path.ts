@@ -2,15 +2,15 @@
 import { messageOf } from '../../../errors/input-error';
 import { Refusal } from '../../values/refusal';
 import type { Cancellation } from '../../values/request';
-import type { CallContext, Headers } from '../../dispatch/call';
-import type { Dialect } from '../../dispatch/dialects/dialect';
-import { chat } from '../../dispatch/dialects/dialects';
+import type { CallContext, Headers } from '../../apis/call';
+import type { Dialect } from '../../apis/dialect';
+import { chat } from '../../apis/dialects';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { headerValue } from '../../dispatch/headers';
-import { wordingFor } from '../../dispatch/quirks';
+import { headerValue } from '../../apis/headers';
+import { adaptationFor } from '../../apis/adaptation';
 import { CollectingSink } from '../../dispatch/reply';
-import { rewriteBody } from '../../dispatch/rewrite-body';
-import { faultOf } from '../../dispatch/upstream-error';
+import { rewriteBody } from '../../apis/rewrite-body';
+import { faultOf } from '../../apis/upstream-error';
 import { type ApiRoute, readContext, routeOf } from '../api-routes';
 import { corsFor } from '../cors';
 import { Upload } from '../upload';
@@ -117,12 +117,12 @@ export class RequestPath {
     }
     const { decision, span } = await dispatcher.decide(call, cancellation);
     const { config, key } = decision.target;
-    const wording = wordingFor(call, decision.target);
-    wording.addUsage &&= this.#responseMode !== 'NONE';
-    const source = { call, decision, hideUsage: wording.addUsage, translated: wording.translated };
+    const adaptation = adaptationFor(call, decision.target);
+    adaptation.addUsage &&= this.#responseMode !== 'NONE';
+    const source = { call, decision, hideUsage: adaptation.addUsage, translated: adaptation.translated };
     this.response = new ResponsePath({
       source,
-      wording,
+      adaptation,
       span,
       mode: this.#responseMode,
       cancellation,
@@ -137,8 +137,8 @@ export class RequestPath {
       return this.response.failOver(faultOf(messageOf(error)));
     }
     if (cancellation.cancelled) return;
-    const sent = wording.translated ?? call;
-    const body = rewriteBody(sent, { backend: config, outputCap: decision.outputCap, ...wording });
+    const sent = adaptation.translated ?? call;
+    const body = rewriteBody(sent, { backend: config, outputCap: decision.outputCap, ...adaptation });
     // Another backend may share this address, so the key is withheld here as well as by the subset.
     const headerMutation = requestMutation(sent, decision, { address, key: trusted ? key : undefined, body });
     const dynamicMetadata = destinationMetadata(address);

@@ -3,18 +3,18 @@ import { messageOf } from '../../../errors/input-error';
 import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_proc/v3/HeaderMutation';
 import type { Outcome } from '../../values/decision';
 import type { Cancellation } from '../../values/request';
-import type { Headers } from '../../dispatch/call';
+import type { Headers } from '../../apis/call';
 import type { CallSpan } from '../../dispatch/call-observer';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { replyHeaders } from '../../dispatch/headers';
+import { replyHeaders } from '../../apis/headers';
 import { KEEP_ALIVE, relayKeptAlive } from '../../dispatch/keep-alive';
 import { askWhy, mayHideRefusal } from '../../dispatch/late-refusal';
-import { LIMITS } from '../../dispatch/limits';
-import { learnQuirks, type Wording } from '../../dispatch/quirks';
+import { LIMITS } from '../../apis/limits';
+import { learnAdaptations, type Adaptation } from '../../apis/adaptation';
 import { NO_USAGE, relay } from '../../dispatch/relay';
 import { CollectingSink, type ReplySink } from '../../dispatch/reply';
 import { ReplyReader, type ReplySource } from '../../dispatch/reply-reader';
-import { errorBodyFor, faultOf, readUpstreamError, type UpstreamError } from '../../dispatch/upstream-error';
+import { errorBodyFor, faultOf, readUpstreamError, type UpstreamError } from '../../apis/upstream-error';
 import { type EnvoyRequest, headersOf, immediateResponse, mutation } from './envoy-messages';
 import { type Send, sendStreamed, servedEndpoint } from './envoy-messages';
 
@@ -22,7 +22,7 @@ export type BodyMode = NonNullable<EnvoyRequest['protocolConfig']>['responseBody
 
 interface Setting {
   source: ReplySource;
-  wording: Wording;
+  adaptation: Adaptation;
   span: CallSpan | undefined;
   mode: BodyMode;
   cancellation: Cancellation;
@@ -61,12 +61,12 @@ export class ResponsePath {
    * remaining attempts itself and hands over the whole answer at once.
    */
   async failOver(error: UpstreamError): Promise<void> {
-    const { source, wording, span, cancellation, dispatcher, send } = this.setting;
+    const { source, adaptation, span, cancellation, dispatcher, send } = this.setting;
     this.#stop();
     const sink = new CollectingSink();
     const [exchange, first] = [
       { ...source, sink, cancellation },
-      { wording, error },
+      { adaptation, error },
     ];
     // After a keep-alive the status line has gone, and the answer must follow it as a stream.
     const outcome = await (this.#committed
@@ -194,9 +194,9 @@ export class ResponsePath {
   }
 
   #settle(outcome: Outcome): void {
-    const { source, wording, span } = this.setting;
+    const { source, adaptation, span } = this.setting;
     this.#stop();
-    if (outcome.result === 'completed') learnQuirks(source.call, wording, source.decision.target.quirks);
+    if (outcome.result === 'completed') learnAdaptations(source.call, adaptation, source.decision.target.adaptations);
     source.decision.settle({ ...outcome, servedBy: this.#servedBy });
     span?.end(source.decision, outcome);
   }

@@ -1,13 +1,13 @@
 import type { GenerateResponse } from '../../../proto/generated/signalbox/v1/GenerateResponse';
 import type { Refusal } from '../../values/refusal';
-import type { Headers } from '../../dispatch/call';
-import { emptyTally } from '../../dispatch/dialects/dialect';
-import { chat } from '../../dispatch/dialects/dialects';
-import { headerValue } from '../../dispatch/headers';
-import { arrayOf, objectOf, parseObject, stringOf } from '../../dispatch/json/value';
+import type { Headers } from '../../apis/call';
+import { emptyTally } from '../../apis/dialect';
+import { chat } from '../../apis/dialects';
+import { headerValue } from '../../apis/headers';
+import { arrayOf, objectOf, parseObject, stringOf } from '../../apis/json/value';
 import type { Reply, ReplySink } from '../../dispatch/reply';
-import { dataOf, splitEvents } from '../../dispatch/stream-reader';
-import { readUpstreamError } from '../../dispatch/upstream-error';
+import { dataOf, splitEvents } from '../../apis/stream-reader';
+import { readUpstreamError } from '../../apis/upstream-error';
 import { refusalOfStatus } from './grpc-call';
 
 export interface MessageOutput {

@@ -2,10 +2,10 @@
 import type { ServerWritableStream } from '@grpc/grpc-js';
 import type { GenerateRequest__Output } from '../../../proto/generated/signalbox/v1/GenerateRequest';
 import type { GenerateResponse } from '../../../proto/generated/signalbox/v1/GenerateResponse';
-import type { Call } from '../../dispatch/call';
-import { invalid } from '../../dispatch/dialects/conversation';
+import type { Call } from '../../apis/call';
+import { invalid } from '../../apis/conversation';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { LIMITS } from '../../dispatch/limits';
+import { LIMITS } from '../../apis/limits';
 import { pickBestAnswer } from '../../dispatch/pick-answer';
 import { relay } from '../../dispatch/relay';
 import { AnswerSink, type MessageOutput } from './answer-sink';

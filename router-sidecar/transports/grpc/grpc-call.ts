@@ -3,13 +3,13 @@ import { Metadata, type ServerUnaryCall, status, type StatusObject } from '@grpc
 import type { RouteRequest__Output } from '../../../proto/generated/signalbox/v1/RouteRequest';
 import { Refusal, type RefusalCode } from '../../values/refusal';
 import { Cancellation } from '../../values/request';
-import { sessionInHeaders } from '../../dispatch/agent-session';
-import { type Call, type CallContext, type Headers, parseJsonObject } from '../../dispatch/call';
-import { invalid } from '../../dispatch/dialects/conversation';
-import { chat } from '../../dispatch/dialects/dialects';
+import { sessionInHeaders } from '../../apis/agent-session';
+import { type Call, type CallContext, type Headers, parseJsonObject } from '../../apis/call';
+import { invalid } from '../../apis/conversation';
+import { chat } from '../../apis/dialects';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { headerValue } from '../../dispatch/headers';
-import { withMembers } from '../../dispatch/json/splice';
+import { headerValue } from '../../apis/headers';
+import { withMembers } from '../../apis/json/splice';
 import { checkSize } from '../api-routes';
 
 export type GrpcCall = Pick<ServerUnaryCall<unknown, unknown>, 'metadata' | 'getDeadline' | 'getPeer' | 'cancelled'> & {

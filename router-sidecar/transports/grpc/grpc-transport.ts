@@ -3,7 +3,7 @@ import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation, protoPath as healthProto } from 'grpc-health-check';
 import { loadProto } from '../../../proto/load';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { LIMITS } from '../../dispatch/limits';
+import { LIMITS } from '../../apis/limits';
 import { processStream } from '../ext-proc/process-stream';
 import type { Transport } from '../listener';
 import type { OpenRequests } from '../open-requests';

@@ -8,11 +8,11 @@ import type { RouterHandlers } from '../../../proto/generated/signalbox/v1/Route
 import type { Decision, Outcome } from '../../values/decision';
 import { Refusal } from '../../values/refusal';
 import type { Cancellation } from '../../values/request';
-import type { Call, CallContext } from '../../dispatch/call';
-import { keysToRemember } from '../../dispatch/conversation-keys';
-import { invalid } from '../../dispatch/dialects/conversation';
+import type { Call, CallContext } from '../../apis/call';
+import { keysToRemember } from '../../apis/conversation-keys';
+import { invalid } from '../../apis/conversation';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { LIMITS } from '../../dispatch/limits';
+import { LIMITS } from '../../apis/limits';
 import { NO_USAGE } from '../../dispatch/relay';
 import { readFeedback } from '../feedback';
 import type { OpenRequests } from '../open-requests';

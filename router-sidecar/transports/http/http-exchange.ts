@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { Cancellation } from '../../values/request';
-import type { CallContext, Headers } from '../../dispatch/call';
+import type { CallContext, Headers } from '../../apis/call';
 import type { Dispatcher } from '../../dispatch/dispatcher';
 import { refusalReply, type Reply, type ReplySink } from '../../dispatch/reply';
 import { type ApiRoute, readContext, routeOf } from '../api-routes';

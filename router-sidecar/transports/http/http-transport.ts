@@ -1,7 +1,7 @@
 import { createServer, type RequestListener, type Server, type ServerOptions } from 'node:http';
 import { createServer as createSecureServer, type Server as SecureServer } from 'node:https';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { LIMITS } from '../../dispatch/limits';
+import { LIMITS } from '../../apis/limits';
 import type { Transport } from '../listener';
 import type { OpenRequests } from '../open-requests';
 import { HttpExchange } from './http-exchange';

@@ -8,7 +8,7 @@ import { scratchDir, sleep, startProcess } from '../../harness';
 import { SLOW_MARK } from './instant-upstream';
 import type { Workload } from './workload';
 
-export interface Target {
+export interface Backend {
   port: number;
   headers?: Record<string, string>;
 }
@@ -28,13 +28,13 @@ function request()
 end`;
 
 let sent = 0;
-const headersOf = ({ headers }: Target) => ({ 'content-type': 'application/json', ...headers });
+const headersOf = ({ headers }: Backend) => ({ 'content-type': 'application/json', ...headers });
 
 export const chatBody = (content: string, stream = false) =>
   JSON.stringify({ model: 'auto', stream, messages: [{ role: 'user', content }] });
 
 /** Keeps the target as busy as it can be. Any failed request fails the run. */
-export async function saturate(target: Target, { promptFile }: Workload, seconds: number, stream = false) {
+export async function saturate(target: Backend, { promptFile }: Workload, seconds: number, stream = false) {
   const script = join(scratchDir(), 'prompts.lua');
   writeFileSync(script, WRK_SCRIPT);
   const wrk = startProcess('wrk', [
@@ -49,7 +49,7 @@ export async function saturate(target: Target, { promptFile }: Workload, seconds
 }
 
 /** Sends on a fixed schedule, whether or not earlier requests have been answered. */
-export async function latencyAtRate(target: Target, { prompts }: Workload, perSecond: number, seconds: number) {
+export async function latencyAtRate(target: Backend, { prompts }: Workload, perSecond: number, seconds: number) {
   const pool = new Pool(`http://127.0.0.1:${target.port}`);
   const timeOne = async (): Promise<number> => {
     const body = chatBody(`${++sent}. ${prompts[sent % prompts.length]}`);
@@ -71,7 +71,7 @@ export async function latencyAtRate(target: Target, { prompts }: Workload, perSe
 }
 
 /** Opens streams that stay open, each of which has delivered content. */
-export async function openStreams({ port }: Target, { prompts }: Workload, count: number): Promise<Socket[]> {
+export async function openStreams({ port }: Backend, { prompts }: Workload, count: number): Promise<Socket[]> {
   const openOne = async (): Promise<Socket> => {
     const body = chatBody(`${++sent}. ${SLOW_MARK} ${prompts[sent % prompts.length]}`, true);
     const socket = connect(port, '127.0.0.1');

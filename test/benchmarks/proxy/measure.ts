@@ -1,6 +1,6 @@
 import { freePort, sleep, startProcess } from '../../harness';
 import { EVENTS_PER_STREAM } from './instant-upstream';
-import { chatBody, latencyAtRate, openStreams, saturate, type Target } from './load';
+import { chatBody, latencyAtRate, openStreams, saturate, type Backend } from './load';
 import { cpuSeconds, residentMegabytes } from './process-use';
 import type { Subject } from './subjects';
 import type { Workload } from './workload';
@@ -17,7 +17,7 @@ export const OPEN_STREAMS = 5000;
 
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-const post = ({ port, headers }: Target, stream: boolean) =>
+const post = ({ port, headers }: Backend, stream: boolean) =>
   fetch(`http://127.0.0.1:${port}/v1/chat/completions`, {
     method: 'POST',
     headers: { 'content-type': 'application/json', ...headers },
@@ -65,7 +65,7 @@ async function relaysEveryEvent({ target }: Running): Promise<boolean> {
   return relayed.split(' word').length - 1 === EVENTS_PER_STREAM;
 }
 
-export async function measure(subjects: Subject[], upstream: Target, workload: Workload, rounds: number) {
+export async function measure(subjects: Subject[], upstream: Backend, workload: Workload, rounds: number) {
   const running: Running[] = [];
   for (const subject of subjects) running.push(await start(subject));
   for (const [at, { isSettled }] of subjects.entries()) {
@@ -88,7 +88,7 @@ export async function measure(subjects: Subject[], upstream: Target, workload: W
 }
 
 /** Beside calls straight to the upstream, made over the same seconds. */
-async function addedDelay(target: Target, upstream: Target, workload: Workload) {
+async function addedDelay(target: Backend, upstream: Backend, workload: Workload) {
   const [through, direct] = await Promise.all([
     latencyAtRate(target, workload, FIXED_RATE, DELAY_SECONDS),
     sleep(500 / FIXED_RATE).then(() => latencyAtRate(upstream, workload, FIXED_RATE, DELAY_SECONDS)),

@@ -1,7 +1,7 @@
 // A simulated model that needs three turns to add four numbers: two calls at once, then a third, then the answer.
 import type { InterceptedCall } from '../../../cli/simulated-model/options';
-import { messages, responses } from '../../../router-sidecar/dispatch/dialects/dialects';
-import { ReplyTranslator } from '../../../router-sidecar/dispatch/translate/reply-translator';
+import { messages, responses } from '../../../router-sidecar/apis/dialects';
+import { ReplyTranslator } from '../../../router-sidecar/apis/translate/reply-translator';
 import { event } from './scripted';
 
 export const FINAL_ANSWER = 'Zusammen 10 🚂';

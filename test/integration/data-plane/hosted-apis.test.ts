@@ -6,7 +6,7 @@ import { brotliCompressSync, createGzip, deflateSync, gzipSync } from 'node:zlib
 import Anthropic from '@anthropic-ai/sdk';
 import OpenAI from 'openai';
 import type { InterceptedCall } from '../../../cli/simulated-model/options';
-import { LIMITS } from '../../../router-sidecar/dispatch/limits';
+import { LIMITS } from '../../../router-sidecar/apis/limits';
 import { eventually, onStopAll, sleep, stopAll } from '../../harness';
 import { type Caller, grpcCaller, grpcClient, httpCaller, user } from './callers';
 import { delta, END, event, replies, ROLE, streams } from './scripted';

@@ -1,5 +1,5 @@
 import type { Trouble } from '../../../values/status';
-import type { Standing } from '../../objective';
+import type { QualitySummary } from '../../objective';
 
 /** Half a point, which two decimals do not show. */
 const TOLERANCE = 0.005;
@@ -14,7 +14,7 @@ export interface FloorState {
   saturated: boolean;
 }
 
-export function floorTrouble(floor: FloorState, { bestQuality, trained, recent }: Standing): Trouble | undefined {
+export function floorTrouble(floor: FloorState, { bestQuality, trained, recent }: QualitySummary): Trouble | undefined {
   const type = 'FloorReachable';
   const { target, reachable = bestQuality } = floor;
   if (reachable < target - (floor.reachable === undefined && trained ? ROUTING_GAIN : TOLERANCE)) {

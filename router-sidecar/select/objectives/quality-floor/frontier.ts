@@ -39,10 +39,10 @@ export class Frontier {
       (_, step) => lowest * (highest / lowest) ** (step / (STEPS - 1)),
     );
     // A change of price starts a new frontier, so that traffic moves at once.
-    const market = digest(
+    const priceList = digest(
       JSON.stringify([space, backends.map(({ name, model, price, expected }) => [name, model, price, expected])]),
     );
-    this.#record = open(`${name}:${market}`, { size: 1 + STEPS, maxWeight: memory });
+    this.#record = open(`${name}:${priceList}`, { size: 1 + STEPS, maxWeight: memory });
     this.#yardstick = yardstick;
   }
 

@@ -1,7 +1,7 @@
 // A departure from OmniRouter: measured quality steers the multiplier where there is feedback, since the best of
 // several predictions overstates.
 import type { Trouble } from '../../../values/status';
-import type { Estimates, Fleet, Objective, ObjectiveBackend, Standing } from '../../objective';
+import type { Estimates, Fleet, Objective, ObjectiveBackend, QualitySummary } from '../../objective';
 import { weigh } from '../estimates';
 import { assignJointly } from './assign-jointly';
 import { Debt, type DebtTerms } from './debt';
@@ -55,9 +55,9 @@ export class QualityFloor implements Objective {
     return (this.#frontier.reachable ?? Infinity) < this.target;
   }
 
-  trouble(standing: Standing): Trouble | undefined {
+  trouble(summary: QualitySummary): Trouble | undefined {
     const { reachable } = this.#frontier;
-    return floorTrouble({ target: this.target, reachable, saturated: this.#debt.saturated }, standing);
+    return floorTrouble({ target: this.target, reachable, saturated: this.#debt.saturated }, summary);
   }
 
   get #aim(): number {

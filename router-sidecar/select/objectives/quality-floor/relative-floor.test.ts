@@ -8,7 +8,7 @@ import { createFloor } from './create-floor';
 import { referenceOf } from './reference';
 
 const backends = backendsAt(1, 10);
-const STANDING = { bestQuality: 1, trained: true, recent: undefined };
+const SUMMARY = { bestQuality: 1, trained: true, recent: undefined };
 
 /** Each prompt is the quality of the cheap backend and of the reference. Gives the quality as a share of the reference's. */
 function serve(
@@ -41,9 +41,9 @@ describe('a relative floor', () => {
 
   it('says so when the reference cannot be had', () => {
     const starved = floor();
-    expect(starved.trouble!(STANDING)).toBeUndefined();
+    expect(starved.trouble!(SUMMARY)).toBeUndefined();
     serve(starved, wave(1000, 0.9), { eligible: Uint8Array.of(1, 0) });
-    expect(starved.trouble!(STANDING)?.message).toContain("0.95 of b1's");
+    expect(starved.trouble!(SUMMARY)?.message).toContain("0.95 of b1's");
   });
 });
 

@@ -1,0 +1,132 @@
+import type { Pod } from '../backends/pod';
+import type { Backend } from '../backends/backend';
+import type { Order } from '../ledger/ledger';
+import type { Binding } from '../values/binding';
+import type { Failure } from '../values/decision';
+import { Refusal } from '../values/refusal';
+import { apiAt, type RouteRequest } from '../values/request';
+import type { RetryBudget } from './retry-budget';
+
+/** Pods of one backend often fail alike, so after this many, set by judgement, the other backends come first. */
+const PODS_BEFORE_OTHER_BACKENDS = 2;
+/** Above any tier. */
+const UNHEALTHY = 1e6;
+
+/** What admission reads of a request's plan. Arrays follow the policy's backends. */
+export interface AdmissionPlan extends Order {
+  request: RouteRequest;
+  /** The targets that may serve it, best first. */
+  order: Backend[];
+  tiers: number[];
+  costUsd: Float64Array;
+  binding: Binding | undefined;
+  maxAttempts: number;
+}
+
+/** Where a request may still go, as its attempts fail. */
+export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
+  readonly failed: { target: Backend; pod: Pod; kind: Failure['kind'] }[] = [];
+  /** Whether it still waits for the backend that holds its conversation. */
+  loyal = true;
+
+  constructor(
+    /** Gives the plan under the configuration that is in service now. */
+    readonly plan: () => Plan,
+    readonly retries: RetryBudget,
+    /** The caller's, on the steady clock. */
+    readonly deadline: number,
+  ) {}
+
+  get bound(): Backend | undefined {
+    const { binding, order } = this.plan();
+    return this.loyal && binding ? order.find(({ config }) => config.name === binding.backend) : undefined;
+  }
+
+  /** Whether it carries state that its conversation's backend made, so that waiting for that one is best. */
+  get isTied(): boolean {
+    return this.plan().request.stateful === true;
+  }
+
+  /** The targets to ask now, best first. Worse tiers and ejected ones appear only when there is nothing else. */
+  choices(now: number): Backend[] {
+    const { failed, bound } = this;
+    const { order, tiers, maxAttempts } = this.plan();
+    // Another backend would only refuse its state, with an error that no client retries.
+    if (failed.length === 0 && this.isTied && bound && bound.health.pausedUntil > now) return [];
+    let best = Infinity;
+    let choices: Backend[] = [];
+    for (const target of order) {
+      if (target.health.pausedUntil > now || (failed.length > 0 && this.#isRuledOut(target))) continue;
+      const health = this.#health(target, now);
+      if (health === undefined) continue;
+      const rank = target === bound && health === 0 ? -1 : health + tiers[target.index];
+      if (rank < best) [best, choices] = [rank, []];
+      if (rank === best) choices.push(target);
+    }
+    if (failed.length === 0) return choices;
+    const enough = failed.length + 1 >= maxAttempts ? 1 : PODS_BEFORE_OTHER_BACKENDS;
+    const worn = ({ health }: Backend): number =>
+      Number(failed.filter(({ target }) => target.health === health).length >= enough);
+    if (bound && worn(bound)) {
+      this.loyal = false;
+      return this.choices(now);
+    }
+    return choices.sort((a, b) => worn(a) - worn(b));
+  }
+
+  /** The one that serves when the budget is spent. A conversation does not keep a dearer backend then. */
+  cheapest(choices: Backend[]): Backend {
+    const { order, costUsd } = this.plan();
+    const candidates = choices[0] === this.bound ? order : choices;
+    return candidates.reduce((a, b) => (costUsd[b.index] < costUsd[a.index] ? b : a));
+  }
+
+  /** The pods worth trying: the healthy ones, or else all that are left. A retry avoids those that just failed others. */
+  pods({ queue }: Backend, now: number): Pod[] {
+    const left = queue.pods.filter((pod) => this.#isOpen(pod));
+    const healthy = left.filter(({ breaker }) => breaker.allows(now) && !(breaker.suspect && this.failed.length > 0));
+    return healthy.length > 0 ? healthy : left;
+  }
+
+  /** Why `choices` is empty. */
+  refusal(now: number): Refusal {
+    const { bound } = this;
+    const pauses = (this.isTied && bound ? [bound] : this.plan().order)
+      .map(({ health }) => health.pausedUntil - now)
+      .filter((ms) => ms > 0);
+    if (pauses.length === 0)
+      return new Refusal('no_healthy_backend', 'no backend is left to try', { retryAfterMs: 1000 });
+    const retryAfterMs = Math.ceil(Math.min(...pauses));
+    const message = `every backend that can serve this request has asked for a pause; the first ends in ${Math.ceil(retryAfterMs / 1000)} s`;
+    return new Refusal('capacity_exhausted', message, { retryAfterMs });
+  }
+
+  /** 0 or `UNHEALTHY`; undefined when it has no pod that may be tried. */
+  #health(target: Backend, now: number): number | undefined {
+    const isRetry = this.failed.length > 0;
+    const speaks = target.health.speaks(apiAt(target, this.plan().request), now);
+    let health: number | undefined;
+    for (const pod of target.queue.pods) {
+      const isDoubtful = isRetry && pod.breaker.ejected;
+      // A retry on a pod that is working is always allowed. Only those on failing pods can multiply an outage.
+      if (!this.#isOpen(pod) || (isDoubtful && !this.retries.available)) continue;
+      if (speaks && !isDoubtful && pod.breaker.allows(now)) return 0;
+      health = UNHEALTHY;
+    }
+    return health;
+  }
+
+  #isOpen(pod: Pod): boolean {
+    if (this.plan().request.endpointSubset?.has(pod.endpoint.address) === false) return false;
+    return this.failed.length === 0 || !this.failed.some((attempt) => attempt.pod === pod);
+  }
+
+  #isRuledOut({ config, health }: Backend): boolean {
+    const { inputTokens, longestInputTokens = inputTokens } = this.plan().request;
+    const window = config.contextWindow ?? Infinity;
+    return this.failed.some(({ target: tried, kind }) => {
+      if (tried.health === health) return kind !== 'fault' && kind !== 'busy';
+      return kind === 'overflow' && window <= (tried.config.contextWindow ?? longestInputTokens);
+    });
+  }
+}

@@ -1,0 +1,103 @@
+// Some servers refuse the usual wording of a request and take another. What is learned is kept in the target.
+import type { Destination } from '../values/decision';
+import { apiAt, lacksApi } from '../values/request';
+import type { Call } from './call';
+import { objectOf } from './json/value';
+import { type ChatCall, chatCallFor } from './translate/chat-call';
+import { CHAT_ADAPTATIONS } from './translate/chat-adaptations';
+import type { Translation } from './translate/translation';
+import { callerWrote, type UpstreamError, WANTS_NEWER_CAP, wantsCapRenamed } from './upstream-error';
+
+export interface Adaptation {
+  /** The chat completion to send in place of the caller's request. */
+  translated?: ChatCall;
+  /** Ask for token counts that the caller did not ask for. */
+  addUsage: boolean;
+  /** Send the output cap under its newer name. */
+  renameCap: boolean;
+  /** The adaptations that this request has run into, which are believed only if it then succeeds. */
+  suspected?: string[];
+}
+
+const NO_USAGE_OPTION = 'refuses stream_options';
+const USAGE_OPTION = 'takes stream_options';
+const NO_OLDER_CAP = 'refuses the older cap';
+const OLDER_CAP = 'takes the older cap';
+const NO_SUCH_ROUTE = [404, 405, 501];
+const DISPROOF: Record<string, string> = { [NO_USAGE_OPTION]: USAGE_OPTION, [NO_OLDER_CAP]: OLDER_CAP };
+
+const speaksApi = ({ dialect }: Call): string => `speaks ${dialect.api}`;
+
+type Server = Pick<Destination, 'config' | 'adaptations'>;
+
+export function adaptationFor(call: Call, server: Server): Adaptation {
+  const { translation } = call;
+  if (!translation || apiAt(server, call.request) !== 'chat') return optionsFor(call, server.adaptations);
+  return inChat(call, translation, server.adaptations);
+}
+
+function inChat(call: Call, translation: Translation, adaptations: ReadonlySet<string>): Adaptation {
+  let { request } = translation;
+  for (const { name, apply } of CHAT_ADAPTATIONS) if (adaptations.has(name)) request = apply(request) ?? request;
+  const translated = chatCallFor(call, translation, request);
+  return { ...optionsFor(translated, adaptations), translated };
+}
+
+function optionsFor({ dialect, body }: Call, adaptations: ReadonlySet<string>): Adaptation {
+  const lacksUsage =
+    dialect.usageOnRequest && body.stream === true && objectOf(body.stream_options).include_usage !== true;
+  return {
+    addUsage: lacksUsage && !adaptations.has(NO_USAGE_OPTION),
+    renameCap: dialect.capFields.length > 1 && adaptations.has(NO_OLDER_CAP),
+  };
+}
+
+/** Another wording to try on the same server, if the error asks for one. */
+export function readapt(
+  call: Call,
+  adaptation: Adaptation,
+  error: UpstreamError,
+  server: Server,
+): Adaptation | undefined {
+  const { translated } = adaptation;
+  if (call.translation && !translated && !server.config.apis && NO_SUCH_ROUTE.includes(error.status)) {
+    if (server.adaptations.has(speaksApi(call))) return undefined;
+    const suspected = error.kind === 'unsupported' ? [lacksApi(call.dialect.api)] : undefined;
+    return { ...inChat(call, call.translation, server.adaptations), suspected };
+  }
+  const complaint = error.body ?? error.message;
+  const suspect = (adaptationName: string, pattern: RegExp): string[] | undefined =>
+    callerWrote(call, pattern) ? adaptation.suspected : [...(adaptation.suspected ?? []), adaptationName];
+  // llama.cpp sends a chat template's complaint as 500.
+  if (translated && [400, 422, 500].includes(error.status)) {
+    for (const { name, askedBy, apply } of CHAT_ADAPTATIONS) {
+      const request = askedBy.test(complaint) && apply(translated.body);
+      if (!request) continue;
+      const plainer = chatCallFor(call, translated.translation, request);
+      return { ...adaptation, translated: plainer, suspected: suspect(name, askedBy) };
+    }
+  }
+  if (error.status !== 400 && error.status !== 422) return undefined;
+
+  const { body, dialect } = translated ?? call;
+  const usageOption = /stream_options|include_usage/;
+  if (adaptation.addUsage && body.stream_options === undefined && usageOption.test(complaint)) {
+    return { ...adaptation, addUsage: false, suspected: suspect(NO_USAGE_OPTION, usageOption) };
+  }
+  if (!adaptation.renameCap && dialect.capFields.length > 1 && wantsCapRenamed(error)) {
+    return { ...adaptation, renameCap: true, suspected: suspect(NO_OLDER_CAP, WANTS_NEWER_CAP) };
+  }
+  return undefined;
+}
+
+/** After a success. A server that has ever taken the usual wording refused it for the request's sake, not its own. */
+export function learnAdaptations(call: Call, adaptation: Adaptation, adaptations: Set<string>): void {
+  const { dialect, body } = adaptation.translated ?? call;
+  if (dialect.toChat) adaptations.add(speaksApi(call));
+  if (adaptation.addUsage) adaptations.add(USAGE_OPTION);
+  if (!adaptation.renameCap && dialect.capFields.length > 1 && body[dialect.capFields[0]] != null)
+    adaptations.add(OLDER_CAP);
+  if (adaptation.suspected)
+    for (const adaptationName of adaptation.suspected)
+      if (!adaptations.has(DISPROOF[adaptationName])) adaptations.add(adaptationName);
+}

@@ -1,0 +1,132 @@
+// Decides whose fault a backend's error is, and what the caller should see of it.
+import type { Failure } from '../values/decision';
+import type { Call, Headers } from './call';
+import type { Dialect } from './dialect';
+import { headerValue, secretWorthHiding } from './headers';
+import { countOf, type JsonObject, objectOf, parseObject, stringOf } from './json/value';
+import { findPhrase, type Meaning } from './error-phrases';
+
+/** An attempt that failed before the caller saw anything. */
+export interface UpstreamError extends Omit<Failure, 'kind'> {
+  /** `rejected` is the caller's fault, and no other backend is tried. */
+  kind: Failure['kind'] | 'rejected';
+  status: number;
+  message: string;
+  headers?: Headers;
+  /** The backend's own body. */
+  body?: string;
+  /** A kept connection had been closed by the other side, which says nothing of the pod. */
+  stale?: boolean;
+  /** The backend accepted a stream, and broke it off before any content. */
+  brokenOff?: boolean;
+}
+
+const BUSY = /overloaded|rate.?limit/i;
+/** The types and codes that blame the request, where there is no status. Most are the OpenAI SDK's `ResponseError`. */
+const CALLERS_CODE = /invalid_|BadRequest|_policy|content_filter|image/;
+const KINDS: Record<Meaning, UpstreamError['kind']> = {
+  key: 'unsupported',
+  account: 'unsupported',
+  overflow: 'overflow',
+  noRoom: 'overflow',
+  declined: 'declined',
+  rejected: 'rejected',
+  busy: 'busy',
+  stale: 'fault',
+};
+// Both are chosen, as bounds on what a misbehaving server can pass on to a caller.
+const SHOWN_LENGTH = 2000;
+const LONGEST_RETRY_AFTER_MS = 3_600_000;
+
+export function redact(text: string, key: string | undefined): string {
+  const secret = secretWorthHiding(key);
+  return secret ? text.replaceAll(secret, '[redacted]') : text;
+}
+
+export function faultOf(message: string, status = 502): UpstreamError {
+  return { kind: 'fault', status, message };
+}
+
+/** Servers quote requests in their errors, so words that the caller sent prove nothing about the server. */
+export function callerWrote({ body, context }: Call, pattern: RegExp): boolean {
+  return pattern.test(JSON.stringify([body, context.headers, context.query]));
+}
+
+/** Reads an error reply. `status` is 200 for an error inside a stream or a reply that claimed success. */
+export function readUpstreamError(status: number, headers: Headers, text: string, call?: Call): UpstreamError {
+  // Gemini wraps its error in an array.
+  const payload = parseObject(text) ?? parseObject(text.trim().slice(1, -1));
+  const detail = objectOf(payload?.error ?? objectOf(payload?.response).error ?? payload);
+  const message = stringOf(detail.message) || stringOf(payload?.error) || text.slice(0, SHOWN_LENGTH).trim();
+  const words = `${message.slice(0, SHOWN_LENGTH)} ${stringOf(detail.code)} ${stringOf(detail.type)}`;
+  const retryAfterMs = retryAfter(headers);
+  const realStatus = status >= 300 ? status : statusWithin(detail, words);
+  const found = findPhrase(words, realStatus);
+  let kind = found ? KINDS[found.meaning] : kindOf(realStatus, words, retryAfterMs);
+  if (found?.meaning === 'noRoom' && call?.dialect.capFields.some((field) => call.body[field] === 0)) kind = 'rejected';
+  if ((realStatus === 429 || realStatus === 529) && kind !== 'declined') kind = 'busy';
+  if (kind === 'unsupported' && call && mayBeProvoked(call, realStatus, headers, found?.phrase)) kind = 'declined';
+
+  // These are about the router's key or URL. Passed on, they would look like the caller's problem.
+  const refusesKey = found?.meaning === 'key' ? kind === 'unsupported' : [401, 403, 407].includes(realStatus);
+  if (realStatus < 400 || realStatus === 401 || (refusesKey && found?.meaning !== 'declined')) {
+    const advice = realStatus < 400 ? 'redirects are not followed: correct its url' : 'check its apiKeySecretRef';
+    return { kind, status: 502, message: `answered ${realStatus}; ${advice}` };
+  }
+  const isAboutRequest = kind === 'overflow' || kind === 'declined' || kind === 'rejected';
+  return {
+    kind,
+    status: isAboutRequest && realStatus >= 500 ? 400 : realStatus,
+    message: message || `answered ${realStatus}`,
+    retryAfterMs: kind === 'declined' ? undefined : retryAfterMs,
+    headers,
+    body: text,
+    stale: found?.meaning === 'stale',
+  };
+}
+
+/** Whether the caller could have brought about an error that otherwise counts against the backend. */
+function mayBeProvoked(call: Call, status: number, headers: Headers, phrase: RegExp | undefined): boolean {
+  if (phrase) return status !== 401 && status !== 404 && callerWrote(call, phrase);
+  // A firewall's page, which a prompt that looks like an attack can draw.
+  if (status === 403) return headerValue(headers, 'content-type')?.includes('html') === true;
+  // The request names something that another backend holds.
+  if (status === 404 && (call.prompt.marks || call.prompt.previousResponseId)) return true;
+  // Azure answers 404 to an unknown `api-version`. Anthropic's SDKs add `beta=true` to ordinary requests.
+  return status === 404 && call.context.query !== undefined && call.context.query !== '?beta=true';
+}
+
+/** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
+export const WANTS_NEWER_CAP = /Use 'max_completion_tokens' instead/;
+
+export const wantsCapRenamed = ({ message }: UpstreamError): boolean => WANTS_NEWER_CAP.test(message);
+
+/** The body for the caller, in the shape of its own API. */
+export function errorBodyFor(dialect: Dialect, error: UpstreamError, backend: string): string {
+  if (error.body !== undefined && dialect.isErrorBody(objectOf(parseObject(error.body)))) return error.body;
+  const code = error.kind === 'overflow' ? 'context_length_exceeded' : 'upstream_error';
+  const message = `Backend ${backend}: ${error.message}`;
+  return JSON.stringify(dialect.errorBody({ status: error.status, code, message }));
+}
+
+function statusWithin({ code, type }: JsonObject, words: string): number {
+  const status = countOf(Number(code));
+  if (status !== undefined && status >= 400 && status < 600) return status;
+  if (BUSY.test(words)) return 429;
+  return CALLERS_CODE.test(`${stringOf(code)} ${stringOf(type)}`) ? 400 : 502;
+}
+
+function kindOf(status: number, phrase: string, retryAfterMs: number | undefined): UpstreamError['kind'] {
+  if (status === 413) return 'overflow';
+  if (status === 503 && (retryAfterMs !== undefined || BUSY.test(phrase))) return 'busy';
+  if (status < 400 || [401, 402, 403, 404, 405, 407, 501].includes(status)) return 'unsupported';
+  return status >= 500 || status === 408 ? 'fault' : 'rejected';
+}
+
+function retryAfter(headers: Headers): number | undefined {
+  const exact = headerValue(headers, 'retry-after-ms');
+  const value = headerValue(headers, 'retry-after');
+  const waits = [exact ? Number(exact) : NaN, value ? Number(value) * 1000 : NaN, Date.parse(value ?? '') - Date.now()];
+  const wait = waits.find(Number.isFinite);
+  return wait === undefined ? undefined : Math.min(Math.max(wait, 0), LONGEST_RETRY_AFTER_MS);
+}

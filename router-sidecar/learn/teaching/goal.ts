@@ -1,6 +1,0 @@
-import { digest } from '../../state/digest';
-import type { Goal } from './lesson';
-
-export function goalDigest({ backends, reference, relative, judgePrice }: Goal): string {
-  return digest(JSON.stringify([backends.map(({ key, price }) => [key, price]), reference, relative, judgePrice]));
-}
