@@ -1,5 +1,6 @@
 // The pure step from resources to a RouterConfig, shared by the operator and `signalbox serve`.
 import { createHash } from 'node:crypto';
+import { completeSpec, isFault, type SpecFault } from './complete-spec';
 import { matchesSelector } from './label-selector';
 import type { LLMBackend, RoutingPolicy } from './resources';
 import { type BackendConfig, type Endpoint, ROUTER_CONFIG_FORMAT, type RouterConfig } from './router-config';
@@ -18,7 +19,7 @@ export interface Surroundings {
 }
 
 export interface Problem {
-  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl' | 'NeedsCluster';
+  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl' | 'NeedsCluster' | SpecFault['reason'];
   message: string;
 }
 
@@ -37,23 +38,33 @@ export function resolvePolicy(policy: RoutingPolicy, surroundings: Surroundings)
   const named = namedBackends(spec);
   const backends: BackendConfig[] = [];
 
-  for (const backend of surroundings.backends) {
-    const { name, namespace, labels } = backend.metadata;
-    const selected = matchesSelector(spec.backendSelector, labels);
-    if (namespace !== metadata.namespace || !(selected || named.has(name))) continue;
-    const usable = addBackendKey(backend, surroundings, secrets, problems);
-    const endpoints = usable ? endpointsOf(backend, surroundings, problems) : [];
-    backends.push({ ...backend.spec, name, selected, endpoints });
+  const local = surroundings.backends.filter((backend) => backend.metadata.namespace === metadata.namespace);
+  const isSelected = ({ metadata }: LLMBackend): boolean => matchesSelector(spec.backendSelector, metadata.labels);
+  const used = local.filter((backend) => isSelected(backend) || named.has(backend.metadata.name));
+  const wanted = new Set(used.flatMap((backend) => [backend.metadata.name, backend.spec.variantOf]));
+
+  for (const backend of local) {
+    const { name } = backend.metadata;
+    if (!wanted.has(name)) continue;
+    const complete = completeSpec(backend, local);
+    if (isFault(complete)) {
+      problems.push(complete);
+      continue;
+    }
+    const resolved = { ...backend, spec: complete };
+    const usable = addBackendKey(resolved, surroundings, secrets, problems);
+    const endpoints = usable ? endpointsOf(resolved, surroundings, problems) : [];
+    backends.push({ ...complete, name, selected: isSelected(backend), endpoints });
   }
   backends.sort((a, b) => (a.name < b.name ? -1 : 1));
 
-  if (!backends.some((backend) => backend.selected)) {
+  if (!local.some(isSelected)) {
     const selector = JSON.stringify(spec.backendSelector);
     const message = `spec.backendSelector ${selector} matches no LLMBackend in namespace ${metadata.namespace}: label one, or change the selector`;
     problems.unshift({ reason: 'NoBackendMatches', message });
   }
   for (const [name, field] of named) {
-    if (backends.some((backend) => backend.name === name)) continue;
+    if (local.some((backend) => backend.metadata.name === name)) continue;
     problems.push({ reason: 'BackendMissing', message: `${field} names LLMBackend "${name}", which does not exist` });
   }
 

@@ -1,5 +1,5 @@
 // What a router needs to serve one policy. Plain JSON, free of Kubernetes types.
-import type { BackendSpec } from './schema/backend';
+import type { CompleteSpec } from './schema/backend';
 import type { PolicySpec } from './schema/policy';
 
 export const ROUTER_CONFIG_FORMAT = 1;
@@ -18,10 +18,10 @@ export interface Endpoint {
   behind?: Endpoint[];
 }
 
-export interface BackendConfig extends BackendSpec {
+export interface BackendConfig extends CompleteSpec {
   name: string;
   endpoints: Endpoint[];
-  /** False for a backend that is only called by name, such as a judge. */
+  /** False for a backend that is only called by name, such as a judge, or only lends its server to a variant. */
   selected: boolean;
 }
 

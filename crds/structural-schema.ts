@@ -45,7 +45,9 @@ function translate(keyword: string, value: unknown): JsonSchema {
     case 'items':
     case 'additionalProperties':
       // The API server refuses or prunes unknown fields by itself.
-      return typeof value === 'object' ? { [keyword]: convert(value as JsonSchema) } : {};
+      return typeof value === 'object' && Object.keys(value!).length > 0
+        ? { [keyword]: convert(value as JsonSchema) }
+        : {};
     case 'exclusiveMinimum':
       return { minimum: value, exclusiveMinimum: true };
     case 'exclusiveMaximum':

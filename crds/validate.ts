@@ -10,6 +10,7 @@ import { policySpec } from './schema/policy';
 /** YAML aliases can make a small file stand for an endless object. */
 const MOST_VALUES = 200_000;
 const MOST_DEPTH = 64;
+const MERGE_PATCH = '/spec/request/body';
 
 const envelope = {
   apiVersion: z.literal(API_VERSION).optional(),
@@ -51,16 +52,19 @@ export function identityOf({ name, namespace, labels }: z.output<typeof objectMe
   return { name, namespace: namespace || 'default', ...(labels && { labels }) };
 }
 
-/** The API server treats a null field as an absent one. */
+/** The API server treats a null field as an absent one, except in a merge patch, where it has a meaning. */
 function withoutNulls(object: unknown, subject: string): unknown {
   let values = 0;
-  const prune = (value: unknown, depth: number): unknown => {
+  const prune = (value: unknown, depth: number, path: string): unknown => {
     if (++values > MOST_VALUES || depth > MOST_DEPTH)
       throw new InputError(`${subject}: too large or too deeply nested`);
     if (typeof value !== 'object' || value === null) return value;
-    if (Array.isArray(value)) return value.map((item) => prune(item, depth + 1));
-    const present = Object.entries(value).filter(([, field]) => field !== null);
-    return Object.fromEntries(present.map(([key, field]) => [key, prune(field, depth + 1)]));
+    if (Array.isArray(value)) return value.map((item) => prune(item, depth + 1, path));
+    const isPatch = path === MERGE_PATCH;
+    const present = Object.entries(value).filter(([, field]) => field !== null || isPatch);
+    return Object.fromEntries(
+      present.map(([key, field]) => [key, prune(field, depth + 1, isPatch ? path : `${path}/${key}`)]),
+    );
   };
-  return prune(object, 0);
+  return prune(object, 0, '');
 }

@@ -1,13 +1,14 @@
 import { type Command, Option } from 'commander';
+import { readDataset } from '../datasets/read-dataset';
+import { completeBackends, dataName } from '../../crds/complete-spec';
+import { type PredictorKind, type Preset, PRESET_PREDICTORS, PRESETS } from '../../crds/presets';
 import { InputError } from '../../errors/input-error';
-import { type Preset, PRESET_PREDICTORS, PRESETS, type PredictorKind } from '../../crds/presets';
-import { namingSource } from '../../router-sidecar/runtime/models/read-model-file';
 import { restoreModel } from '../../predictors/model-file/load-model';
 import { trainedKeys } from '../../predictors/model-file/trained-on';
 import type { AskBackend } from '../../predictors/predictor';
+import { namingSource } from '../../router-sidecar/runtime/models/read-model-file';
 import { parseTags } from '../datasets/cells';
 import { addGradeFlags, type GradeFlags } from '../datasets/data-flags';
-import { readDataset } from '../datasets/read-dataset';
 import { readPrices } from '../datasets/read-prices';
 import { displayNames } from '../datasets/read-prompts';
 import { curveChart } from '../eval/curve-chart';
@@ -107,11 +108,11 @@ async function run(flags: Flags, command: Command): Promise<void> {
 
 async function evaluateFiles(flags: Flags): Promise<Evaluation> {
   const { file } = await openModelFile(flags.model);
-  const backends = flags.file ? (await loadManifests(flags.file)).backends : [];
+  const backends = flags.file ? completeBackends((await loadManifests(flags.file)).backends) : [];
   if (!flags.prices && backends.length === 0) throw new InputError('give --prices, or LLMBackend manifests with -f');
   const prices = flags.prices
     ? await readPrices(flags.prices)
-    : Object.fromEntries(backends.map(({ spec }) => [spec.model, spec.price]));
+    : Object.fromEntries(backends.map((backend) => [dataName(backend), backend.price]));
   const askLlm = flags.llm ? await askLlmFrom(flags) : undefined;
   if (file.kind === 'llm-classifier' && !askLlm) throw new InputError('llm-classifier asks an LLM: give --llm and -f');
   const ask: AskBackend | undefined = askLlm && ((_, body) => askLlm(body));
@@ -132,7 +133,7 @@ async function evaluateFiles(flags: Flags): Promise<Evaluation> {
       modelPath: flags.model,
       holdOut: flags.holdOut && parseTags(flags.holdOut),
       preset: presetOf(flags.preset, file.kind),
-      backendNames: new Map(backends.map(({ metadata, spec }) => [spec.model, metadata.name])),
+      backendNames: new Map(backends.map((backend) => [dataName(backend), backend.name])),
     };
     return await evaluate(await predictAll(data, model, progress), options, progress);
   } finally {

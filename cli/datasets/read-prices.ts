@@ -1,11 +1,12 @@
-import { InputError } from '../../errors/input-error';
+import { completeBackends, dataName } from '../../crds/complete-spec';
 import type { Price } from '../../crds/schema/backend';
+import { InputError } from '../../errors/input-error';
+import type { Prices } from '../../predictors/training/dataset';
 import { isObject } from '../../router-sidecar/apis/json/value';
 import { parseDocuments } from '../input/parse-documents';
 import { displayName } from '../input/read-bytes';
 import { readWholeText } from '../input/read-text';
 import { isAbsent, parseDollars, parseName } from './cells';
-import type { Prices } from '../../predictors/training/dataset';
 import { fieldNamed, simplify } from './fields';
 import { litellmList, litellmPrice } from './litellm-prices';
 import { atPlace } from './read-rows';
@@ -65,11 +66,8 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
   const documents = parseDocuments(text, file).flat();
   if (documents.some((document) => isObject(document) && typeof document.apiVersion === 'string')) {
     const { parseManifests } = await import('../manifests/parse-manifests.js');
-    return parseManifests([{ file, text }]).backends.map(({ spec: { model, price } }) => ({
-      place: file,
-      model,
-      price,
-    }));
+    const backends = completeBackends(parseManifests([{ file, text }]).backends);
+    return backends.map((backend) => ({ place: file, model: dataName(backend), price: backend.price }));
   }
   return documents.flatMap((document): Entry[] => {
     if (document === null) return [];

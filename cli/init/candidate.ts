@@ -8,8 +8,7 @@ export interface KeySource {
 
 /** A model that the user has, on its way to being an LLMBackend. */
 export interface Candidate {
-  spec: Pick<BackendSpec, 'model'> &
-    Partial<Omit<BackendSpec, 'timeouts' | 'service'>> & {
+  spec: { model: string } & Partial<Omit<BackendSpec, 'timeouts' | 'service'>> & {
       service?: { name: string; port: number };
       timeouts?: Partial<BackendSpec['timeouts']>;
     };

@@ -1,9 +1,11 @@
 import * as z from 'zod';
-import { exactlyOneOf, objectName, positiveDuration, secretKeyRef, share, withRules } from './fields';
+import { exactlyOneOf, objectName, positiveDuration, type Rule, secretKeyRef, share, withRules } from './fields';
 
 export const ENGINES = ['vllm', 'sglang', 'tgi', 'triton', 'llamacpp', 'external'] as const;
 export const CAPABILITIES = ['tools', 'json', 'vision', 'files', 'audio', 'video'] as const;
 export const APIS = ['chat', 'completions', 'responses', 'embeddings', 'messages'] as const;
+
+export const HEADER_NAME = /^[A-Za-z0-9][A-Za-z0-9_.-]*$/;
 
 const basePath = z
   .string()
@@ -75,8 +77,36 @@ const timeouts = z.strictObject({
   response: positiveDuration.default('10m').describe('Longest wait for an answer that is not streamed.'),
 });
 
+const request = z.strictObject({
+  body: z
+    .looseObject({})
+    .meta({ 'x-kubernetes-preserve-unknown-fields': true })
+    .optional()
+    .describe('A JSON merge patch on each request body. It wins over the caller, and `null` removes a field.'),
+  headers: z
+    .record(
+      z.string(),
+      z
+        .string()
+        .max(4096)
+        .regex(/^[\t -~]*$/, 'must be printable ASCII on one line'),
+    )
+    .optional()
+    .describe('Headers to add to each request. A key does not belong here: use `apiKeySecretRef`.'),
+});
+
 const fields = z.strictObject({
-  model: z.string().min(1).max(512).describe('The name sent upstream, and used in data sets and trained models.'),
+  model: z
+    .string()
+    .min(1)
+    .max(512)
+    .optional()
+    .describe('The name sent upstream, and used in data sets and trained models. Only a variant may omit it.'),
+  variantOf: objectName
+    .optional()
+    .describe(
+      "Makes this backend another way to call the named backend's server, whose slots, queue and health it shares. By default it has that backend's model, prices, window, capabilities, APIs and timeouts. In data sets and trained models, a variant goes by its own name.",
+    ),
   service: service.optional().describe('A model server in the cluster.'),
   inferencePool: inferencePool
     .optional()
@@ -92,7 +122,13 @@ const fields = z.strictObject({
     .optional()
     .describe('Which queue gauges to read. `external` reads none; when omitted, every known engine is tried.'),
   apiKeySecretRef: secretKeyRef.optional().describe('The key sent to this backend.'),
-  price: price.describe('What the backend costs. For your own GPUs, divide their cost by their throughput.'),
+  apiKeyHeader: z
+    .string()
+    .max(128)
+    .regex(HEADER_NAME, 'must be a header name such as api-key')
+    .optional()
+    .describe('The one header that carries the key, such as `api-key`.'),
+  price: price.optional().describe('What the backend costs. For your own GPUs, divide their cost by their throughput.'),
   maxConcurrency: z.int().min(1).max(1e6).optional().describe('Most requests at once, across routers and policies.'),
   contextWindow: z.int().min(1).max(1e9).optional().describe('Most tokens of prompt plus requested output.'),
   capabilities: z
@@ -111,13 +147,56 @@ const fields = z.strictObject({
   expected: expected.optional().describe('Starting beliefs, used until training or traffic gives better ones.'),
   metrics: metrics.optional().describe('Where Prometheus holds the queue depth.'),
   promptAdaptor: promptAdaptor.optional().describe('Text added to prompts sent to this backend.'),
+  request: request.optional().describe('Changes made to every request sent to this backend.'),
   timeouts: timeouts.prefault({}).describe('When to give up on an attempt.'),
 });
 
-export const backendSpec = withRules(fields, exactlyOneOf<z.output<typeof fields>>('service', 'url', 'inferencePool'));
+export type BackendSpec = z.output<typeof fields>;
 
-export type BackendSpec = z.output<typeof backendSpec>;
-export type Price = BackendSpec['price'];
+export const DEFAULT_TIMEOUTS = timeouts.parse({});
+
+const ADDRESS_FIELDS = ['service', 'url', 'inferencePool'] as const;
+
+/** What describes a server and not a way to call it. A variant has its parent's. */
+export const SERVER_FIELDS = [
+  ...ADDRESS_FIELDS,
+  'engine',
+  'apiKeySecretRef',
+  'apiKeyHeader',
+  'maxConcurrency',
+  'metrics',
+] as const;
+
+const unlessVariant = ({ cel, holds, message }: Rule<BackendSpec>): Rule<BackendSpec> => ({
+  cel: `has(self.variantOf) || ${cel}`,
+  holds: (spec) => spec.variantOf !== undefined || holds(spec),
+  message,
+});
+
+export const backendSpec = withRules(
+  fields,
+  unlessVariant(exactlyOneOf<BackendSpec>(...ADDRESS_FIELDS)),
+  ...(['model', 'price'] as const).map((field) =>
+    unlessVariant({
+      cel: `has(self.${field})`,
+      holds: (spec) => spec[field] !== undefined,
+      message: `${field} is required, unless variantOf is set`,
+    }),
+  ),
+  ...SERVER_FIELDS.map((field) => ({
+    cel: `!has(self.variantOf) || !has(self.${field})`,
+    holds: (spec: BackendSpec) => spec.variantOf === undefined || spec[field] === undefined,
+    message: `a variant uses its parent's server: set ${field} on the backend that variantOf names`,
+  })),
+);
+
+export type Price = z.output<typeof price>;
+
+/** A spec with all that a variant takes from its parent filled in. */
+export interface CompleteSpec extends BackendSpec {
+  model: string;
+  price: Price;
+}
 export type Engine = (typeof ENGINES)[number];
 export type Capability = (typeof CAPABILITIES)[number];
 export type Api = (typeof APIS)[number];

@@ -72,9 +72,14 @@ spec:
               properties:
                 model:
                   type: string
-                  description: The name sent upstream, and used in data sets and trained models.
+                  description: The name sent upstream, and used in data sets and trained models. Only a variant may omit it.
                   minLength: 1
                   maxLength: 512
+                variantOf:
+                  type: string
+                  description: Makes this backend another way to call the named backend's server, whose slots, queue and health it shares. By default it has that backend's model, prices, window, capabilities, APIs and timeouts. In data sets and trained models, a variant goes by its own name.
+                  maxLength: 253
+                  pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                 service:
                   type: object
                   description: A model server in the cluster.
@@ -153,6 +158,11 @@ spec:
                   required:
                     - name
                     - key
+                apiKeyHeader:
+                  type: string
+                  description: The one header that carries the key, such as `api-key`.
+                  maxLength: 128
+                  pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
                 price:
                   type: object
                   description: What the backend costs. For your own GPUs, divide their cost by their throughput.
@@ -283,6 +293,22 @@ spec:
                       type: string
                       description: Text put after the last user message.
                       maxLength: 8192
+                request:
+                  type: object
+                  description: Changes made to every request sent to this backend.
+                  properties:
+                    body:
+                      type: object
+                      description: A JSON merge patch on each request body. It wins over the caller, and `null` removes a field.
+                      properties: {}
+                      x-kubernetes-preserve-unknown-fields: true
+                    headers:
+                      type: object
+                      description: 'Headers to add to each request. A key does not belong here: use `apiKeySecretRef`.'
+                      additionalProperties:
+                        type: string
+                        maxLength: 4096
+                        pattern: ^[\t -~]*$
                 timeouts:
                   type: object
                   description: When to give up on an attempt.
@@ -324,12 +350,29 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.matches('[1-9]')
                           message: must be longer than zero
-              required:
-                - model
-                - price
               x-kubernetes-validations:
-                - rule: '(has(self.service) ? 1 : 0) + (has(self.url) ? 1 : 0) + (has(self.inferencePool) ? 1 : 0) == 1'
+                - rule: 'has(self.variantOf) || (has(self.service) ? 1 : 0) + (has(self.url) ? 1 : 0) + (has(self.inferencePool) ? 1 : 0) == 1'
                   message: set exactly one of service, url, inferencePool
+                - rule: has(self.variantOf) || has(self.model)
+                  message: model is required, unless variantOf is set
+                - rule: has(self.variantOf) || has(self.price)
+                  message: price is required, unless variantOf is set
+                - rule: '!has(self.variantOf) || !has(self.service)'
+                  message: 'a variant uses its parent''s server: set service on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.url)'
+                  message: 'a variant uses its parent''s server: set url on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.inferencePool)'
+                  message: 'a variant uses its parent''s server: set inferencePool on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.engine)'
+                  message: 'a variant uses its parent''s server: set engine on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.apiKeySecretRef)'
+                  message: 'a variant uses its parent''s server: set apiKeySecretRef on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.apiKeyHeader)'
+                  message: 'a variant uses its parent''s server: set apiKeyHeader on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.maxConcurrency)'
+                  message: 'a variant uses its parent''s server: set maxConcurrency on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.metrics)'
+                  message: 'a variant uses its parent''s server: set metrics on the backend that variantOf names'
             status:
               description: What the operator last saw.
               type: object
