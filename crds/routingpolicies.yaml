@@ -216,11 +216,23 @@ spec:
                           description: The backend that relative is a share of. By default, the best by trained or expected quality, or else the dearest.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        confidence:
+                          type: number
+                          description: With auditions, keep the lower end of an interval of this level, such as 0.95, on the floor. By default the estimate is kept on the floor.
+                          minimum: 0.5
+                          maximum: 0.999
+                        minimum:
+                          type: number
+                          description: No backend serves a prompt on which it is expected to give less than this share of the reference's quality, while a better one can. By default 0.5 with auditions, and otherwise 0.
+                          minimum: 0
+                          maximum: 1
                       x-kubernetes-validations:
                         - rule: '(has(self.target) ? 1 : 0) + (has(self.relative) ? 1 : 0) == 1'
                           message: set exactly one of target, relative
                         - rule: '!has(self.reference) || has(self.relative)'
                           message: 'reference is what relative is a share of: set relative in place of target'
+                        - rule: '!has(self.minimum) || has(self.relative)'
+                          message: 'minimum is a share of the reference''s quality: set relative in place of target'
                     threshold:
                       type: object
                       description: A strong or a weak backend, by the chance that it wins (RouteLLM).
@@ -489,6 +501,17 @@ spec:
                           default: 0.05
                           minimum: 0
                           maximum: 1
+                        trust:
+                          type: string
+                          description: How auditions use the judge. `Checked`, the default, tests it with answers that are known to be wrong, and counts an answer that differs from the reference's as a likely loss until reviews show otherwise. `Full` takes its grades as they are.
+                          enum:
+                            - Checked
+                            - Full
+                        rubric:
+                          type: string
+                          description: Your own words on what makes a good answer. Changing them starts fresh evidence.
+                          minLength: 1
+                          maxLength: 4000
                       required:
                         - backend
                     audition:
@@ -506,6 +529,41 @@ spec:
                           description: Most US dollars for them in each budget period, or UTC day.
                           minimum: 0
                           maximum: 1000000000
+                    review:
+                      type: object
+                      description: Have a strong model or people check a few of the judge's verdicts, so that more traffic can move.
+                      properties:
+                        backend:
+                          type: string
+                          description: The LLMBackend, a strong model, that reviews a few pairs of answers. The selector need not match it.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                        keySecretRef:
+                          type: object
+                          description: The key that lets people review. With it set, the prompts and answers that await review are stored.
+                          properties:
+                            name:
+                              type: string
+                              description: 'A Secret in the same namespace, labelled `signalbox.dev/secret: "true"`.'
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
+                            key:
+                              type: string
+                              description: The key within the Secret.
+                              minLength: 1
+                              maxLength: 253
+                          required:
+                            - name
+                            - key
+                        trust:
+                          type: string
+                          description: How the model's reviews count. `Checked`, the default, allows for its errors. `Full` takes them as a person's.
+                          enum:
+                            - Checked
+                            - Full
+                      x-kubernetes-validations:
+                        - rule: has(self.backend) || has(self.keySecretRef)
+                          message: set backend for a model to review, keySecretRef for people to review, or both
                 retry:
                   type: object
                   description: Failover.
@@ -697,6 +755,10 @@ spec:
                   message: 'learning.audition needs a model to grade the answers: set learning.judge'
                 - rule: '!has(self.learning) || !has(self.learning.audition) || (has(self.objective) && has(self.objective.qualityFloor) && has(self.objective.qualityFloor.relative))'
                   message: 'learning.audition measures backends against a reference: set objective.qualityFloor.relative'
+                - rule: '!has(self.learning) || !has(self.learning.review) || has(self.learning.audition)'
+                  message: 'learning.review checks the verdicts of auditions: set learning.audition'
+                - rule: '!has(self.objective) || !has(self.objective.qualityFloor) || !has(self.objective.qualityFloor.confidence) || (has(self.learning) && has(self.learning.audition))'
+                  message: 'qualityFloor.confidence needs the interval that auditions give: set learning.audition'
                 - rule: '!has(self.predictor) || !has(self.predictor.kind) || self.predictor.kind == ''standard'' || has(self.predictor.model)'
                   message: 'a paper''s predictor has to be trained: set predictor.model, or remove predictor.kind to learn from feedback'
                 - rule: '!has(self.predictor) || !has(self.predictor.kind) || (self.predictor.kind == ''llm-classifier'') == has(self.predictor.classifierBackend)'

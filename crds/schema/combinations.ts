@@ -44,6 +44,17 @@ export const COMBINATION_RULES: Rule<PolicySpec>[] = [
     message: 'learning.audition measures backends against a reference: set objective.qualityFloor.relative',
   },
   {
+    cel: '!has(self.learning) || !has(self.learning.review) || has(self.learning.audition)',
+    holds: ({ learning }) => !learning.review || learning.audition !== undefined,
+    message: 'learning.review checks the verdicts of auditions: set learning.audition',
+  },
+  {
+    cel: '!has(self.objective) || !has(self.objective.qualityFloor) || !has(self.objective.qualityFloor.confidence) || (has(self.learning) && has(self.learning.audition))',
+    holds: ({ learning, objective }) =>
+      objective?.qualityFloor?.confidence === undefined || learning.audition !== undefined,
+    message: 'qualityFloor.confidence needs the interval that auditions give: set learning.audition',
+  },
+  {
     cel: "!has(self.predictor) || !has(self.predictor.kind) || self.predictor.kind == 'standard' || has(self.predictor.model)",
     holds: ({ predictor }) => (predictor?.kind ?? 'standard') === 'standard' || predictor?.model !== undefined,
     message:

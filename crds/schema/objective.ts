@@ -18,13 +18,35 @@ const floorFields = z.strictObject({
     .describe(
       'The backend that relative is a share of. By default, the best by trained or expected quality, or else the dearest.',
     ),
+  confidence: z
+    .number()
+    .min(0.5)
+    .max(0.999)
+    .optional()
+    .describe(
+      'With auditions, keep the lower end of an interval of this level, such as 0.95, on the floor. By default the estimate is kept on the floor.',
+    ),
+  minimum: share
+    .optional()
+    .describe(
+      "No backend serves a prompt on which it is expected to give less than this share of the reference's quality, while a better one can. By default 0.5 with auditions, and otherwise 0.",
+    ),
 });
 
-const qualityFloor = withRules(floorFields, exactlyOneOf<z.output<typeof floorFields>>('target', 'relative'), {
-  cel: '!has(self.reference) || has(self.relative)',
-  holds: ({ reference, relative }) => reference === undefined || relative !== undefined,
-  message: 'reference is what relative is a share of: set relative in place of target',
-});
+const qualityFloor = withRules(
+  floorFields,
+  exactlyOneOf<z.output<typeof floorFields>>('target', 'relative'),
+  {
+    cel: '!has(self.reference) || has(self.relative)',
+    holds: ({ reference, relative }) => reference === undefined || relative !== undefined,
+    message: 'reference is what relative is a share of: set relative in place of target',
+  },
+  {
+    cel: '!has(self.minimum) || has(self.relative)',
+    holds: ({ minimum, relative }) => minimum === undefined || relative !== undefined,
+    message: "minimum is a share of the reference's quality: set relative in place of target",
+  },
+);
 
 const threshold = withRules(
   z.strictObject({

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { duration, objectName, positiveDuration, share, withRules } from './fields';
+import { duration, objectName, positiveDuration, secretKeyRef, share, withRules } from './fields';
 
 export const CALENDARS = ['Day', 'Week', 'Month'] as const;
 
@@ -64,9 +64,42 @@ export const latencySpec = z.strictObject({
   batchWindow: duration.optional().describe('Hold requests this long and assign them jointly. Needs qualityFloor.'),
 });
 
+const trust = z.enum(['Checked', 'Full']);
+
 const judge = z.strictObject({
   backend: objectName.describe('The LLMBackend that grades answers. The selector need not match it.'),
   sampleRate: share.default(0.05).describe('The share of answers graded. With auditions, those set the share.'),
+  trust: trust
+    .optional()
+    .describe(
+      "How auditions use the judge. `Checked`, the default, tests it with answers that are known to be wrong, and counts an answer that differs from the reference's as a likely loss until reviews show otherwise. `Full` takes its grades as they are.",
+    ),
+  rubric: z
+    .string()
+    .min(1)
+    .max(4000)
+    .optional()
+    .describe('Your own words on what makes a good answer. Changing them starts fresh evidence.'),
+});
+
+const reviewFields = z.strictObject({
+  backend: objectName
+    .optional()
+    .describe('The LLMBackend, a strong model, that reviews a few pairs of answers. The selector need not match it.'),
+  keySecretRef: secretKeyRef
+    .optional()
+    .describe('The key that lets people review. With it set, the prompts and answers that await review are stored.'),
+  trust: trust
+    .optional()
+    .describe(
+      "How the model's reviews count. `Checked`, the default, allows for its errors. `Full` takes them as a person's.",
+    ),
+});
+
+const review = withRules(reviewFields, {
+  cel: 'has(self.backend) || has(self.keySecretRef)',
+  holds: ({ backend, keySecretRef }) => backend !== undefined || keySecretRef !== undefined,
+  message: 'set backend for a model to review, keySecretRef for people to review, or both',
 });
 
 const audition = z.strictObject({
@@ -90,6 +123,9 @@ export const learningSpec = z.strictObject({
   audition: audition
     .optional()
     .describe('Teach the router by replaying a sample of requests for the judge to compare.'),
+  review: review
+    .optional()
+    .describe("Have a strong model or people check a few of the judge's verdicts, so that more traffic can move."),
 });
 
 export const retrySpec = z.strictObject({

@@ -1,4 +1,5 @@
 // What a router says about itself, for metrics and for the operator. Plain JSON.
+import type { ServedQuality } from './served-quality';
 import type { TeachingStatus } from './teaching-status';
 
 /** Something wrong, in the form of a Kubernetes condition whose status is false. */
@@ -58,6 +59,10 @@ export interface CoreStatus {
   sync: { healthy: boolean; lastAt?: number };
   /** Present when the policy has `learning.audition`. */
   teaching?: TeachingStatus;
+  /** Present when the policy has `learning.audition`, from its first routed answer on. */
+  servedQuality?: ServedQuality;
+  /** The same for each workload, by name. */
+  workloadQuality?: Record<string, ServedQuality>;
   troubles: Trouble[];
 }
 

@@ -34,6 +34,17 @@ export interface BackendSummary {
   dropped?: { reason: string; message: string };
 }
 
+/** Costs are those of serving, as shares of the reference's. */
+export interface ReviewStatus {
+  /** The reviews that count at present. */
+  byPeople: number;
+  byModel: number;
+  /** What serving would cost without them. Compare it with `expected.cost`. */
+  costWithout: number;
+  /** A forecast of what serving would cost after this many more. Absent when they would save next to nothing. */
+  forecast?: { reviews: number; cost: number };
+}
+
 export interface TeachingStatus {
   phase: TeachingPhase;
   /** What is going on, for a person. */
@@ -57,7 +68,14 @@ export interface TeachingStatus {
     inPool: boolean;
     /** Of the answers that a caller graded too, the share where both were on the same side of one half. */
     agreement?: { share: number; grades: number };
+    /**
+     * Recent answers that were known to be wrong, and how many of them it put in the reference's group. An unfit judge
+     * moves no traffic. Absent under `trust: Full`.
+     */
+    controls?: { shown: number; missed: number; unfit: boolean };
   };
+  /** Absent under `trust: Full`, and from routers of earlier releases. */
+  reviews?: ReviewStatus;
   /** Whether this router is the one that fits. */
   fitting: boolean;
 }
