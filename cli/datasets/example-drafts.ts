@@ -75,17 +75,19 @@ function averageByModel(entries: ModelMeasures[]): Map<string, Measures> {
   return new Map([...groups].map(([model, group]) => [model, average(group)]));
 }
 
-/** A measure that is given more than once, as for repeated samples, is averaged. */
+/** A measure that is given more than once, as for repeated samples, is averaged. A conclusion stands if all agree. */
 function average(group: Measures[]): Measures {
-  const means: Measures = {};
-  const counts: Measures = {};
-  for (const measures of group) {
-    for (const name of Object.keys(measures) as (keyof Measures)[]) {
+  const means: Omit<Measures, 'conclusion'> = {};
+  const counts: typeof means = {};
+  const conclusions = new Set<string>();
+  for (const { conclusion, ...measures } of group) {
+    if (conclusion !== undefined) conclusions.add(conclusion);
+    for (const name of Object.keys(measures) as (keyof typeof means)[]) {
       const value = measures[name];
       if (value === undefined) continue;
       const count = (counts[name] = (counts[name] ?? 0) + 1);
       means[name] = (means[name] ?? 0) + (value - (means[name] ?? 0)) / count;
     }
   }
-  return means;
+  return conclusions.size === 1 ? { ...means, conclusion: [...conclusions][0] } : means;
 }

@@ -27,6 +27,7 @@ const SPELLINGS = {
   inputTokens: ['inputtokens', 'prompttokens'],
   outputTokens: ['outputtokens', 'completiontokens'],
   response: ['response', 'modelresponse', 'completion', 'output'],
+  conclusion: ['conclusion'],
   seconds: ['seconds'],
   similarity: ['similarity'],
   negativeLogLikelihood: ['negativeloglikelihood', 'nll'],

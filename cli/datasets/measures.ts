@@ -1,7 +1,7 @@
 // What one row says of one model.
 import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
 import { isObject } from '../../router-sidecar/apis/json/value';
-import { parseMeasure, parseTokens } from './cells';
+import { parseMeasure, parseName, parseTokens } from './cells';
 import type { ModelOutcome } from '../../predictors/training/dataset';
 import { type Fields, splitFields } from './fields';
 
@@ -18,6 +18,7 @@ export function parseMeasures(fields: Fields, model: string): ModelMeasures {
   const measures = {
     inputTokens: parseTokens(fields.inputTokens, of('inputTokens')),
     outputTokens: parseTokens(fields.outputTokens, of('outputTokens')) ?? responseTokens(fields.response),
+    conclusion: parseName(fields.conclusion, of('conclusion')),
     seconds: parseMeasure(fields.seconds, of('seconds')),
     similarity: parseMeasure(fields.similarity, of('similarity')),
     negativeLogLikelihood: parseMeasure(fields.negativeLogLikelihood, of('negativeLogLikelihood')),

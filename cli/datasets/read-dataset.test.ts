@@ -215,3 +215,12 @@ test('a damaged file is read or refused, and what is read is sound', async () =>
     }
   });
 });
+
+test.each([
+  ['nested', jsonLines({ prompt: 'p', outcomes: { a: { quality: 1, conclusion: 4 }, b: { quality: 0 } } })],
+  ['long', 'prompt,model,quality,conclusion\np,a,1,4\np,a,1,4\np,b,0,5\np,b,0,6\n'],
+  ['wide', 'prompt,a,b,a_conclusion,b_conclusion\np,1,0,4,\n'],
+])('a conclusion is read from the %s layout, unless repeated answers differ in it', async (_, content) => {
+  const [{ outcomes }] = await read(content);
+  expect([outcomes.a.conclusion, outcomes.b.conclusion]).toEqual(['4', undefined]);
+});

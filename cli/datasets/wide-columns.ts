@@ -3,7 +3,15 @@ import { isAbsent } from './cells';
 import { type Field, fieldNamed, type Fields } from './fields';
 import { type ModelMeasures, parseMeasures } from './measures';
 
-const MODEL_FIELDS: (Field | undefined)[] = ['quality', 'response', 'inputTokens', 'outputTokens', 'seconds', 'cost'];
+const MODEL_FIELDS: (Field | undefined)[] = [
+  'quality',
+  'response',
+  'conclusion',
+  'inputTokens',
+  'outputTokens',
+  'seconds',
+  'cost',
+];
 
 export class WideColumns {
   /** In lower case, the columns that have a companion such as `MODEL_response`. */

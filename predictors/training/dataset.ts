@@ -5,6 +5,8 @@ export interface ModelOutcome {
   quality: number;
   inputTokens: number;
   outputTokens: number;
+  /** What the answer concluded. Answers with equal conclusions serve a caller equally well. */
+  conclusion?: string;
   /** What `signalbox collect` also measures, where it can. */
   seconds?: number;
   similarity?: number;
