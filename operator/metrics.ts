@@ -1,4 +1,5 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
+import { gaugesOver } from '../router-sidecar/telemetry/gauges';
 
 export interface OperatorReadings {
   leading(): boolean;
@@ -30,26 +31,17 @@ export class OperatorMetrics {
   });
 
   constructor(readings: OperatorReadings) {
-    const gauge = (name: string, help: string, collect: (gauge: Gauge) => void, labelNames: string[] = []): void => {
-      const metric: Gauge = new Gauge({ name, help, labelNames, registers: [], collect: () => collect(metric) });
-      this.registry.registerMetric(metric);
-    };
-    gauge('signalbox_operator_leader', '1 on the replica that leads.', (metric) =>
-      metric.set(Number(readings.leading())),
+    const gauge = gaugesOver(this.registry, () => readings);
+    const single = (name: string, help: string, value: () => number | boolean): void =>
+      gauge(`operator_${name}`, help, [], () => [[{}, Number(value())]]);
+    single('leader', '1 on the replica that leads.', () => readings.leading());
+    single('webhook_unreachable', '1 on the leader while the API server cannot call the webhook.', () =>
+      readings.webhookUnreachable(),
     );
-    gauge(
-      'signalbox_operator_webhook_unreachable',
-      '1 on the leader while the API server cannot call the webhook.',
-      (metric) => metric.set(Number(readings.webhookUnreachable())),
+    single('connected_routers', 'Routers streaming from this replica.', () => readings.connectedRouters());
+    gauge('operator_queue_depth', 'Keys waiting for work.', ['queue'], () =>
+      Object.entries(readings.queueDepths()).map(([queue, depth]) => [{ queue }, depth]),
     );
-    gauge('signalbox_operator_connected_routers', 'Routers streaming from this replica.', (metric) =>
-      metric.set(readings.connectedRouters()),
-    );
-    const depths = (metric: Gauge): void => {
-      metric.reset();
-      for (const [queue, depth] of Object.entries(readings.queueDepths())) metric.set({ queue }, depth);
-    };
-    gauge('signalbox_operator_queue_depth', 'Keys waiting for work.', depths, ['queue']);
     collectDefaultMetrics({ register: this.registry });
   }
 }

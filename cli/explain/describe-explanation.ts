@@ -1,6 +1,6 @@
 import type { Explanation } from '../../router-sidecar/routing/routing-core';
 import { dollars, fixed } from '../../router-sidecar/telemetry/report/format';
-import { describeAccount, standingsTable } from '../../router-sidecar/telemetry/report/standings';
+import { describeAccount, auditionTable } from '../../router-sidecar/telemetry/report/teaching';
 import { terminalTable } from '../../router-sidecar/telemetry/report/table';
 
 const COLUMNS = ['Backend', 'Quality', 'Tokens', 'Cost', 'Wait', 'Bonus', 'Wait penalty', 'Capacity', 'Score', ''];
@@ -34,7 +34,7 @@ export function describeExplanation({
     `Quality multiplier ${fixed(qualityMultiplier)}, budget multiplier ${fixed(budgetMultiplier)}.`,
     "Score is the objective's value, plus the bonus, less the wait penalty and the capacity multiplier.",
     ...(teaching
-      ? ['', teaching.summary, '', terminalTable(standingsTable(teaching)), '', describeAccount(teaching)]
+      ? ['', teaching.summary, '', terminalTable(auditionTable(teaching)), '', describeAccount(teaching)]
       : []),
   ].join('\n');
 }

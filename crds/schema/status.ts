@@ -25,7 +25,7 @@ export const backendStatus = z.strictObject({
   inFlight: z.int().optional().describe('Requests that routers have open to it.'),
 });
 
-const standing = z.strictObject({
+const backendSummary = z.strictObject({
   name: z.string().describe('The backend.'),
   grades: z.int().describe('The auditions in which it was graded beside the reference.'),
   quality: z.number().optional().describe("Its quality, as a share of the reference's."),
@@ -44,7 +44,7 @@ const learning = z.strictObject({
   costUsd: z.number().optional().describe('Spend on auditions and judging since teaching began.'),
   netSavingUsd: z.number().optional().describe('What the reference alone would have cost since then, less all spend.'),
   judgeAgreement: z.number().optional().describe('The share of answers on which the judge and the caller agreed.'),
-  backends: z.array(standing).describe('What auditions have shown of each backend.'),
+  backends: z.array(backendSummary).describe('What auditions have shown of each backend.'),
 });
 
 const keySpend = z.strictObject({

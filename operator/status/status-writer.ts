@@ -18,17 +18,6 @@ interface WithConditions {
   conditions?: Condition[];
 }
 
-const FIGURES = [
-  'queueDepth',
-  'inFlight',
-  'quality',
-  'predictedQuality',
-  'spentUsd',
-  'savedUsd',
-  'saving',
-  'learning',
-  'keys',
-];
 /** Passing states of every rollout, which are no cause for a warning. */
 const ROUTINE_REASONS = ['Syncing', 'RoutersNotReady', 'RollingOut', 'Checking'];
 
@@ -58,7 +47,8 @@ export class StatusWriter<Status extends WithConditions> {
     ) as Status;
     if (isDeepStrictEqual(comparable(status, []), comparable(previous, []))) return undefined;
     const waitMs = (this.#writtenAt.get(keyOf(metadata)) ?? -Infinity) + figuresEveryMs - Date.now();
-    if (waitMs > 0 && isDeepStrictEqual(comparable(status, FIGURES), comparable(previous, FIGURES))) return waitMs;
+    const figures = Object.keys(judgement.figures);
+    if (waitMs > 0 && isDeepStrictEqual(comparable(status, figures), comparable(previous, figures))) return waitMs;
 
     try {
       const body = { ...typeMeta(kind), metadata: { namespace, name, uid }, status };

@@ -1,6 +1,6 @@
 import { objectiveOf } from '../../crds/presets';
 import { OVERVIEW_FORMAT, type Overview } from '../telemetry/status-page/overview';
-import type { Snapshot } from '../telemetry/status-metrics';
+import type { Snapshot } from '../telemetry/gauges';
 import type { Telemetry } from '../telemetry/telemetry';
 import type { AdminPage } from '../transports/http/admin-server';
 

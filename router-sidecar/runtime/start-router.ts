@@ -8,7 +8,7 @@ import { Dispatcher } from '../dispatch/dispatcher';
 import { Upstream } from '../dispatch/upstream';
 import { ModelProvider } from './models/model-provider';
 import type { AskBackend } from '../../predictors/predictor';
-import type { Snapshot } from '../telemetry/status-metrics';
+import type { Snapshot } from '../telemetry/gauges';
 import { startTelemetry } from '../telemetry/telemetry';
 import { lazyGrpcTransport } from '../transports/grpc/lazy-transport';
 import { createAdminServer } from '../transports/http/admin-server';

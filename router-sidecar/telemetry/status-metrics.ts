@@ -1,24 +1,8 @@
-// Gauges, read from the router's status at each scrape. What is unknown has no series.
-import { Gauge, type Registry } from 'prom-client';
 import { objectiveOf } from '../../crds/presets';
-import type { RouterConfig } from '../../crds/router-config';
+
 import { periodMs } from '../ledger/calendar';
-import type { BackendStatus, RouterStatus, Trouble } from '../values/status';
-import { defineTeachingGauges } from './teaching-metrics';
-
-export interface Snapshot {
-  config: RouterConfig;
-  status: RouterStatus;
-  openRequests: number;
-}
-
-export type Sample = [labels: Record<string, string>, value: number | undefined];
-export type DefineGauge = (
-  name: string,
-  help: string,
-  labelNames: string[],
-  samples: (from: Snapshot) => Sample[],
-) => void;
+import type { BackendStatus, Trouble } from '../values/status';
+import type { DefineGauge, Snapshot } from './gauges';
 
 const CONDITIONS: Trouble['type'][] = [
   'BackendsAnswering',
@@ -32,28 +16,7 @@ const CONDITIONS: Trouble['type'][] = [
   'Learning',
 ];
 
-export function registerStatusMetrics(registry: Registry, read: () => Snapshot | undefined): void {
-  // One reading serves all the gauges of a scrape, which are collected in the same tick.
-  let current: Snapshot | undefined;
-  const snapshot = (): Snapshot | undefined => {
-    if (!current) setImmediate(() => (current = undefined));
-    return (current ??= read());
-  };
-
-  const gauge: DefineGauge = (name, help, labelNames, samples) => {
-    new Gauge({
-      name: `signalbox_${name}`,
-      help,
-      labelNames,
-      registers: [registry],
-      collect() {
-        this.reset();
-        this.remove({});
-        const from = snapshot();
-        for (const [labels, value] of from ? samples(from) : []) if (value !== undefined) this.set(labels, value);
-      },
-    });
-  };
+export function defineStatusGauges(gauge: DefineGauge): void {
   const ofRouter = (name: string, help: string, value: (from: Snapshot) => number | undefined): void =>
     gauge(name, help, [], (from) => [[{}, value(from)]]);
   const ofBackend = (name: string, help: string, field: Exclude<keyof BackendStatus, 'name'>): void =>
@@ -110,5 +73,4 @@ export function registerStatusMetrics(registry: Registry, read: () => Snapshot |
     sync.lastAt === undefined ? undefined : sync.lastAt / 1000,
   );
   ofRouter('resident_memory_bytes', 'Resident memory of the router process.', () => process.memoryUsage.rss());
-  defineTeachingGauges(gauge);
 }

@@ -2,7 +2,7 @@
 import { Counter, Histogram, type Registry } from 'prom-client';
 import type { CoreObserver } from '../values/observer';
 import { AUDITION_RESULTS, type BackendSummary, PHASES, type TeachingStatus } from '../values/teaching-status';
-import type { DefineGauge, Sample } from './status-metrics';
+import type { DefineGauge, Sample } from './gauges';
 
 export interface TeachingMetrics extends Required<Pick<CoreObserver, 'auditioned' | 'trained'>> {
   /** Starts the counters at zero, so that a rate sees the first audition. */
@@ -17,16 +17,16 @@ export function createTeachingMetrics(registry: Registry): TeachingMetrics {
     labelNames: ['result'],
     registers,
   });
-  const trains = new Histogram({
+  const trainingTime = new Histogram({
     name: 'signalbox_study_seconds',
-    help: 'Time that this router took to make a lesson.',
+    help: 'Time that this router took to fit the routing policy to the sample.',
     buckets: [0.1, 0.5, 2.5, 10, 60],
     registers,
   });
   return {
     start: () => AUDITION_RESULTS.forEach((result) => auditions.inc({ result }, 0)),
     auditioned: (result) => auditions.inc({ result }),
-    trained: (seconds) => trains.observe(seconds),
+    trained: (seconds) => trainingTime.observe(seconds),
   };
 }
 
@@ -66,7 +66,7 @@ export function defineTeachingGauges(define: DefineGauge): void {
     'The share of answers on which the judge and the caller agreed.',
     (from) => from.judge.agreement?.share,
   );
-  ofFleet('fitting', '1 on the router that makes the lessons.', (from) => Number(from.fitting));
+  ofFleet('fitting', '1 on the router that fits the routing policy.', (from) => Number(from.fitting));
   ofBackend('grades', 'Auditions in which it was graded beside the reference.', (one) => one.grades);
   ofBackend('quality', "Its quality as a share of the reference's.", (one) => one.quality?.value);
   ofBackend('quality_low', 'The lower end of the 95% interval of that share.', (one) => one.quality?.low);

@@ -5,9 +5,10 @@ import type { RouterConfig } from '../../crds/router-config';
 import type { CoreObserver } from '../values/observer';
 import type { CallObserver } from '../dispatch/call-observer';
 import { DecisionLog } from './decision-log';
-import { registerStatusMetrics, type Snapshot } from './status-metrics';
+import { gaugesOver, type Snapshot } from './gauges';
+import { defineStatusGauges } from './status-metrics';
 import { Activity } from './status-page/activity';
-import { createTeachingMetrics } from './teaching-metrics';
+import { createTeachingMetrics, defineTeachingGauges } from './teaching-metrics';
 import { createTrafficMetrics } from './traffic-metrics';
 
 export interface Telemetry {
@@ -28,7 +29,8 @@ export async function startTelemetry(
   const metrics = createTrafficMetrics(registry);
   const activity = new Activity();
   const teaching = createTeachingMetrics(registry);
-  registerStatusMetrics(registry, snapshot);
+  const gauge = gaugesOver(registry, snapshot);
+  for (const define of [defineStatusGauges, defineTeachingGauges]) define(gauge);
   const decisionLog = new DecisionLog(decisionLogPath, logger);
   const tracing = wantsTracing(process.env) ? (await import('./tracing.js')).startTracing() : undefined;
   const failureLoggedAt = new Map<string, number>();

@@ -1,7 +1,7 @@
 // Counters and histograms of what this router served. Labels hold only configured names and fixed words.
 import { Counter, Histogram, type Registry } from 'prom-client';
-import type { Failure } from '../values/decision';
-import type { Grade, Settlement } from '../values/observer';
+
+import type { CoreObserver } from '../values/observer';
 import { BackendCounter } from './backend-counter';
 
 const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
@@ -10,14 +10,10 @@ const RESULTS = ['completed', 'cancelled', 'rejected', 'failed'];
 const FAILURES = ['fault', 'busy', 'overflow', 'unsupported', 'declined'];
 const SOURCES = ['score', 'thumb', 'judge'];
 
-export interface TrafficMetrics {
+type Observed = 'settled' | 'reportedLate' | 'backgroundEnded' | 'attemptFailed' | 'graded' | 'synced';
+
+export interface TrafficMetrics extends Required<Pick<CoreObserver, Observed>> {
   track(backends: string[]): void;
-  settled(settlement: Settlement): void;
-  reportedLate(backend: string, costUsd: number, baselineUsd: number): void;
-  backgroundEnded(backend: string, result: Settlement['result'], costUsd: number): void;
-  attemptFailed(backend: string, failure: Failure): void;
-  graded(grade: Grade): void;
-  synced(succeeded: boolean, seconds: number): void;
   decided(seconds: number): void;
   refused(code: string): void;
 }

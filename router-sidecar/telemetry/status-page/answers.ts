@@ -1,6 +1,6 @@
 // The questions that a person has of a router, each answered in words and figures.
 import { dollars, fixed, percent } from '../report/format';
-import { describeAccount, standingsTable } from '../report/standings';
+import { describeAccount, auditionTable } from '../report/teaching';
 import type { Table } from '../report/table';
 import type { Overview } from './overview';
 import { describeReason } from './reason';
@@ -104,7 +104,7 @@ function learning({ status: { teaching, backends } }: Policy): Answer {
   const question = 'What is it still learning?';
   if (teaching) {
     const short = teaching.phase.replace(/(?<=[a-z])[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
-    return { question, short, sentences: [teaching.summary], table: standingsTable(teaching) };
+    return { question, short, sentences: [teaching.summary], table: auditionTable(teaching) };
   }
   const grades = Math.round(backends.reduce((sum, { evidence }) => sum + evidence, 0));
   const sentence =

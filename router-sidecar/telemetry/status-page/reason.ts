@@ -5,7 +5,7 @@ import type { RecentRequest } from './activity';
 export function describeReason({ grounds, forecast }: RecentRequest): string {
   if (!grounds) return 'Another router decided it.';
   const { cause, route, rival } = grounds;
-  const offer = ({ quality, costUsd }: typeof forecast | NonNullable<typeof rival>): string =>
+  const estimate = ({ quality, costUsd }: typeof forecast | NonNullable<typeof rival>): string =>
     `${fixed(quality, 2)} for ${dollars(costUsd)}`;
   const reasons: Record<typeof cause, string> = {
     named: 'The caller named it.',
@@ -17,8 +17,8 @@ export function describeReason({ grounds, forecast }: RecentRequest): string {
     only: 'No other backend could serve it.',
     'only-proven': 'No other backend has earned this traffic in auditions.',
     ranked: rival
-      ? `Expected ${offer(forecast)}, against ${rival.backend}'s ${offer(rival)}.`
-      : `Both the best and the cheapest: ${offer(forecast)}.`,
+      ? `Expected ${estimate(forecast)}, against ${rival.backend}'s ${estimate(rival)}.`
+      : `Both the best and the cheapest: ${estimate(forecast)}.`,
   };
   return route ? `Route ${route}. ${reasons[cause]}` : reasons[cause];
 }

@@ -23,7 +23,7 @@ export const teaching: DashboardSpec = {
     },
     {
       title: 'Sample',
-      description: 'The auditions that the lesson rests on.',
+      description: 'The auditions that routing is fitted to.',
       unit: 'short',
       noValue,
       queries: { auditions: fleetGauge('learning_sample_rows') },

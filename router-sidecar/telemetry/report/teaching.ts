@@ -3,7 +3,7 @@ import { dollars, percent } from './format';
 import type { Table } from './table';
 
 /** What auditions have shown of each backend. */
-export function standingsTable({ backends, reference }: TeachingStatus): Table {
+export function auditionTable({ backends, reference }: TeachingStatus): Table {
   return {
     columns: ['Backend', 'Grades', `Quality, of ${reference}'s`, '95% interval', 'Cost', ''],
     textColumns: [5],
