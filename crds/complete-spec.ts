@@ -1,5 +1,6 @@
 // Gives a variant what it takes from its parent, and makes the checks that a schema cannot.
 import { InputError } from '../errors/input-error';
+import { NO_TOKEN_PRICE } from './capacity';
 import type { LLMBackend } from './resources';
 import { type BackendSpec, type CompleteSpec, DEFAULT_TIMEOUTS, HEADER_NAME, SERVER_FIELDS } from './schema/backend';
 
@@ -27,10 +28,11 @@ export function completeSpec(backend: LLMBackend, all: LLMBackend[]): CompleteSp
   const { variantOf } = spec;
   if (variantOf !== undefined) {
     const parent = all.find(({ metadata }) => metadata.name === variantOf && metadata.namespace === namespace);
-    const cause = parentFault(name, parent);
+    const cause = parentFault(backend, parent);
     if (cause) return fault('InvalidVariant', `spec.variantOf names LLMBackend "${variantOf}", ${cause}`);
     spec = inherit(spec, parent!.spec);
   }
+  if (spec.capacity) spec = { ...spec, price: NO_TOKEN_PRICE };
   const cause = requestFault(spec);
   return cause ? fault('InvalidRequest', cause) : (spec as CompleteSpec);
 }
@@ -51,13 +53,14 @@ export function dataName({ name, model, variantOf }: { name: string; model: stri
   return variantOf === undefined ? model : name;
 }
 
-function parentFault(name: string, parent: LLMBackend | undefined): string | undefined {
+function parentFault({ metadata: { name }, spec }: LLMBackend, parent: LLMBackend | undefined): string | undefined {
   if (!parent) return 'which does not exist in this namespace, or is not valid';
   const { variantOf } = parent.spec;
   const advice = 'name the backend that has the address';
   if (variantOf === name) return `which makes a circle of variants: ${advice}`;
   if (variantOf)
     return `which is itself a variant, of "${variantOf}". Variants cannot form a chain or circle: ${advice}`;
+  if (spec.price && parent.spec.capacity) return 'which is paid for by the hour: remove spec.price from the variant';
   return requestFault(parent.spec) && 'which has an error of its own: correct that one first';
 }
 

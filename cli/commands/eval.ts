@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { readDataset } from '../datasets/read-dataset';
+import { statedPrice } from '../../crds/capacity';
 import { completeBackends, dataName } from '../../crds/complete-spec';
 import { type PredictorKind, type Preset, PRESET_PREDICTORS, PRESETS } from '../../crds/presets';
 import { InputError } from '../../errors/input-error';
@@ -112,7 +113,7 @@ async function evaluateFiles(flags: Flags): Promise<Evaluation> {
   if (!flags.prices && backends.length === 0) throw new InputError('give --prices, or LLMBackend manifests with -f');
   const prices = flags.prices
     ? await readPrices(flags.prices)
-    : Object.fromEntries(backends.map((backend) => [dataName(backend), backend.price]));
+    : Object.fromEntries(backends.map((backend) => [dataName(backend), statedPrice(backend)]));
   const askLlm = flags.llm ? await askLlmFrom(flags) : undefined;
   if (file.kind === 'llm-classifier' && !askLlm) throw new InputError('llm-classifier asks an LLM: give --llm and -f');
   const ask: AskBackend | undefined = askLlm && ((_, body) => askLlm(body));

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { capacity } from './capacity';
 import { exactlyOneOf, objectName, positiveDuration, type Rule, secretKeyRef, share, withRules } from './fields';
 
 export const ENGINES = ['vllm', 'sglang', 'tgi', 'triton', 'llamacpp', 'external'] as const;
@@ -128,7 +129,11 @@ const fields = z.strictObject({
     .regex(HEADER_NAME, 'must be a header name such as api-key')
     .optional()
     .describe('The one header that carries the key, such as `api-key`.'),
-  price: price.optional().describe('What the backend costs. For your own GPUs, divide their cost by their throughput.'),
+  price: price.optional().describe('What the backend costs by the token. For your own GPUs, use `capacity` instead.'),
+  capacity: capacity
+    .optional()
+    .describe('In place of `price`, for replicas that are paid for by the hour. The concurrency limit follows them.'),
+
   maxConcurrency: z.int().min(1).max(1e6).optional().describe('Most requests at once, across routers and policies.'),
   contextWindow: z.int().min(1).max(1e9).optional().describe('Most tokens of prompt plus requested output.'),
   capabilities: z
@@ -164,6 +169,7 @@ export const SERVER_FIELDS = [
   'apiKeySecretRef',
   'apiKeyHeader',
   'maxConcurrency',
+  'capacity',
   'metrics',
 ] as const;
 
@@ -176,13 +182,26 @@ const unlessVariant = ({ cel, holds, message }: Rule<BackendSpec>): Rule<Backend
 export const backendSpec = withRules(
   fields,
   unlessVariant(exactlyOneOf<BackendSpec>(...ADDRESS_FIELDS)),
-  ...(['model', 'price'] as const).map((field) =>
-    unlessVariant({
-      cel: `has(self.${field})`,
-      holds: (spec) => spec[field] !== undefined,
-      message: `${field} is required, unless variantOf is set`,
-    }),
-  ),
+  unlessVariant({
+    cel: 'has(self.model)',
+    holds: (spec) => spec.model !== undefined,
+    message: 'model is required, unless variantOf is set',
+  }),
+  unlessVariant({
+    cel: 'has(self.price) || has(self.capacity)',
+    holds: (spec) => spec.price !== undefined || spec.capacity !== undefined,
+    message: 'price is required, unless capacity or variantOf is set',
+  }),
+  {
+    cel: '!has(self.price) || !has(self.capacity)',
+    holds: (spec) => spec.price === undefined || spec.capacity === undefined,
+    message: 'a backend is paid for by the token or by the hour, not both: remove price or capacity',
+  },
+  {
+    cel: '!has(self.url) || !has(self.capacity) || has(self.capacity.replicas)',
+    holds: ({ url, capacity }) => url === undefined || !capacity || capacity.replicas !== undefined,
+    message: 'the pods behind a url cannot be counted: set capacity.replicas, or use service instead of url',
+  },
   ...SERVER_FIELDS.map((field) => ({
     cel: `!has(self.variantOf) || !has(self.${field})`,
     holds: (spec: BackendSpec) => spec.variantOf === undefined || spec[field] === undefined,
@@ -195,6 +214,7 @@ export type Price = z.output<typeof price>;
 /** A spec with all that a variant takes from its parent filled in. */
 export interface CompleteSpec extends BackendSpec {
   model: string;
+  /** What is billed by the token, which is nothing under `capacity`. */
   price: Price;
 }
 export type Engine = (typeof ENGINES)[number];

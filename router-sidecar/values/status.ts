@@ -1,5 +1,6 @@
 // What a router says about itself, for metrics and for the operator. Plain JSON.
 import type { ServedQuality } from './served-quality';
+import type { ReplicaStatus } from './replica-status';
 import type { TeachingStatus } from './teaching-status';
 
 /** Something wrong, in the form of a Kubernetes condition whose status is false. */
@@ -49,12 +50,17 @@ export interface CoreStatus {
   /** The fleet's recent average, and whether it rests on feedback or on predictions alone. */
   quality?: { value: number; basis: 'measured' | 'predicted' };
   qualityMultiplier: number;
-  /** The fleet's spend in this budget period (or UTC day), and what the best backend alone would have cost. */
+  /**
+   * The fleet's bill in this budget period (or UTC day), and what the best backend alone would have cost. The bill
+   * includes the `billedUsd` of `servers`, which a budget does not count.
+   */
   spentUsd: number;
   baselineUsd: number;
   /** The parts of those two that the store has not heard of. */
   unshared?: { spentUsd: number; baselineUsd: number };
   keys?: KeyStatus[];
+  /** Present when a backend has `capacity`. */
+  servers?: ReplicaStatus[];
   /** Whether the last exchange with the store worked, and when one last did, in Unix milliseconds. */
   sync: { healthy: boolean; lastAt?: number };
   /** Present when the policy has `learning.audition`. */

@@ -165,7 +165,7 @@ spec:
                   pattern: ^[A-Za-z0-9][A-Za-z0-9_.-]*$
                 price:
                   type: object
-                  description: What the backend costs. For your own GPUs, divide their cost by their throughput.
+                  description: What the backend costs by the token. For your own GPUs, use `capacity` instead.
                   properties:
                     inputPerMillionTokens:
                       type: number
@@ -195,6 +195,65 @@ spec:
                   required:
                     - inputPerMillionTokens
                     - outputPerMillionTokens
+                capacity:
+                  type: object
+                  description: In place of `price`, for replicas that are paid for by the hour. The concurrency limit follows them.
+                  properties:
+                    usdPerReplicaHour:
+                      type: number
+                      description: US dollars for one replica for an hour, busy or idle.
+                      minimum: 0.000001
+                      maximum: 1000000
+                    requestsPerReplica:
+                      type: integer
+                      description: The requests that one replica runs at once.
+                      minimum: 1
+                      maximum: 100000
+                    gpusPerReplica:
+                      type: number
+                      description: The GPUs in one replica, for reports of GPU-hours. By default 1.
+                      minimum: 0.01
+                      maximum: 1024
+                    replicas:
+                      type: integer
+                      description: The number of replicas behind a `url`, where pods cannot be counted. By default, the ready pods.
+                      minimum: 0
+                      maximum: 10000
+                    autoscaling:
+                      type: object
+                      description: Set this when KEDA or an HPA scales the replicas by `signalbox_backend_desired_replicas`.
+                      properties:
+                        min:
+                          type: integer
+                          description: The fewest replicas to ask for. With 0, an idle pool is given back whole.
+                          default: 1
+                          minimum: 0
+                          maximum: 10000
+                        max:
+                          type: integer
+                          description: The most replicas to ask for.
+                          minimum: 1
+                          maximum: 10000
+                        startup:
+                          type: string
+                          description: How long a new replica takes to become ready.
+                          default: 4m
+                          maxLength: 48
+                          pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                          x-kubernetes-validations:
+                            - rule: self.matches('[1-9]')
+                              message: must be longer than zero
+                      required:
+                        - max
+                      x-kubernetes-validations:
+                        - rule: self.min <= self.max
+                          message: 'min is more than max: lower min, or raise max'
+                  required:
+                    - usdPerReplicaHour
+                    - requestsPerReplica
+                  x-kubernetes-validations:
+                    - rule: '!has(self.replicas) || self.replicas > 0 || has(self.autoscaling)'
+                      message: 'with no replicas and no autoscaling nothing could ever be served: raise replicas, or set autoscaling'
                 maxConcurrency:
                   type: integer
                   description: Most requests at once, across routers and policies.
@@ -355,8 +414,12 @@ spec:
                   message: set exactly one of service, url, inferencePool
                 - rule: has(self.variantOf) || has(self.model)
                   message: model is required, unless variantOf is set
-                - rule: has(self.variantOf) || has(self.price)
-                  message: price is required, unless variantOf is set
+                - rule: has(self.variantOf) || has(self.price) || has(self.capacity)
+                  message: price is required, unless capacity or variantOf is set
+                - rule: '!has(self.price) || !has(self.capacity)'
+                  message: 'a backend is paid for by the token or by the hour, not both: remove price or capacity'
+                - rule: '!has(self.url) || !has(self.capacity) || has(self.capacity.replicas)'
+                  message: 'the pods behind a url cannot be counted: set capacity.replicas, or use service instead of url'
                 - rule: '!has(self.variantOf) || !has(self.service)'
                   message: 'a variant uses its parent''s server: set service on the backend that variantOf names'
                 - rule: '!has(self.variantOf) || !has(self.url)'
@@ -371,6 +434,8 @@ spec:
                   message: 'a variant uses its parent''s server: set apiKeyHeader on the backend that variantOf names'
                 - rule: '!has(self.variantOf) || !has(self.maxConcurrency)'
                   message: 'a variant uses its parent''s server: set maxConcurrency on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.capacity)'
+                  message: 'a variant uses its parent''s server: set capacity on the backend that variantOf names'
                 - rule: '!has(self.variantOf) || !has(self.metrics)'
                   message: 'a variant uses its parent''s server: set metrics on the backend that variantOf names'
             status:
