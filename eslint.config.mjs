@@ -35,7 +35,7 @@ export default tseslint.config(
   {
     files: ['**/*.ts'],
     plugins: { signalbox },
-    rules: { 'signalbox/layers': 'error', 'signalbox/no-api-comparison': 'error' },
+    rules: { 'signalbox/layers': 'error', 'signalbox/no-cycles': 'error', 'signalbox/no-api-comparison': 'error' },
   },
   { files: ['router-sidecar/apis/**'], rules: { 'signalbox/no-api-comparison': 'off' } },
 );

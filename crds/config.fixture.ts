@@ -1,6 +1,6 @@
 import { resolvePolicy } from './resolve';
 import { backendSpec } from './schema/backend';
-import { policySpec } from './schema/policy';
+import { policySpec } from './schema/combinations';
 
 const bothWays = (usd: number) => ({ inputPerMillionTokens: usd, outputPerMillionTokens: usd });
 

@@ -2,7 +2,7 @@
 import type * as z from 'zod';
 import { GROUP, VERSION } from './resources';
 import { backendSpec } from './schema/backend';
-import { policySpec } from './schema/policy';
+import { policySpec } from './schema/combinations';
 import { backendStatus, policyStatus } from './schema/status';
 import { structuralSchemaOf } from './structural-schema';
 

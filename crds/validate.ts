@@ -5,7 +5,7 @@ import { describeIssues } from './manifest-issues';
 import { objectMetadata } from './manifest-metadata';
 import { API_VERSION, type LLMBackend, type Metadata, type RoutingPolicy } from './resources';
 import { backendSpec } from './schema/backend';
-import { policySpec } from './schema/policy';
+import { policySpec } from './schema/combinations';
 
 /** YAML aliases can make a small file stand for an endless object. */
 const MOST_VALUES = 200_000;

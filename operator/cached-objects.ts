@@ -1,9 +1,9 @@
 // What the operator keeps of each object that it watches. A large cluster has many Services, slices and pods.
 import type { V1EndpointSlice, V1Secret, V1Service } from '@kubernetes/client-node';
 import * as z from 'zod';
-import { messageOf } from '../errors/input-error';
 import type { Resource } from '../crds/resources';
-import { policySpec } from '../crds/schema/policy';
+import { policySpec } from '../crds/schema/combinations';
+import { messageOf } from '../errors/input-error';
 import { BUNDLE_FILE, decodeBundle, type RouterBundle } from '../router-sidecar/operator-link/bundle';
 import { decodeSecret, type KubeObject, type Live, type ObjectMeta } from './kube/objects';
 

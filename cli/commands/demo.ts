@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { InputError } from '../../errors/input-error';
 import { resolvePolicy } from '../../crds/resolve';
 import { backendSpec } from '../../crds/schema/backend';
-import { policySpec } from '../../crds/schema/policy';
+import { policySpec } from '../../crds/schema/combinations';
+import { InputError } from '../../errors/input-error';
 import { seededRandom } from '../../predictors/numerics/random';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import type { RunningRouter } from '../../router-sidecar/runtime/router-options';

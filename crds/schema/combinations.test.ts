@@ -1,5 +1,5 @@
 import { PREDICTOR_KINDS, PRESETS } from '../presets';
-import { policySpec } from './policy';
+import { policySpec } from './combinations';
 
 const model = { url: 'file:///model.sbx' };
 const routes = { rules: [{ name: 'code', description: 'Programming', backends: ['a'] }] };

@@ -1,13 +1,13 @@
 import { objectiveOf } from '../presets';
-import type { Rule } from './fields';
-import type { PolicySpec } from './policy';
+import { type Rule, withRules } from './fields';
+import { policyFields, type PolicySpec } from './policy';
 
 /** CEL for "the objective in force is this one", given the preset that implies it. */
 const usesObjective = (objective: string, preset: string): string =>
   `(has(self.objective) ? has(self.objective.${objective}) : has(self.preset) && self.preset == '${preset}')`;
 
 /** Combinations of predictor, objective and promises that cannot work. */
-export const COMBINATION_RULES: Rule<PolicySpec>[] = [
+const COMBINATION_RULES: Rule<PolicySpec>[] = [
   {
     cel: `!${usesObjective('knapsack', 'pilot')} || has(self.budget)`,
     holds: (spec) => !objectiveOf(spec).knapsack || spec.budget !== undefined,
@@ -69,3 +69,5 @@ export const COMBINATION_RULES: Rule<PolicySpec>[] = [
       'llm-classifier asks an LLM, and no other predictor does: set predictor.classifierBackend for that kind only',
   },
 ];
+
+export const policySpec = withRules(policyFields, ...COMBINATION_RULES);

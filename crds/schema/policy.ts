@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { PRESETS } from '../presets';
-import { COMBINATION_RULES } from './combinations';
-import { labelSelector, withRules } from './fields';
+import { labelSelector } from './fields';
 import { objectiveSpec } from './objective';
 import { placementSpec } from './placement';
 import { predictorSpec, routesSpec } from './predictor';
 import { budgetSpec, decisionLogSpec, latencySpec, learningSpec, retrySpec, shadowSpec } from './promises';
 
-const fields = z.strictObject({
+/** `policySpec` adds the rules on how these may be combined. */
+export const policyFields = z.strictObject({
   backendSelector: labelSelector.describe('The LLMBackends in this namespace to route among. `{}` selects all.'),
   preset: z.enum(PRESETS).optional().describe('A published method. The other fields override it.'),
   predictor: predictorSpec.optional().describe('How quality and length are predicted.'),
@@ -37,6 +37,4 @@ const fields = z.strictObject({
   router: placementSpec.prefault({}).describe('Where the routers run, and who may call them.'),
 });
 
-export type PolicySpec = z.output<typeof fields>;
-
-export const policySpec = withRules(fields, ...COMBINATION_RULES);
+export type PolicySpec = z.output<typeof policyFields>;

@@ -1,6 +1,6 @@
 import { resolvePolicy, type Surroundings } from '../../crds/resolve';
 import type { LLMBackend } from '../../crds/resources';
-import { policySpec } from '../../crds/schema/policy';
+import { policySpec } from '../../crds/schema/combinations';
 import type { LLMBackendStatus } from '../../crds/schema/status';
 import type { CachedService } from '../cached-objects';
 import type { CachedBackend } from '../cluster-cache';

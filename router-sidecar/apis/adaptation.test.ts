@@ -1,7 +1,7 @@
 import { testConfig } from '../../crds/config.fixture';
+import { adaptationFor, learnAdaptations, readapt } from './adaptation';
 import { readCall } from './call';
 import { chat } from './dialects';
-import { learnAdaptations, readapt, adaptationFor } from './adaptation';
 import { readUpstreamError } from './upstream-error';
 
 const config = testConfig({ only: {} });
@@ -13,30 +13,30 @@ const ask = (content: string) => {
 describe.each([
   ['Unknown parameter: stream_options', { addUsage: false, renameCap: false }],
   ["Use 'max_completion_tokens' instead.", { addUsage: true, renameCap: true }],
-])('a server that says %s', (message, reworded) => {
+])('a server that says %s', (message, adapted) => {
   const usual = { addUsage: true, renameCap: false };
   const error = readUpstreamError(400, {}, JSON.stringify({ error: { message } }));
-  function succeedReworded(content: string, adaptations = new Set<string>()) {
+  function succeedAdapted(content: string, adaptations = new Set<string>()) {
     const server = { config: config.backends[0], adaptations };
     const adaptation = readapt(ask(content), adaptationFor(ask(content), server), error, server)!;
-    expect(adaptation).toMatchObject(reworded);
+    expect(adaptation).toMatchObject(adapted);
     expect(readapt(ask(content), adaptation, error, server)).toBeUndefined();
     expect(adaptationFor(ask('hi'), server)).toEqual(usual);
     learnAdaptations(ask(content), adaptation, adaptations);
     return adaptationFor(ask('hi'), server);
   }
 
-  it('is believed once the reworded request has succeeded', () => {
-    expect(succeedReworded('hi')).toEqual(reworded);
+  it('is believed once the adapted request has succeeded', () => {
+    expect(succeedAdapted('hi')).toEqual(adapted);
   });
 
   it('is not believed when it may be quoting the caller', () => {
-    expect(succeedReworded(message)).toEqual(usual);
+    expect(succeedAdapted(message)).toEqual(usual);
   });
 
-  it('is not believed when it has taken the usual wording from another caller', () => {
+  it('is not believed when it has taken the usual form from another caller', () => {
     const adaptations = new Set<string>();
     learnAdaptations(ask('hi'), usual, adaptations);
-    expect(succeedReworded('odd', adaptations)).toEqual(usual);
+    expect(succeedAdapted('odd', adaptations)).toEqual(usual);
   });
 });

@@ -1,10 +1,10 @@
-// Some servers refuse the usual wording of a request and take another. What is learned is kept in the target.
+// Some servers refuse the usual form of a request and take another. What is learned is kept for each backend.
 import type { Destination } from '../values/decision';
 import { apiAt, lacksApi } from '../values/request';
 import type { Call } from './call';
 import { objectOf } from './json/value';
-import { type ChatCall, chatCallFor } from './translate/chat-call';
 import { CHAT_ADAPTATIONS } from './translate/chat-adaptations';
+import { type ChatCall, chatCallFor } from './translate/chat-call';
 import type { Translation } from './translate/translation';
 import { callerWrote, type UpstreamError, WANTS_NEWER_CAP, wantsCapRenamed } from './upstream-error';
 
@@ -52,7 +52,7 @@ function optionsFor({ dialect, body }: Call, adaptations: ReadonlySet<string>): 
   };
 }
 
-/** Another wording to try on the same server, if the error asks for one. */
+/** Another form of the request to try on the same server, if the error asks for one. */
 export function readapt(
   call: Call,
   adaptation: Adaptation,
@@ -66,8 +66,8 @@ export function readapt(
     return { ...inChat(call, call.translation, server.adaptations), suspected };
   }
   const complaint = error.body ?? error.message;
-  const suspect = (adaptationName: string, pattern: RegExp): string[] | undefined =>
-    callerWrote(call, pattern) ? adaptation.suspected : [...(adaptation.suspected ?? []), adaptationName];
+  const suspect = (name: string, pattern: RegExp): string[] | undefined =>
+    callerWrote(call, pattern) ? adaptation.suspected : [...(adaptation.suspected ?? []), name];
   // llama.cpp sends a chat template's complaint as 500.
   if (translated && [400, 422, 500].includes(error.status)) {
     for (const { name, askedBy, apply } of CHAT_ADAPTATIONS) {
@@ -90,7 +90,7 @@ export function readapt(
   return undefined;
 }
 
-/** After a success. A server that has ever taken the usual wording refused it for the request's sake, not its own. */
+/** After a success. A server that has ever taken the usual form refused it for the request's sake, not its own. */
 export function learnAdaptations(call: Call, adaptation: Adaptation, adaptations: Set<string>): void {
   const { dialect, body } = adaptation.translated ?? call;
   if (dialect.toChat) adaptations.add(speaksApi(call));
@@ -98,6 +98,5 @@ export function learnAdaptations(call: Call, adaptation: Adaptation, adaptations
   if (!adaptation.renameCap && dialect.capFields.length > 1 && body[dialect.capFields[0]] != null)
     adaptations.add(OLDER_CAP);
   if (adaptation.suspected)
-    for (const adaptationName of adaptation.suspected)
-      if (!adaptations.has(DISPROOF[adaptationName])) adaptations.add(adaptationName);
+    for (const name of adaptation.suspected) if (!adaptations.has(DISPROOF[name])) adaptations.add(name);
 }

@@ -1,5 +1,4 @@
 // The names that agents already give their conversations.
-import type { Headers } from './call';
 import { type JsonObject, objectOf, parseObject, stringOf } from './json/value';
 
 /** Claude Code's `metadata.user_id` is JSON, and was once `user_…_session_UUID`. A bare user is no session. */
@@ -7,7 +6,7 @@ const SESSION_IN_USER = /_session_([\w-]+)$/;
 const LONGEST_USER = 1024;
 
 /** Claude Code's, then Codex's new and old, then those of OpenRouter, OpenCode and LiteLLM. */
-export function sessionInHeaders(headers: Headers): string | undefined {
+export function sessionInHeaders(headers: Record<string, unknown>): string | undefined {
   const session =
     headers['x-claude-code-session-id'] ??
     headers['thread-id'] ??

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { testConfig } from '../../crds/config.fixture';
 import { Refusal } from '../values/refusal';
+import { addressOf } from './address';
 import { readCall } from './call';
-import { chat, completions, embeddings, messages, responses } from './dialects';
 import type { Dialect } from './dialect';
+import { chat, completions, embeddings, messages, responses } from './dialects';
 import { rewriteBody } from './rewrite-body';
-import { targetOf } from '../dispatch/upstream';
 
 const config = testConfig({ small: { model: 'org/small' } });
 const read = (body: unknown, dialect: Dialect = chat) =>
@@ -148,11 +148,11 @@ describe('rewriting', () => {
 
   it("keeps the endpoint's path and query, and adds the caller's", () => {
     const call = { ...read({ messages: question }), context: { headers: {}, query: '?beta=true' } };
-    expect(targetOf({ url: 'https://h/openai/v1?api-version=1', address: '' }, call)).toEqual({
+    expect(addressOf({ url: 'https://h/openai/v1?api-version=1', address: '' }, call)).toEqual({
       origin: 'https://h',
       path: '/openai/v1/chat/completions?api-version=1&beta=true',
     });
-    expect(targetOf({ url: 'http://h:80', address: '' }, call)).toEqual({
+    expect(addressOf({ url: 'http://h:80', address: '' }, call)).toEqual({
       origin: 'http://h:80',
       path: '/chat/completions?beta=true',
     });

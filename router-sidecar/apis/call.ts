@@ -1,17 +1,17 @@
 // A caller's request, read once and then shared by every attempt.
-import { messageOf } from '../../errors/input-error';
 import type { RouterConfig } from '../../crds/router-config';
+import { messageOf } from '../../errors/input-error';
 import { routedText } from '../../predictors/routed-text';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { sessionInBody } from './agent-session';
-import { continuedKeys } from './conversation-keys';
 import { invalid } from './conversation';
+import { continuedKeys } from './conversation-keys';
 import type { Dialect, Prompt } from './dialect';
-import { thinkingBudget } from './thinking-budget';
 import { estimateTokens } from './estimate-tokens';
 import { childSpans, type Span } from './json/splice';
 import { isObject, type JsonObject } from './json/value';
+import { thinkingBudget } from './thinking-budget';
 import { type Translate, type Translation, Untranslatable } from './translate/translation';
 
 export type Headers = Record<string, string | string[] | undefined>;
@@ -27,6 +27,12 @@ export interface CallContext {
   agentSession?: string;
   deadline?: number;
   internal?: boolean;
+}
+
+/** What the address and the headers of a call are made from. */
+export interface Outgoing {
+  context: CallContext;
+  dialect: Pick<Dialect, 'path' | 'keyHeader'>;
 }
 
 export interface Call {

@@ -1,7 +1,7 @@
 // Keys that tie a conversation to a backend. They are hashes, so no user text reaches the store.
 import { createHash } from 'node:crypto';
+
 import { userWords } from '../../predictors/routed-text';
-import type { Call } from './call';
 import type { Prompt, Tally } from './dialect';
 
 // All are chosen, not measured. The next turn names the latest of a reply's calls and marks.
@@ -9,7 +9,12 @@ const OPENING_LENGTH = 4096;
 const MOST_REMEMBERED = 12;
 const MOST_SOUGHT = 4;
 
-type Conversation = Pick<Call, 'prompt' | 'context' | 'agentSession' | 'owner'>;
+interface Conversation {
+  prompt: Prompt;
+  context: { session?: string };
+  agentSession?: string;
+  owner: string;
+}
 
 function key(...parts: string[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url').slice(0, 22);

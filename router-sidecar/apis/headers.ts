@@ -1,7 +1,6 @@
 // Which headers cross the router.
 import type { Decision, Destination } from '../values/decision';
-import type { Call, Headers } from './call';
-import type { Outgoing } from '../dispatch/upstream';
+import type { Call, Headers, Outgoing } from './call';
 
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
 

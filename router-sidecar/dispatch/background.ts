@@ -1,13 +1,13 @@
 // A background response is paid for once, when a fetch first shows that it has ended.
-import type { RoutingCore } from '../routing/routing-core';
 import type { Call, Headers } from '../apis/call';
 import { ownershipKey } from '../apis/conversation-keys';
 import { emptyTally, type Tally } from '../apis/dialect';
 import { responses } from '../apis/dialects';
-import { encodingOf, ENCODINGS, Inflater } from './inflate';
 import { parseObject } from '../apis/json/value';
 import { LIMITS } from '../apis/limits';
 import { StreamReader } from '../apis/stream-reader';
+import type { RoutingCore } from '../routing/routing-core';
+import { DECODERS, encodingOf } from './inflate';
 
 /** Defined when the job goes on after this reply, as it does even if the caller hangs up. */
 export function pendingKey({ body, owner }: Call, { running, replyId }: Tally): string | undefined {
@@ -25,8 +25,8 @@ export class FetchedResponse {
   ) {}
 
   async readWhole(bytes: Buffer, headers: Headers): Promise<void> {
-    const encoding = encodingOf(headers);
-    const plain = encoding && ENCODINGS.includes(encoding) ? await inflated(bytes, encoding) : bytes;
+    const decoder = DECODERS.get(encodingOf(headers) ?? '');
+    const plain = decoder ? await readWhole(decoder().end(bytes)) : bytes;
     responses.readReply(parseObject(plain.toString()) ?? {}, this.#tally);
     await this.#collect();
   }
@@ -46,12 +46,12 @@ export class FetchedResponse {
   }
 }
 
-async function inflated(bytes: Buffer, encoding: string): Promise<Buffer> {
-  const pieces: Buffer[] = [];
+export async function readWhole(body: AsyncIterable<Buffer>): Promise<Buffer> {
+  const chunks: Buffer[] = [];
   let size = 0;
-  await new Inflater(encoding, (piece) => {
-    if ((size += piece.length) > LIMITS.replyBytes) throw new Error(`it sent over ${LIMITS.replyBytes} bytes`);
-    pieces.push(piece);
-  }).end(bytes);
-  return Buffer.concat(pieces);
+  for await (const chunk of body) {
+    if ((size += chunk.length) > LIMITS.replyBytes) throw new Error(`it sent over ${LIMITS.replyBytes} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }

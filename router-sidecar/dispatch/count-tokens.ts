@@ -1,15 +1,13 @@
 // Token counting, which providers do for nothing. It takes no slot, and is neither billed nor learned from.
+import type { Call } from '../apis/call';
+import { countOf, parseObject } from '../apis/json/value';
+import { rewriteBody } from '../apis/rewrite-body';
+import { errorBodyFor, readUpstreamError, redact } from '../apis/upstream-error';
 import type { Place } from '../values/place';
 import { Refusal } from '../values/refusal';
 import { apiAt } from '../values/request';
-import type { Call } from '../apis/call';
 import type { Dispatcher } from './dispatcher';
-import { upstreamHeaders } from '../apis/headers';
-import { countOf, parseObject } from '../apis/json/value';
 import { jsonReply, type Reply } from './reply';
-import { rewriteBody } from '../apis/rewrite-body';
-import { targetOf } from './upstream';
-import { errorBodyFor, readUpstreamError, redact } from '../apis/upstream-error';
 
 // Both are chosen, not measured: an agent waits for the count, and an estimate soon serves it better.
 const MOST_ASKED = 2;
@@ -32,16 +30,14 @@ export async function countTokens(dispatcher: Dispatcher, call: Call): Promise<R
 }
 
 /** Undefined when this backend cannot count. */
-async function ask({ upstream }: Dispatcher, call: Call, { target, endpoint }: Place): Promise<Reply | undefined> {
+async function ask({ upstream }: Dispatcher, call: Call, place: Place): Promise<Reply | undefined> {
   const { dialect, context } = call;
-  const { config, key } = target;
-  const { statusCode, headers, body } = await upstream.lineTo(config).agent.request({
-    ...targetOf(endpoint, { context, dialect: { path: dialect.path + dialect.countPath } }),
-    method: 'POST',
-    headers: upstreamHeaders(call, target),
-    body: rewriteBody(call, { backend: config }),
-    signal: AbortSignal.timeout(Math.max(0, Math.ceil(Math.min(WAIT_MS, (context.deadline ?? Infinity) - Date.now())))),
-  });
+  const { config, key } = place.target;
+  const { statusCode, headers, body } = await upstream.request(
+    place,
+    { context, dialect: { ...dialect, path: dialect.path + dialect.countPath } },
+    { method: 'POST', body: rewriteBody(call, { backend: config }), waitMs: WAIT_MS },
+  );
   const text = redact(await body.text(), key);
   const shown = { 'content-type': 'application/json', 'x-signalbox-backend': config.name };
   if (statusCode === 200) {

@@ -7,7 +7,7 @@ import { headerValue } from '../apis/headers';
 /** Node has zstd from 22.15. */
 const { createZstdDecompress } = zlib as { createZstdDecompress?: () => Transform };
 
-const DECODERS = new Map<string, () => Transform>([
+export const DECODERS = new Map<string, () => Transform>([
   ['gzip', zlib.createUnzip],
   ['x-gzip', zlib.createUnzip],
   ['deflate', zlib.createUnzip],

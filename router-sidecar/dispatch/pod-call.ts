@@ -1,17 +1,18 @@
 // One call to one pod, from the first byte sent to the last byte relayed.
 import type { Dispatcher } from 'undici';
 import { messageOf } from '../../errors/input-error';
-import type { Decision, Outcome } from '../values/decision';
-import type { Cancellation } from '../values/request';
+import type { Adaptation } from '../apis/adaptation';
+import { addressOf } from '../apis/address';
 import type { Call, Headers } from '../apis/call';
 import { replyHeaders, upstreamHeaders } from '../apis/headers';
 import { LIMITS } from '../apis/limits';
+import { rewriteBody } from '../apis/rewrite-body';
+import { faultOf, type UpstreamError } from '../apis/upstream-error';
+import type { Decision, Outcome } from '../values/decision';
+import type { Cancellation } from '../values/request';
 import type { ReplySink } from './reply';
 import { ReplyReader } from './reply-reader';
-import type { Adaptation } from '../apis/adaptation';
-import { rewriteBody } from '../apis/rewrite-body';
-import { hadBeenUsed, type Line, targetOf } from './upstream';
-import { faultOf, type UpstreamError } from '../apis/upstream-error';
+import { hadBeenUsed, LONGEST_TIMER_MS, type Pool } from './upstream';
 
 /** A caller's request on its way through the router. */
 export interface Exchange {
@@ -24,13 +25,12 @@ export interface Exchange {
 /** Either the caller has been answered or has left, or nothing was sent and another attempt may follow. */
 export type AttemptResult = { outcome: Outcome; error?: undefined } | { error: UpstreamError };
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** A closed connection shows itself within a round trip. This is a generous bound on one, not a measurement. */
 const STALE_WITHIN_MS = 5000;
 const ABANDONED = new Error('the attempt was abandoned');
 
-export function callPod(exchange: Exchange, line: Line, adaptation: Adaptation): Promise<AttemptResult> {
-  return new Promise((resolve, reject) => new PodCall(exchange, line, adaptation, resolve, reject).send());
+export function callPod(exchange: Exchange, pool: Pool, adaptation: Adaptation): Promise<AttemptResult> {
+  return new Promise((resolve, reject) => new PodCall(exchange, pool, adaptation, resolve, reject).send());
 }
 
 class PodCall implements Dispatcher.DispatchHandler {
@@ -49,18 +49,12 @@ class PodCall implements Dispatcher.DispatchHandler {
 
   constructor(
     private readonly exchange: Exchange,
-    private readonly line: Line,
+    private readonly pool: Pool,
     private readonly adaptation: Adaptation,
     private readonly resolve: (result: AttemptResult) => void,
     private readonly reject: (error: unknown) => void,
   ) {
-    const { call, decision } = exchange;
-    this.#reader = new ReplyReader({
-      call,
-      decision,
-      hideUsage: adaptation.addUsage,
-      translated: adaptation.translated,
-    });
+    this.#reader = new ReplyReader({ ...exchange, adaptation });
   }
 
   send(): void {
@@ -69,11 +63,11 @@ class PodCall implements Dispatcher.DispatchHandler {
     const call = this.adaptation.translated ?? this.exchange.call;
     const { target, endpoint, outputCap } = decision;
     const body = rewriteBody(call, { backend: target.config, outputCap, ...this.adaptation });
-    const { origin, path } = targetOf(endpoint, call);
-    const { firstToken, response } = this.line.timeoutsMs;
+    const { origin, path } = addressOf(endpoint, call);
+    const { firstToken, response } = this.pool.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();
     this.#allow(call.body.stream ? firstToken : response);
-    this.line.agent.dispatch({ origin, path, method: 'POST', headers: upstreamHeaders(call, target), body }, this);
+    this.pool.agent.dispatch({ origin, path, method: 'POST', headers: upstreamHeaders(call, target), body }, this);
   }
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
@@ -160,7 +154,7 @@ class PodCall implements Dispatcher.DispatchHandler {
 
   /** A model that is reasoning gets as long as it would for its first token. */
   #awaitMore(): void {
-    const { idle, firstToken } = this.line.timeoutsMs;
+    const { idle, firstToken } = this.pool.timeoutsMs;
     const phaseMs = this.#reader.tally.working ? Math.max(idle, firstToken) : idle;
     if (phaseMs === this.#phaseMs && this.exchange.call.context.deadline === undefined) this.#timer?.refresh();
     else this.#allow(phaseMs);

@@ -1,12 +1,12 @@
 // Attempts in turn, down the ranking, until one answers.
-import type { Destination, Outcome } from '../values/decision';
+import { type Adaptation, adaptationFor, learnAdaptations, readapt } from '../apis/adaptation';
 import { replyHeaders } from '../apis/headers';
-import { askWhy, mayHideRefusal } from './late-refusal';
+import { errorBodyFor, type UpstreamError } from '../apis/upstream-error';
+import type { Destination, Outcome } from '../values/decision';
+import { revealRefusal } from './late-refusal';
 import { callPod, type Exchange } from './pod-call';
-import { learnAdaptations, readapt, type Adaptation, adaptationFor } from '../apis/adaptation';
 import { retryHeaders } from './reply';
 import type { Upstream } from './upstream';
-import { errorBodyFor, type UpstreamError } from '../apis/upstream-error';
 
 export const NO_USAGE = { inputTokens: 0, outputTokens: 0 };
 
@@ -30,16 +30,15 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
       const { target } = decision;
       adaptation ??= adaptationFor(call, target);
       if (!error || error.stale) {
-        let result = error ? { error } : await callPod(exchange, upstream.lineTo(target.config), adaptation);
-        if (result.error?.stale) result = await callPod(exchange, upstream.freshLineTo(target.config), adaptation);
+        let result = error ? { error } : await callPod(exchange, upstream.poolFor(target.config), adaptation);
+        if (result.error?.stale) result = await callPod(exchange, upstream.freshPoolFor(target.config), adaptation);
         if (!result.error) {
           if (result.outcome.result === 'completed') learnAdaptations(call, adaptation, target.adaptations);
           return (outcome = result.outcome);
         }
         error = result.error;
       }
-      if (!adaptation.translated && mayHideRefusal(call, decision, error))
-        error = await askWhy(call, decision, upstream.lineTo(target.config), error);
+      error = await revealRefusal({ call, decision, adaptation }, upstream, error);
       adaptation = readapt(call, adaptation, error, target);
       if (adaptation) continue;
       if (!shown || isMoreUseful(error, shown.error)) shown = { error, target };

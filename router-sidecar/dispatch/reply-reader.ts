@@ -1,26 +1,24 @@
 // Reads one backend's reply, whether the router or a gateway carries the bytes.
-import type { Decision, Outcome, Usage } from '../values/decision';
-import { pendingKey } from './background';
+import type { Adaptation } from '../apis/adaptation';
 import type { Call, Headers } from '../apis/call';
 import { keysToRemember, OWNERSHIP_MS, ownershipKey } from '../apis/conversation-keys';
 import { choseSilence, emptyTally, type Tally } from '../apis/dialect';
 import { estimateTokens } from '../apis/estimate-tokens';
 import { isEventStream } from '../apis/headers';
-import { encodingOf, ENCODINGS, Inflater } from './inflate';
 import { parseObject } from '../apis/json/value';
 import { LIMITS } from '../apis/limits';
 import { encodeBytes, StreamReader } from '../apis/stream-reader';
 import type { TokenCounts } from '../apis/translate/answer';
-import type { ChatCall } from '../apis/translate/chat-call';
 import { TranslatedReply } from '../apis/translate/translated-reply';
 import { faultOf, readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
+import type { Decision, Outcome, Usage } from '../values/decision';
+import { pendingKey } from './background';
+import { encodingOf, ENCODINGS, Inflater } from './inflate';
 
 export interface ReplySource {
   call: Call;
   decision: Decision;
-  hideUsage: boolean;
-  /** What was sent, if not the caller's request. */
-  translated?: ChatCall;
+  adaptation: Adaptation;
 }
 
 /** How a reply ended: as a failure that the caller has not seen, or with its last bytes and its result. */
@@ -50,9 +48,10 @@ export class ReplyReader {
   constructor(private readonly source: ReplySource) {
     this.tally = emptyTally(source.call.request.answers);
     if (source.decision.wantsAnswer) this.tally.toolCalls = new Map();
-    if (!source.translated) return;
+    const { translated } = source.adaptation;
+    if (!translated) return;
     const usage = (): TokenCounts => ({ ...this.usage(), reasoningTokens: this.tally.reasoningTokens });
-    this.#translated = new TranslatedReply(source.call.dialect, source.translated.translation, usage);
+    this.#translated = new TranslatedReply(source.call.dialect, translated.translation, usage);
   }
 
   /** Whether this is a stream whose first content has been let through. */
@@ -76,7 +75,8 @@ export class ReplyReader {
   }
 
   begin(status: number, headers: Headers): void {
-    const { decision, hideUsage, translated: call = this.source.call } = this.source;
+    const { decision, adaptation } = this.source;
+    const { addUsage: hideUsage, translated: call = this.source.call } = adaptation;
     this.status = status;
     this.headers = headers;
     // A backend may compress against the request's wish. The caller gets the plain bytes.
@@ -212,7 +212,7 @@ export class ReplyReader {
       return { error: readUpstreamError(this.status, this.headers, redact(text, decision.target.key), call) };
     }
     this.#read = true;
-    const { dialect } = this.source.translated ?? call;
+    const { dialect } = this.source.adaptation.translated ?? call;
     if (!dialect.readReply(reply, this.tally) && !choseSilence(this.tally)) return this.#empty();
     if (translated) this.#chunks = [Buffer.from(translated.whole(reply))];
     return translated?.failure

@@ -1,19 +1,17 @@
 // Fetching, cancelling and deleting a stored response, at the pod that made it and for the client that asked for it.
 import type { Readable } from 'node:stream';
 import { messageOf } from '../../errors/input-error';
-import { Refusal } from '../values/refusal';
-import type { Cancellation } from '../values/request';
-import { FetchedResponse } from './background';
 import { type CallContext, type Headers, ownerOf } from '../apis/call';
 import { ownershipKey } from '../apis/conversation-keys';
 import { responses } from '../apis/dialects';
-import type { Dispatcher } from './dispatcher';
-import { backendHeaders, isEventStream, upstreamHeaders } from '../apis/headers';
-import { LIMITS } from '../apis/limits';
-import type { ReplySink } from './reply';
+import { backendHeaders, isEventStream } from '../apis/headers';
 import { encodeBytes } from '../apis/stream-reader';
-import { targetOf } from './upstream';
 import { errorBodyFor, readUpstreamError, redact } from '../apis/upstream-error';
+import { Refusal } from '../values/refusal';
+import type { Cancellation } from '../values/request';
+import { FetchedResponse, readWhole } from './background';
+import type { Dispatcher } from './dispatcher';
+import type { ReplySink } from './reply';
 
 export interface StoredRequest {
   method: 'GET' | 'POST' | 'DELETE';
@@ -35,22 +33,14 @@ export async function relayStored(
   // Another client's response looks the same as one that never was.
   if (!place) throw new Refusal('not_found', `No stored response with id '${id}' is known for this API key.`);
 
-  const { target, endpoint } = place;
-  const { agent, timeoutsMs } = dispatcher.upstream.lineTo(target.config);
+  const { target } = place;
   const call = { context, dialect: { path: `${responses.path}/${id}${action}` } };
   const leaving = new AbortController();
   cancellation.onCancel = () => leaving.abort();
-  const late =
-    context.deadline &&
-    AbortSignal.timeout(Math.min(Math.max(0, Math.ceil(context.deadline - Date.now())), 2 ** 31 - 1));
   try {
-    const { statusCode, headers, body } = await agent.request({
-      ...targetOf(endpoint, call),
+    const { statusCode, headers, body } = await dispatcher.upstream.request(place, call, {
       method,
-      headers: upstreamHeaders(call, target),
-      headersTimeout: timeoutsMs.firstToken,
-      bodyTimeout: timeoutsMs.response,
-      signal: late ? AbortSignal.any([leaving.signal, late]) : leaving.signal,
+      signal: leaving.signal,
     });
     const shown = backendHeaders(headers, target);
     const fetched = new FetchedResponse(dispatcher.core, key);
@@ -67,7 +57,8 @@ export async function relayStored(
       body: errorBodyFor(responses, error, target.config.name),
     });
   } catch (error) {
-    const code = cancellation.cancelled ? 'cancelled' : late && late.aborted ? 'deadline_exceeded' : 'upstream_error';
+    const isLate = (error as Error).name === 'TimeoutError';
+    const code = cancellation.cancelled ? 'cancelled' : isLate ? 'deadline_exceeded' : 'upstream_error';
     throw new Refusal(code, `Backend ${target.config.name}: the call failed (${causeOf(error)})`);
   } finally {
     cancellation.onCancel = undefined;
@@ -75,16 +66,6 @@ export async function relayStored(
 }
 
 const causeOf = (error: unknown): string => String((error as { code?: unknown }).code ?? messageOf(error));
-
-async function readWhole(body: Readable): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    if ((size += chunk.length) > LIMITS.replyBytes) throw new Error(`it sent over ${LIMITS.replyBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
 
 /** A background response can be followed as a stream. */
 async function pipeEvents(

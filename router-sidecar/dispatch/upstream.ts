@@ -1,22 +1,22 @@
 import { Agent, type Dispatcher } from 'undici';
 import { parseDuration } from '../../crds/duration';
-import type { BackendConfig, Endpoint } from '../../crds/router-config';
-import type { CallContext } from '../apis/call';
-import type { Dialect } from '../apis/dialect';
+import type { BackendConfig } from '../../crds/router-config';
+import { addressOf } from '../apis/address';
+import type { Outgoing } from '../apis/call';
+import { upstreamHeaders } from '../apis/headers';
+import type { Place } from '../values/place';
 import { egressProxy } from './egress-proxy';
 import { guardedConnector } from './target-guard';
 
-/** What the address and the headers of a call are made from. */
-export interface Outgoing {
-  context: CallContext;
-  dialect: Pick<Dialect, 'path' | 'keyHeader'>;
-}
-
 /** A connection pool, and the times that a call through it is allowed. */
-export interface Line {
+export interface Pool {
   agent: Dispatcher;
   timeoutsMs: { firstToken: number; idle: number; response: number };
 }
+
+type RequestOptions = Pick<Dispatcher.RequestOptions, 'method' | 'body'> & { waitMs?: number; signal?: AbortSignal };
+
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const errorsOfUsedSockets = new WeakSet<Error>();
 
@@ -27,29 +27,48 @@ export const hadBeenUsed = (error: Error): boolean => errorsOfUsedSockets.has(er
 export class Upstream {
   /** By connect time-out, which undici fixes for each pool, and by whether connections are kept. */
   readonly #agents = new Map<string, Agent>();
-  readonly #lines = new WeakMap<BackendConfig, Line>();
+  readonly #pools = new WeakMap<BackendConfig, Pool>();
 
   constructor() {
     // A bad setting stops the router from starting, rather than failing every request.
     egressProxy();
   }
 
-  lineTo(backend: BackendConfig): Line {
-    let line = this.#lines.get(backend);
-    if (!line) this.#lines.set(backend, (line = this.#line(backend, true)));
-    return line;
+  poolFor(backend: BackendConfig): Pool {
+    let pool = this.#pools.get(backend);
+    if (!pool) this.#pools.set(backend, (pool = this.#pool(backend, true)));
+    return pool;
   }
 
   /** Each call on it gets a new connection. When one kept connection is dead, the others often are too. */
-  freshLineTo(backend: BackendConfig): Line {
-    return this.#line(backend, false);
+  freshPoolFor(backend: BackendConfig): Pool {
+    return this.#pool(backend, false);
+  }
+
+  /** A call that generates nothing, and so is not relayed. It ends at the caller's deadline, or sooner after `waitMs`. */
+  request(
+    { target, endpoint }: Place,
+    call: Outgoing,
+    { waitMs = Infinity, signal, ...options }: RequestOptions,
+  ): Promise<Dispatcher.ResponseData> {
+    const { agent, timeoutsMs } = this.poolFor(target.config);
+    const leftMs = Math.min(waitMs, (call.context.deadline ?? Infinity) - Date.now(), LONGEST_TIMER_MS);
+    const late = AbortSignal.timeout(Math.max(0, Math.ceil(leftMs)));
+    return agent.request({
+      ...options,
+      ...addressOf(endpoint, call),
+      headers: upstreamHeaders(call, target),
+      headersTimeout: timeoutsMs.firstToken,
+      bodyTimeout: timeoutsMs.response,
+      signal: signal ? AbortSignal.any([signal, late]) : late,
+    });
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.#agents.values()].map((agent) => agent.destroy()));
   }
 
-  #line({ timeouts }: BackendConfig, keep: boolean): Line {
+  #pool({ timeouts }: BackendConfig, keep: boolean): Pool {
     const [firstToken, idle, response] = [timeouts.firstToken, timeouts.idle, timeouts.response].map(parseDuration);
     const name = `${timeouts.connect} ${keep}`;
     const agent = this.#agents.get(name) ?? createAgent(parseDuration(timeouts.connect), keep);
@@ -72,15 +91,4 @@ function createAgent(connectMs: number, keep: boolean): Agent {
     headersTimeout: 0,
     bodyTimeout: 0,
   });
-}
-
-/** The origin and path of a call at an endpoint, keeping both the endpoint's query and the caller's. */
-export function targetOf({ url }: Endpoint, { dialect, context }: Outgoing): { origin: string; path: string } {
-  const queryAt = url.indexOf('?');
-  const base = queryAt < 0 ? url : url.slice(0, queryAt);
-  const pathAt = base.indexOf('/', 'https://'.length);
-  const callerQuery = context.query ?? '';
-  const query = queryAt < 0 ? callerQuery : url.slice(queryAt) + callerQuery.replace('?', '&');
-  if (pathAt < 0) return { origin: base, path: dialect.path + query };
-  return { origin: base.slice(0, pathAt), path: base.slice(pathAt) + dialect.path + query };
 }

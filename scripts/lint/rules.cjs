@@ -1,5 +1,6 @@
 // The project's own ESLint rules.
 const { dirname, relative, resolve, sep } = require('node:path');
+const { importChain, resolveImport } = require('./cycles.cjs');
 const { faultOfImport, faultOfPackage } = require('./layers.cjs');
 
 const ROOT = resolve(__dirname, '../..');
@@ -9,6 +10,15 @@ const fromRoot = (path) => relative(ROOT, path).replaceAll(sep, '/');
 const textOf = (node) => (node.type === 'TemplateLiteral' ? node.quasis[0].value.cooked : node.value);
 const isText = (node) => typeof textOf(node) === 'string';
 
+/** A rule's visitors, which call `check` with the name in each kind of import. */
+const onImports = (check) => ({
+  'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration, ImportExpression, TSImportType': (node) =>
+    node.source && check(node.source),
+  TSExternalModuleReference: (node) => check(node.expression),
+  'CallExpression[callee.name="require"], CallExpression[callee.object.name="jest"][callee.property.name=/^(mock|doMock|requireActual)$/]':
+    (node) => node.arguments[0] && check(node.arguments[0]),
+});
+
 const layers = {
   create(context) {
     const file = fromRoot(context.filename);
@@ -16,22 +26,23 @@ const layers = {
       name.startsWith('.')
         ? faultOfImport(file, fromRoot(resolve(dirname(context.filename), name)))
         : faultOfPackage(file, name);
-    const check = (node) => {
+    return onImports((node) => {
       const message =
-        node &&
-        (isText(node) && textOf(node)
+        isText(node) && textOf(node)
           ? faultOf(textOf(node))
-          : 'Name the import in place, so that its layer can be checked.');
+          : 'Name the import in place, so that its layer can be checked.';
       if (message) context.report({ node, message });
-    };
-    return {
-      'ImportDeclaration, ExportAllDeclaration, ExportNamedDeclaration, ImportExpression, TSImportType': (node) =>
-        check(node.source),
-      TSExternalModuleReference: (node) => check(node.expression),
-      'CallExpression[callee.name="require"], CallExpression[callee.object.name="jest"][callee.property.name=/^(mock|doMock|requireActual)$/]':
-        (node) => check(node.arguments[0]),
-    };
+    });
   },
+};
+
+const noCycles = {
+  create: (context) =>
+    onImports((node) => {
+      const target = isText(node) && resolveImport(context.filename, textOf(node));
+      const chain = target && importChain(target, context.filename);
+      if (chain) context.report({ node, message: `This import makes a cycle: ${chain.map(fromRoot).join(' > ')}.` });
+    }),
 };
 
 const isApi = (node) => (node.expression ? isApi(node.expression) : (node.property ?? node).name === 'api');
@@ -54,4 +65,4 @@ const noApiComparison = {
   },
 };
 
-module.exports = { rules: { layers, 'no-api-comparison': noApiComparison } };
+module.exports = { rules: { layers, 'no-cycles': noCycles, 'no-api-comparison': noApiComparison } };

@@ -1,8 +1,9 @@
 // The turns and tools of a Messages request, as chat completions have them.
 import { childSpans, memberValue } from '../json/splice';
 import { type JsonObject, objectOf, stringOf } from '../json/value';
+import { OWN_MARK } from '../translate/call-ids';
 import { ChatHistory, type ChatPart, functionTool, textIn, textPart } from '../translate/chat-request';
-import { checkFields, listAt, OWN_MARK, textAt, unknownKind, Untranslatable } from '../translate/translation';
+import { checkFields, listAt, textAt, unknownKind, Untranslatable } from '../translate/translation';
 
 const TOOL_FIELDS = new Set([
   ...['type', 'name', 'description', 'input_schema', 'input_examples', 'strict', 'defer_loading', 'allowed_callers'],

@@ -1,8 +1,8 @@
-import { objectOf, stringOf } from '../json/value';
-import { OWN_MARK } from '../translate/translation';
 import { invalid, positiveCount, readConversation, readOptions } from '../conversation';
 import type { RequestFormat } from '../dialect';
+import { objectOf, stringOf } from '../json/value';
 import { markStored } from '../state-marks';
+import { OWN_MARK } from '../translate/call-ids';
 import { responsesToChat } from './to-chat';
 
 export const responsesRequest: RequestFormat = {

@@ -1,8 +1,9 @@
 // Gemini signs its tool calls in `extra_content`, and refuses a next turn that lacks the signature. Neither Messages nor
 // Responses has a place for it, but every client returns a call's id.
 import { type JsonObject, parseObject } from '../json/value';
-import { OWN_MARK } from './translation';
 
+/** Begins the ids and signatures that translation makes, to tell them from those of a server. */
+export const OWN_MARK = 'sbx';
 const SEPARATOR = `__${OWN_MARK}__`;
 
 export function packCallId(id: string, extra: JsonObject | undefined): string {

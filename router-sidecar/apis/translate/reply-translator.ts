@@ -4,8 +4,9 @@ import { arrayOf, type JsonObject, objectOf, parseObject, stringOf } from '../js
 import { LIMITS } from '../limits';
 import { dataOf, encodeBytes, splitEvents } from '../stream-reader';
 import type { Ending, ReplyWriter, StreamEvent, TokenCounts } from './answer';
+import { OWN_MARK } from './call-ids';
 import { PartSequence } from './part-sequence';
-import { OWN_MARK, type Translation } from './translation';
+import type { Translation } from './translation';
 
 const REASONS = new Map<unknown, Ending['reason']>([
   ['length', 'length'],

@@ -15,9 +15,6 @@ export interface Translation {
 /** Throws Untranslatable. `raw` is the text of `body`. */
 export type Translate = (body: JsonObject, raw: Buffer) => Translation;
 
-/** Begins the ids and signatures that translation makes, to tell them from those of a server. */
-export const OWN_MARK = 'sbx';
-
 /** Its message names the part of the request that a chat completion cannot carry. */
 export class Untranslatable extends Error {
   override name = 'Untranslatable';

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { policySpec } from '../../../crds/schema/policy';
+import { policySpec } from '../../../crds/schema/combinations';
 import { GOLDEN_BYTES } from '../../../predictors/model-file/golden-model.fixture';
 import { decodeModelFile, encodeModelFile, sha256Hex } from '../../../predictors/model-file/model-file';
 import { ModelProvider } from './model-provider';

@@ -1,13 +1,13 @@
 // The request path of the endpoint-picker protocol: where the gateway may send a call, and how it must change it.
 import { isIP } from 'node:net';
 import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_proc/v3/HeaderMutation';
+import { addressOf } from '../../apis/address';
+import type { Call } from '../../apis/call';
+import { credentialHeaders, privateHeaders } from '../../apis/headers';
+import type { Dispatcher } from '../../dispatch/dispatcher';
+import { forbiddenTarget, guardedLookup } from '../../dispatch/target-guard';
 import type { Decision } from '../../values/decision';
 import { Refusal } from '../../values/refusal';
-import type { Call } from '../../apis/call';
-import type { Dispatcher } from '../../dispatch/dispatcher';
-import { credentialHeaders, privateHeaders } from '../../apis/headers';
-import { forbiddenTarget, guardedLookup } from '../../dispatch/target-guard';
-import { targetOf } from '../../dispatch/upstream';
 import { DESTINATION, mutation } from './envoy-messages';
 
 /**
@@ -57,7 +57,7 @@ export function requestMutation(
     {
       [DESTINATION]: target.address,
       'x-signalbox-backend': decision.target.config.name,
-      ':path': targetOf(decision.endpoint, call).path,
+      ':path': addressOf(decision.endpoint, call).path,
       'content-length': String(target.body.length),
       'content-type': 'application/json',
       'accept-encoding': 'identity',

@@ -1,21 +1,28 @@
 // The first half of a gateway's stream: gather the request, decide, and tell the gateway where to send it.
 import { messageOf } from '../../../errors/input-error';
-import { Refusal } from '../../values/refusal';
-import type { Cancellation } from '../../values/request';
+import { adaptationFor } from '../../apis/adaptation';
 import type { CallContext, Headers } from '../../apis/call';
 import type { Dialect } from '../../apis/dialect';
 import { chat } from '../../apis/dialects';
-import type { Dispatcher } from '../../dispatch/dispatcher';
 import { headerValue } from '../../apis/headers';
-import { adaptationFor } from '../../apis/adaptation';
-import { CollectingSink } from '../../dispatch/reply';
 import { rewriteBody } from '../../apis/rewrite-body';
 import { faultOf } from '../../apis/upstream-error';
+import type { Dispatcher } from '../../dispatch/dispatcher';
+import { CollectingSink } from '../../dispatch/reply';
+import { Refusal } from '../../values/refusal';
+import type { Cancellation } from '../../values/request';
 import { type ApiRoute, readContext, routeOf } from '../api-routes';
 import { corsFor } from '../cors';
 import { Upload } from '../upload';
-import { destinationMetadata, type EnvoyRequest, headersOf, immediateResponse } from './envoy-messages';
-import { type Send, sendStreamed, subsetHint } from './envoy-messages';
+import {
+  destinationMetadata,
+  type EnvoyRequest,
+  headersOf,
+  immediateResponse,
+  type Send,
+  sendStreamed,
+  subsetHint,
+} from './envoy-messages';
 import { reachableEndpoints, requestMutation, resolveAddress } from './pick-endpoint';
 import { type BodyMode, ResponsePath } from './response-path';
 
@@ -119,16 +126,8 @@ export class RequestPath {
     const { config, key } = decision.target;
     const adaptation = adaptationFor(call, decision.target);
     adaptation.addUsage &&= this.#responseMode !== 'NONE';
-    const source = { call, decision, hideUsage: adaptation.addUsage, translated: adaptation.translated };
-    this.response = new ResponsePath({
-      source,
-      adaptation,
-      span,
-      mode: this.#responseMode,
-      cancellation,
-      dispatcher,
-      send,
-    });
+    const source = { call, decision, adaptation };
+    this.response = new ResponsePath({ source, span, mode: this.#responseMode, cancellation, dispatcher, send });
 
     let address: string;
     try {

@@ -1,28 +1,35 @@
 // The second half of a gateway's stream: follow the reply, settle the decision, and fail over while that is possible.
 import { messageOf } from '../../../errors/input-error';
 import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_proc/v3/HeaderMutation';
-import type { Outcome } from '../../values/decision';
-import type { Cancellation } from '../../values/request';
+import { learnAdaptations } from '../../apis/adaptation';
 import type { Headers } from '../../apis/call';
+import { replyHeaders } from '../../apis/headers';
+import { LIMITS } from '../../apis/limits';
+import { errorBodyFor, faultOf, readUpstreamError, type UpstreamError } from '../../apis/upstream-error';
 import type { CallSpan } from '../../dispatch/call-observer';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { replyHeaders } from '../../apis/headers';
 import { KEEP_ALIVE, relayKeptAlive } from '../../dispatch/keep-alive';
-import { askWhy, mayHideRefusal } from '../../dispatch/late-refusal';
-import { LIMITS } from '../../apis/limits';
-import { learnAdaptations, type Adaptation } from '../../apis/adaptation';
+import { revealRefusal } from '../../dispatch/late-refusal';
 import { NO_USAGE, relay } from '../../dispatch/relay';
 import { CollectingSink, type ReplySink } from '../../dispatch/reply';
 import { ReplyReader, type ReplySource } from '../../dispatch/reply-reader';
-import { errorBodyFor, faultOf, readUpstreamError, type UpstreamError } from '../../apis/upstream-error';
-import { type EnvoyRequest, headersOf, immediateResponse, mutation } from './envoy-messages';
-import { type Send, sendStreamed, servedEndpoint } from './envoy-messages';
+import type { Outcome } from '../../values/decision';
+import type { Cancellation } from '../../values/request';
+import {
+  type EnvoyRequest,
+  headersOf,
+  immediateResponse,
+  mutation,
+  type Send,
+  sendStreamed,
+  servedEndpoint,
+} from './envoy-messages';
 
 export type BodyMode = NonNullable<EnvoyRequest['protocolConfig']>['responseBodyMode'];
 
 interface Setting {
   source: ReplySource;
-  adaptation: Adaptation;
+
   span: CallSpan | undefined;
   mode: BodyMode;
   cancellation: Cancellation;
@@ -61,13 +68,11 @@ export class ResponsePath {
    * remaining attempts itself and hands over the whole answer at once.
    */
   async failOver(error: UpstreamError): Promise<void> {
-    const { source, adaptation, span, cancellation, dispatcher, send } = this.setting;
+    const { source, span, cancellation, dispatcher, send } = this.setting;
     this.#stop();
     const sink = new CollectingSink();
-    const [exchange, first] = [
-      { ...source, sink, cancellation },
-      { adaptation, error },
-    ];
+    const exchange = { ...source, sink, cancellation };
+    const first = { adaptation: source.adaptation, error };
     // After a keep-alive the status line has gone, and the answer must follow it as a stream.
     const outcome = await (this.#committed
       ? relayKeptAlive(
@@ -104,7 +109,7 @@ export class ResponsePath {
       const error = readUpstreamError(status, headers, '', source.call);
       if (ends || error.kind !== 'rejected') return this.failOver(error);
       // The reason is in a body that this mode shows too late, and a plainer translation may be taken. Ask again.
-      if (source.translated) return this.failOver({ ...error, stale: true });
+      if (source.adaptation.translated) return this.failOver({ ...error, stale: true });
     }
     const shown = replyHeaders(mode === 'NONE' ? headers : this.#reader.headers, source.decision);
     const added = Object.fromEntries(Object.entries(shown).filter(([name]) => name.startsWith('x-signalbox-')));
@@ -142,10 +147,7 @@ export class ResponsePath {
       this.#settle(reader.outcome(end.result));
       body = reader.isStream ? Buffer.from(events + end.rest, 'latin1') : reader.body;
     } else if (this.#committed && mode !== 'FULL_DUPLEX_STREAMED') {
-      const { call, decision } = source;
-      let { error } = end;
-      if (!source.translated && mayHideRefusal(call, decision, error))
-        error = await askWhy(call, decision, dispatcher.upstream.lineTo(decision.target.config), error);
+      const error = await revealRefusal(source, dispatcher.upstream, end.error);
       this.#settle({ result: error.kind === 'fault' ? 'failed' : 'rejected', usage: error.usage ?? NO_USAGE });
       const { dialect } = source.call;
       body = Buffer.from(
@@ -194,9 +196,10 @@ export class ResponsePath {
   }
 
   #settle(outcome: Outcome): void {
-    const { source, adaptation, span } = this.setting;
+    const { source, span } = this.setting;
     this.#stop();
-    if (outcome.result === 'completed') learnAdaptations(source.call, adaptation, source.decision.target.adaptations);
+    if (outcome.result === 'completed')
+      learnAdaptations(source.call, source.adaptation, source.decision.target.adaptations);
     source.decision.settle({ ...outcome, servedBy: this.#servedBy });
     span?.end(source.decision, outcome);
   }
