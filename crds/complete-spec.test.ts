@@ -32,6 +32,13 @@ test("a variant has its parent's server and abilities, and its own request", () 
   expect([backends.oss, backends.low].map(dataName)).toEqual(['oss-120b', 'low']);
 });
 
+test('request.remove becomes nulls in the merge patch', () => {
+  const request = { body: { reasoning: { summary: 'auto' }, top_p: 1 }, remove: ['top_p', 'reasoning.effort'] };
+  expect(resolve({ oss: { ...parent, request } }).backends.oss.request).toEqual({
+    body: { reasoning: { summary: 'auto', effort: null }, top_p: null },
+  });
+});
+
 test('a parent that the policy does not select only lends its server', () => {
   const { backends } = resolve({ oss: parent, low: { variantOf: 'oss' } }, { matchLabels: { name: 'low' } });
   expect([backends.oss.selected, backends.low.selected]).toEqual([false, true]);
@@ -50,6 +57,7 @@ test.each([
   ],
   ['a framing header', { bad: { ...parent, request: { headers: { 'Content-Length': '1' } } } }, /sets itself/],
   ['a misspelt header', { bad: { ...parent, request: { headers: { 'a b': '1' } } } }, /not a header name/],
+  ['a removal of the prompt', { bad: { ...parent, request: { remove: ['messages'] } } }, /remove messages/],
   ['a patch of the model', { bad: { ...parent, request: { body: { model: 'x' } } } }, /use spec.model/],
 ])('a backend with %s is named and left out, and the others serve', (_, faulty, message) => {
   const { backends, problems } = resolve({ oss: parent, low: { variantOf: 'oss' }, ...faulty });

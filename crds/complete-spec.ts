@@ -33,6 +33,7 @@ export function completeSpec(backend: LLMBackend, all: LLMBackend[]): CompleteSp
     spec = inherit(spec, parent!.spec);
   }
   if (spec.capacity) spec = { ...spec, price: NO_TOKEN_PRICE };
+  spec = withRemovalsInBody(spec);
   const cause = requestFault(spec);
   return cause ? fault('InvalidRequest', cause) : (spec as CompleteSpec);
 }
@@ -61,7 +62,7 @@ function parentFault({ metadata: { name }, spec }: LLMBackend, parent: LLMBacken
   if (variantOf)
     return `which is itself a variant, of "${variantOf}". Variants cannot form a chain or circle: ${advice}`;
   if (spec.price && parent.spec.capacity) return 'which is paid for by the hour: remove spec.price from the variant';
-  return requestFault(parent.spec) && 'which has an error of its own: correct that one first';
+  return requestFault(withRemovalsInBody(parent.spec)) && 'which has an error of its own: correct that one first';
 }
 
 function inherit(variant: BackendSpec, parent: BackendSpec): BackendSpec {
@@ -71,6 +72,18 @@ function inherit(variant: BackendSpec, parent: BackendSpec): BackendSpec {
   for (const kind of Object.keys(timeouts) as (keyof typeof timeouts)[])
     if (timeouts[kind] === DEFAULT_TIMEOUTS[kind]) timeouts[kind] = parent.timeouts[kind];
   return { ...variant, ...Object.fromEntries(inherited.map((field) => [field, parent[field]])), timeouts };
+}
+
+/** Routers know only the merge patch, in which a null removes a field. */
+function withRemovalsInBody(spec: BackendSpec): BackendSpec {
+  if (!spec.request?.remove) return spec;
+  const { remove, body = {}, ...request } = spec.request;
+  const withNullAt = (patch: unknown, [field, ...rest]: string[]): Record<string, unknown> => {
+    const fields = (typeof patch === 'object' && !Array.isArray(patch) ? { ...patch } : {}) as Record<string, unknown>;
+    return { ...fields, [field]: rest.length === 0 || fields[field] === null ? null : withNullAt(fields[field], rest) };
+  };
+  const patch = remove.reduce((result, path) => withNullAt(result, path.split('.')), body);
+  return { ...spec, request: { ...request, body: patch } };
 }
 
 function requestFault({ request: { body = {}, headers = {} } = {}, apiKeyHeader }: BackendSpec): string | undefined {
@@ -92,5 +105,5 @@ function requestFault({ request: { body = {}, headers = {} } = {}, apiKeyHeader 
       : field?.startsWith('stream')
         ? 'the caller decides how the reply is sent'
         : 'use spec.promptAdaptor';
-  return field && `spec.request.body cannot set ${field}: ${advice}`;
+  return field && `spec.request cannot set or remove ${field}: ${advice}`;
 }

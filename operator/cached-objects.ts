@@ -5,6 +5,7 @@ import type { Resource } from '../crds/resources';
 import { policySpec } from '../crds/schema/combinations';
 import { messageOf } from '../errors/input-error';
 import { BUNDLE_FILE, decodeBundle, type RouterBundle } from '../router-sidecar/operator-link/bundle';
+import { withAppliedNulls } from './applied-nulls';
 import { decodeSecret, type KubeObject, type Live, type ObjectMeta } from './kube/objects';
 
 export interface RawResource<Status> extends KubeObject {
@@ -58,7 +59,10 @@ export function keepResource<Spec, Status>(parse: (object: unknown) => Resource<
     const { name, namespace, labels, generation, deletionTimestamp } = metadata;
     const kept = { metadata: { ...identity(metadata), labels, generation, deletionTimestamp }, status };
     try {
-      return { ...kept, resource: parse({ metadata: { name, namespace, labels }, spec }) };
+      return {
+        ...kept,
+        resource: parse({ metadata: { name, namespace, labels }, spec: withAppliedNulls(metadata, spec) }),
+      };
     } catch (error) {
       return { ...kept, fault: messageOf(error) };
     }

@@ -172,11 +172,13 @@ export class Controller {
     const { namespace, name } = splitKey(key);
     const backend = cache.backends.get(namespace, name);
     if (!backend) return this.#backendStatus.forget(key);
-    const service = cache.services.get(namespace, backend.resource?.spec.service?.name ?? '');
+    const parent = cache.backends.get(namespace, backend.resource?.spec.variantOf ?? '')?.resource;
+    const server = (parent ?? backend.resource)?.spec;
     const facts = {
       backend,
-      service,
-      pool: cache.pools.get(namespace, backend.resource?.spec.inferencePool?.name ?? ''),
+      parent,
+      service: cache.services.get(namespace, server?.service?.name ?? ''),
+      pool: cache.pools.get(namespace, server?.inferencePool?.name ?? ''),
       lookups: lookupsIn(cache, namespace),
       sharing: this.#sharedServers.findingOf(backend),
       figures: reports.figuresOf(namespace, name),

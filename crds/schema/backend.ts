@@ -84,6 +84,18 @@ const request = z.strictObject({
     .meta({ 'x-kubernetes-preserve-unknown-fields': true })
     .optional()
     .describe('A JSON merge patch on each request body. It wins over the caller, and `null` removes a field.'),
+  remove: z
+    .array(
+      z
+        .string()
+        .max(256)
+        .regex(/^[^.]+([.][^.]+)*$/, 'must be a field name or a path such as reasoning.effort'),
+    )
+    .max(32)
+    .optional()
+    .describe(
+      'Fields to remove from each request body, such as `temperature` or `reasoning.effort`. Each has the effect of a `null` in `body`, which Helm and other tools may drop before it reaches the cluster.',
+    ),
   headers: z
     .record(
       z.string(),

@@ -20,6 +20,11 @@ const common = {
 
 export const backendStatus = z.strictObject({
   ...common,
+  model: z.string().optional().describe('The model name sent upstream. A variant may have it from its parent.'),
+  concurrencyLimit: z
+    .int()
+    .optional()
+    .describe('The most requests that its server is sent at once. Variants share it.'),
   readyEndpoints: z.int().optional().describe('Ready pods behind the Service, or 1 for a URL.'),
   queueDepth: z.int().optional().describe("Requests waiting in the model's servers. Absent when unknown."),
   inFlight: z.int().optional().describe('Requests that routers have open to it.'),

@@ -27,8 +27,11 @@ export function connectTriggers(cache: ClusterCache, triggers: Triggers): () => 
       if (test(policy)) triggers.refreshPolicyStatus(keyOf(policy.metadata));
   };
   const backendChanged = (backend: CachedBackend): void => {
-    triggers.refreshBackendStatus(keyOf(backend.metadata));
-    reconcileWhere(backend.metadata.namespace, (policy) => uses(cache, policy, backend));
+    const { namespace, name } = backend.metadata;
+    const variants = cache.backends.list(namespace).filter(({ resource }) => resource?.spec.variantOf === name);
+    const concerned = [backend, ...variants];
+    for (const { metadata } of concerned) triggers.refreshBackendStatus(keyOf(metadata));
+    reconcileWhere(namespace, (policy) => concerned.some((each) => uses(cache, policy, each)));
   };
   const referenceChanged = ({ metadata }: KubeObject, refers: (spec: BackendSpec) => boolean): void => {
     for (const backend of cache.backends.list(metadata.namespace)) {
@@ -97,8 +100,11 @@ export function connectTriggers(cache: ClusterCache, triggers: Triggers): () => 
 }
 
 /** True when only the status differs. */
-function sameIntent(current?: KubeObject, previous?: KubeObject): boolean {
-  const intent = (object?: KubeObject): unknown => ({ ...object?.metadata, resourceVersion: undefined });
+function sameIntent(current?: CachedBackend | CachedPolicy, previous?: typeof current): boolean {
+  const intent = (object: typeof current): unknown => [
+    { ...object?.metadata, resourceVersion: undefined },
+    object?.resource,
+  ];
   return isDeepStrictEqual(intent(current), intent(previous));
 }
 

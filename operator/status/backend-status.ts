@@ -1,6 +1,8 @@
+import { completeSpec, isFault } from '../../crds/complete-spec';
 import { resolvePolicy, type Surroundings } from '../../crds/resolve';
 import type { LLMBackend } from '../../crds/resources';
 import { policySpec } from '../../crds/schema/combinations';
+import type { Endpoint } from '../../crds/router-config';
 import type { LLMBackendStatus } from '../../crds/schema/status';
 import type { CachedService } from '../cached-objects';
 import type { CachedBackend } from '../cluster-cache';
@@ -15,7 +17,10 @@ const SELECT_ALL = policySpec.parse({ backendSelector: {} });
 
 export interface BackendFacts {
   backend: CachedBackend;
+  /** What `variantOf` names, if that exists and is valid. */
+  parent?: LLMBackend;
   lookups: Omit<Surroundings, 'backends'>;
+  /** Of the backend, or of a variant's parent. */
   service?: CachedService;
   pool?: CachedPool;
   figures?: BackendFigures;
@@ -23,34 +28,51 @@ export interface BackendFacts {
   sharing?: Finding;
 }
 
-export function judgeBackend({
-  backend,
-  lookups,
-  service,
-  pool,
-  figures,
-  sharing,
-}: BackendFacts): Judgement<LLMBackendStatus> {
-  const { resource, fault = '' } = backend;
-  if (!resource)
-    return { fields: {}, figures: {}, findings: [fails('Ready', { reason: 'InvalidSpec', message: fault })] };
-  const { config, problems } = resolvePolicy(
-    { metadata: resource.metadata, spec: SELECT_ALL },
-    { ...lookups, backends: [resource] },
-  );
-  const { spec } = resource;
+export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
+  const {
+    backend: { resource, fault = '' },
+    parent,
+    figures = {},
+    sharing,
+  } = facts;
+  const unusable = (cause: Fault): Judgement<LLMBackendStatus> => ({
+    fields: {},
+    figures: {},
+    findings: [fails('Ready', cause)],
+  });
+  if (!resource) return unusable({ reason: 'InvalidSpec', message: fault });
+  const spec = completeSpec(resource, parent ? [parent] : []);
+  if (isFault(spec)) return unusable(spec);
+
+  const { endpoints, problem } = inspectServer(parent ?? resource, facts);
+  const whose = parent ? `its server, that of LLMBackend "${parent.metadata.name}", is not ready: ` : '';
+  const ready = problem
+    ? fails('Ready', { reason: problem.reason, message: whose + problem.message })
+    : holds('Ready', 'EndpointsReady', 'routers have somewhere to send requests');
+  return {
+    fields: {
+      model: spec.model,
+      readyEndpoints: endpoints.flatMap((endpoint) => endpoint.behind ?? endpoint).length,
+      concurrencyLimit: spec.maxConcurrency,
+    },
+    figures,
+    findings: sharing ? [ready, sharing] : [ready],
+  };
+}
+
+function inspectServer(
+  server: LLMBackend,
+  { lookups, service, pool }: BackendFacts,
+): { endpoints: Endpoint[]; problem?: Fault } {
+  const { metadata, spec } = server;
+  const { config, problems } = resolvePolicy({ metadata, spec: SELECT_ALL }, { ...lookups, backends: [server] });
   // A backend that lacks its key has no endpoints in the configuration, but its pods are ready all the same.
   const endpoints =
     (spec.service && lookups.endpointsOf(spec.service)) ??
     (spec.inferencePool && lookups.endpointsOfPool?.(spec.inferencePool)) ??
     config.backends[0].endpoints;
-  const readyEndpoints = endpoints.flatMap((endpoint) => endpoint.behind ?? endpoint).length;
-  const whyNone = spec.inferencePool ? whyEmptyPool(spec.inferencePool.name, pool) : whyNoEndpoints(resource, service);
-  const problem = problems[0] ?? (readyEndpoints === 0 ? whyNone : undefined);
-  const ready = problem
-    ? fails('Ready', problem)
-    : holds('Ready', 'EndpointsReady', 'routers have somewhere to send requests');
-  return { fields: { readyEndpoints }, figures: figures ?? {}, findings: sharing ? [ready, sharing] : [ready] };
+  const whyNone = spec.inferencePool ? whyEmptyPool(spec.inferencePool.name, pool) : whyNoEndpoints(server, service);
+  return { endpoints, problem: problems[0] ?? (endpoints.length === 0 ? whyNone : undefined) };
 }
 
 function whyEmptyPool(name: string, pool?: CachedPool): Fault {

@@ -36,7 +36,11 @@ export class SharedServers {
       neighbours.length > 0
         ? `LLMBackend ${listed(neighbours.map((other) => other.metadata.name).sort())}`
         : 'another LLMBackend';
-    const message = `${who} names the same server, and each gets its whole maxConcurrency: use one backend, and share its policy with router.allowedNamespaces, or divide the limit`;
+    const fix =
+      neighbours.length > 0
+        ? 'give the address to one backend and make the others its variants, with variantOf'
+        : 'use one backend, and share its policy with router.allowedNamespaces';
+    const message = `${who} names the same server, and each gets its whole maxConcurrency: ${fix}, or divide the limit`;
     return fails(TYPE, { reason: 'ServerShared', message });
   }
 

@@ -3,7 +3,7 @@ import { ownShare } from './own-share';
 
 it('divides every budget, and every limit down to one slot', () => {
   const config = testConfig(
-    { wide: { maxConcurrency: 9 }, narrow: { maxConcurrency: 2 }, open: {} },
+    { wide: { maxConcurrency: 9 }, narrow: { maxConcurrency: 2 }, open: {}, low: { variantOf: 'wide' } },
     {
       budget: { usd: 100, per: '1h', perKey: { usd: 8, overrides: { red: 20 } } },
       router: { clientKeysSecretRef: { name: 'callers' } },
@@ -17,6 +17,7 @@ it('divides every budget, and every limit down to one slot', () => {
   expect(policy.learning.audition).toEqual({ ...config.policy.learning.audition, usd: 0.5 });
   expect(Object.fromEntries(backends.map(({ name, maxConcurrency }) => [name, maxConcurrency]))).toEqual({
     wide: 2,
+    low: 2,
     narrow: 1,
   });
   expect(JSON.stringify(config)).toBe(before);

@@ -1,5 +1,5 @@
 // The CRDs on their own, and the operator with nothing but a KUBECONFIG.
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DEFINITIONS } from '../../crds/definitions';
 import { API_VERSION } from '../../crds/resources';
@@ -9,7 +9,15 @@ import { renewCertificates } from '../../operator/certificates/issue';
 import { hasCode } from '../../operator/kube/client';
 import { type Kind, pathOf } from '../../operator/kube/objects';
 import { packagePath } from '../../proto/package-path';
-import { backendManifest, policyManifest, runSignalbox, stopAll } from '../harness';
+import {
+  backendManifest,
+  policyManifest,
+  runSignalbox,
+  scratchDir,
+  stopAll,
+  variantManifest,
+  writeManifests,
+} from '../harness';
 import { Cluster } from '../harness/cluster/cluster';
 import {
   answeredBy,
@@ -129,6 +137,52 @@ describe('the operator with no flags and no chart', () => {
         .map(({ reason }) => reason);
       expect(warnings).toEqual(expect.arrayContaining(['NoBackendMatches', 'SecretMissing', 'PortMissing']));
     });
+  });
+
+  it('keeps the nulls in request.body, or else request.remove, through every way of applying a variant', async () => {
+    const namespace = await cluster.createNamespace('nulls');
+    await cluster.apply(
+      namespace,
+      backendManifest('parent', { url: 'http://127.0.0.1:1/v1' }),
+      policyManifest({ router: { replicas: 0 } }),
+    );
+    const chart = scratchDir();
+    mkdirSync(join(chart, 'templates'));
+    writeFileSync(join(chart, 'Chart.yaml'), JSON.stringify({ apiVersion: 'v2', name: 'variant', version: '1.0.0' }));
+    const kubectl =
+      (...args: string[]) =>
+      (manifest: object) =>
+        cluster.kubectl('-n', namespace, ...args, '-f', writeManifests([manifest]));
+    const helm =
+      (...flags: string[]) =>
+      (manifest: any) => {
+        writeManifests([manifest], join(chart, 'templates', 'variant.yaml'));
+        return cluster.helm('upgrade', '--install', '-n', namespace, manifest.metadata.name, chart, ...flags);
+      };
+    const bodies = [
+      { temperature: null },
+      { temperature: null, seed: 1, reasoning: { effort: null } },
+      { seed: 1, top_p: null },
+    ];
+    const removals = [{ remove: ['temperature'] }, { body: { seed: 1 }, remove: ['temperature', 'reasoning.effort'] }];
+    const patches = bodies.map((body) => ({ body }));
+    const ways: Record<string, [(manifest: object) => Promise<unknown>, object[]]> = {
+      create: [kubectl('create'), patches.slice(0, 1)],
+      apply: [kubectl('apply'), patches],
+      'server-side': [kubectl('apply', '--server-side'), patches],
+      helm: [helm(), patches],
+      // As Helm 3 does, this upgrades by a merge patch, which cannot carry a null.
+      'helm-client-side': [helm('--server-side=false'), removals],
+    };
+    for (const [name, [apply, requests]] of Object.entries(ways)) {
+      for (const [step, request] of requests.entries()) {
+        await apply(variantManifest(name, 'parent', { request }));
+        await soon(async () => {
+          const { backends } = (await storedBundle(cluster, namespace)).config;
+          expect([name, backends.find((backend: any) => backend.name === name).request]).toEqual([name, patches[step]]);
+        });
+      }
+    }
   });
 
   it('repairs what is edited, unlabelled or deleted by hand', async () => {

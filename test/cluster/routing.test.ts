@@ -4,7 +4,7 @@ import OpenAI from 'openai';
 import { OWNED_KINDS } from '../../operator/specs/owned-objects';
 import { loadProto } from '../../proto/load';
 import { packagePath } from '../../proto/package-path';
-import { backendManifest, policyManifest, sleep, stopAll, writeManifests } from '../harness';
+import { backendManifest, policyManifest, sleep, stopAll, variantManifest, writeManifests } from '../harness';
 import { Cluster } from '../harness/cluster/cluster';
 import { PROMETHEUS_URL, runPrometheus } from '../harness/cluster/prometheus-pod';
 import {
@@ -19,11 +19,13 @@ import {
   operatorWrites,
   reaches,
   readyPod,
+  secretManifest,
   serviceManifest,
   soon,
   storedBundle,
   SYSTEM,
 } from '../harness/cluster/scenario';
+import { ECHO_POD, ECHO_SERVICE } from './routing.fixture';
 
 const price = (usd: number) => ({ spec: { price: { inputPerMillionTokens: usd, outputPerMillionTokens: usd } } });
 const STEADY = { learning: { explorationShare: 0 } };
@@ -199,6 +201,80 @@ it('serves the example for simulated models as it stands', async () => {
   const address = await cluster.forward('chat-router.example.svc', 8080);
   await soon(async () => expect(['small', 'medium', 'large']).toContain(await answeredBy(address)));
   await cluster.kubectl('-n', 'example', 'delete', '--wait=false', '-f', packagePath('examples/simulated'));
+});
+
+describe('variants', () => {
+  const namespace = 'variants';
+  let address: string;
+  const pooled = (name: string, variantOf: string, spec?: object) => ({
+    ...variantManifest(name, variantOf, spec),
+    metadata: { name, labels: { pool: 'chat' } },
+  });
+  const parent = backendManifest('oss', {
+    service: { name: 'echo', port: 80 },
+    engine: 'external',
+    maxConcurrency: 2,
+    apiKeySecretRef: { name: 'key', key: 'token' },
+    apiKeyHeader: 'api-key',
+  });
+  const backendSays = async (name: string, reason: string) =>
+    (await reaches(cluster, 'LLMBackend', `variants/${name}`, 'Ready', reason)).message;
+  const received = async (model: string) => {
+    const reply: any = await (await chat(address, { model, temperature: 1, reasoning_effort: 'high' })).json();
+    return JSON.parse(reply.choices[0].message.content);
+  };
+
+  beforeAll(async () => {
+    await cluster.createNamespace(namespace);
+    const request = { body: { reasoning_effort: 'low', temperature: null }, headers: { 'x-tier': 'flex' } };
+    const file = writeManifests([
+      ECHO_POD,
+      secretManifest('key', { token: 'first' }),
+      pooled('low', 'oss', { request }),
+      pooled('lora', 'oss', { model: 'sql' }),
+      policyManifest({ backendSelector: { matchLabels: { pool: 'chat' } }, router: { replicas: 1 } }),
+    ]);
+    await cluster.kubectl('-n', namespace, 'apply', '-f', file);
+  });
+
+  it('follow a parent that the policy does not select, as it, its Service and its key come and change', async () => {
+    expect(await backendSays('low', 'InvalidVariant')).toMatch(/"oss", which does not exist/);
+    await cluster.apply(namespace, parent);
+    expect(await backendSays('low', 'ServiceMissing')).toMatch(/LLMBackend "oss".*Service "echo"/);
+    await cluster.apply(namespace, ECHO_SERVICE);
+    await backendSays('low', 'EndpointsReady');
+    await inService(cluster, 'variants/chat');
+    address = await cluster.forward('chat-router.variants.svc', 8080);
+
+    const { body, headers } = await soon(() => received('low'));
+    expect(body).toEqual({ model: 'oss', messages: expect.any(Array), reasoning_effort: 'low' });
+    expect([headers['api-key'], headers['x-tier'], headers.authorization]).toEqual(['first', 'flex', undefined]);
+    await cluster.apply(namespace, secretManifest('key', { token: 'second' }));
+    await soon(async () =>
+      expect(await received('lora')).toMatchObject({
+        body: { model: 'sql', temperature: 1 },
+        headers: { 'api-key': 'second' },
+      }),
+    );
+    const table = await cluster.kubectl('-n', namespace, 'get', 'llmbackends', '-o', 'wide');
+    expect(table).toMatch(/^low +oss +True +1 .* 2 +EndpointsReady +oss /m);
+  });
+
+  it("share their server's slots", async () => {
+    const replies = await Promise.all(Array.from({ length: 12 }, (_, at) => received(at % 2 ? 'low' : 'lora')));
+    expect(Math.max(...replies.map(({ peak }) => peak))).toBe(2);
+  });
+
+  it('name a chain, a circle and a forbidden header in their status, while the others serve', async () => {
+    const keyed = pooled('keyed', 'oss', { request: { headers: { 'Api-Key': 'mine' } } });
+    await cluster.apply(namespace, pooled('chained', 'low'), pooled('yin', 'yang'), pooled('yang', 'yin'), keyed);
+    expect(await backendSays('chained', 'InvalidVariant')).toMatch(/itself a variant/);
+    await soon(async () => expect(await backendSays('yin', 'InvalidVariant')).toMatch(/circle/));
+    expect(await backendSays('keyed', 'InvalidRequest')).toMatch(/would replace the key/);
+    await reaches(cluster, 'RoutingPolicy', 'variants/chat', 'Configured', 'InvalidVariant');
+    expect(['low', 'lora']).toContain(await answeredBy(address));
+    await cluster.delete('RoutingPolicy', namespace, 'chat');
+  });
 });
 
 describe('a sidecar', () => {

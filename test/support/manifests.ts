@@ -11,6 +11,10 @@ export function backendManifest(name: string, { price = 1, ...spec }: Record<str
   return resource('LLMBackend', name, { model: name, price: prices, ...spec });
 }
 
+export function variantManifest(name: string, variantOf: string, spec: object = {}) {
+  return resource('LLMBackend', name, { variantOf, ...spec });
+}
+
 /** A RoutingPolicy that selects every backend. */
 export function policyManifest(spec: object = {}, name = 'chat') {
   return resource('RoutingPolicy', name, { backendSelector: {}, ...spec });

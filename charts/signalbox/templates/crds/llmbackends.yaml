@@ -30,7 +30,7 @@ spec:
       additionalPrinterColumns:
         - name: Model
           type: string
-          jsonPath: .spec.model
+          jsonPath: .status.model
         - name: Ready
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].status
@@ -45,10 +45,14 @@ spec:
           jsonPath: .status.inFlight
         - name: Limit
           type: integer
-          jsonPath: .spec.maxConcurrency
+          jsonPath: .status.concurrencyLimit
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
+          priority: 1
+        - name: Variant-Of
+          type: string
+          jsonPath: .spec.variantOf
           priority: 1
         - name: Age
           type: date
@@ -361,6 +365,14 @@ spec:
                       description: A JSON merge patch on each request body. It wins over the caller, and `null` removes a field.
                       properties: {}
                       x-kubernetes-preserve-unknown-fields: true
+                    remove:
+                      type: array
+                      description: Fields to remove from each request body, such as `temperature` or `reasoning.effort`. Each has the effect of a `null` in `body`, which Helm and other tools may drop before it reaches the cluster.
+                      maxItems: 32
+                      items:
+                        type: string
+                        maxLength: 256
+                        pattern: ^[^.]+([.][^.]+)*$
                     headers:
                       type: object
                       description: 'Headers to add to each request. A key does not belong here: use `apiKeySecretRef`.'
@@ -486,6 +498,12 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                model:
+                  type: string
+                  description: The model name sent upstream. A variant may have it from its parent.
+                concurrencyLimit:
+                  type: integer
+                  description: The most requests that its server is sent at once. Variants share it.
                 readyEndpoints:
                   type: integer
                   description: Ready pods behind the Service, or 1 for a URL.
