@@ -52,6 +52,8 @@ export interface Tally extends Marked {
   finished: boolean;
   /** Whether the model ended its turn by itself. With tokens generated, that makes an empty answer its own choice. */
   stopped?: boolean;
+  /** Whether a cap ended the answer. */
+  cutOff?: boolean;
   /** Whether the model is reasoning or running a built-in tool, which it may do in silence. */
   working?: boolean;
   /** Whether the backend works on by itself, and keeps the result for a later fetch. */

@@ -171,13 +171,13 @@ export class ReplyReader {
   }
 
   outcome(result: Outcome['result']): Outcome {
-    const { text, toolCalls } = this.tally;
+    const { text, toolCalls, cutOff } = this.tally;
     const usage = this.usage();
     const pending = pendingKey(this.source.call, this.tally);
     if (pending) return { result, usage, pending };
     // A reply in an encoding that the router lacks was passed on unread.
     if (!toolCalls || !(this.#read || this.#stream)) return { result, usage };
-    return { result, usage, answer: text, toolCalls: [...toolCalls.values()] };
+    return { result, usage, answer: text, toolCalls: [...toolCalls.values()], cutOff };
   }
 
   /** The backend's counts, or else estimates. */

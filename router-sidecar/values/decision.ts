@@ -42,6 +42,8 @@ export interface Outcome {
   /** The text of the answer and the tools that it calls, when `Decision.wantsAnswer`. */
   answer?: string;
   toolCalls?: ToolCall[];
+  /** Whether a cap ended that answer. Known for chat completions only. */
+  cutOff?: boolean;
   /** Set when the backend works on in the background: the key under which `RoutingCore.collect` gets the real outcome. */
   pending?: string;
   /** The endpoint that answered, when a gateway chose among several. */

@@ -41,6 +41,7 @@ function readChoices(reply: JsonObject, tally: Tally): boolean {
     if (choice.finish_reason) endChoice(choice.index, tally);
     if (message.content || message.tool_calls || choice.finish_reason) tally.working = false;
     else if (message.reasoning_content || message.reasoning || message.reasoning_details) tally.working = true;
+    if (choice.finish_reason === 'length') tally.cutOff = true;
     // A cap or a filter explains an empty answer.
     if (choice.finish_reason === 'stop') tally.stopped = true;
     else if (choice.finish_reason) hasOutput = true;
