@@ -14,6 +14,7 @@ export interface ChosenBackends {
   /** One for each model. */
   answering: BackendConfig[];
   judge?: BackendConfig;
+  rubric?: string;
   /** By backend name. */
   keys: Map<string, string>;
 }
@@ -49,6 +50,7 @@ export async function chooseBackends(choice: BackendChoice, judged = false): Pro
   return {
     answering: [...new Set(answering.filter((backend) => firstOf(backend) === backend))],
     judge: judged && judge ? named(judge) : undefined,
+    rubric: policy?.spec.learning.judge?.rubric,
     keys: new Map(Object.entries(secrets.backendKeys)),
   };
 }

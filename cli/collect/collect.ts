@@ -21,6 +21,7 @@ export interface Collection {
   methods: GradingMethod[];
   encoder: Encoder;
   judge?: BackendClient;
+  rubric?: string;
   maxTokens: number;
   temperature?: number;
   capped: boolean;
@@ -79,7 +80,7 @@ export async function collect(collection: Collection): Promise<Tally> {
 }
 
 async function answerAndGrade(collection: Collection, client: BackendClient, question: Question): Promise<void> {
-  const { journal, methods, encoder, judge } = collection;
+  const { journal, methods, encoder, judge, rubric } = collection;
   const { model } = client.backend;
   const earlier = journal.answer(question.id, model);
   const lacksLogprobs = methods.includes('likelihood') && earlier?.negativeLogLikelihood === undefined;
@@ -89,7 +90,7 @@ async function answerAndGrade(collection: Collection, client: BackendClient, que
 
   let grades = {};
   for (const method of methods) {
-    grades = { ...(await GRADERS[method]({ question, answer, client, encoder, judge })), ...grades };
+    grades = { ...(await GRADERS[method]({ question, answer, client, encoder, judge, rubric })), ...grades };
   }
   journal.record(question, model, { ...answer, ...grades, gradedBy: methods.join() });
 }

@@ -2,7 +2,8 @@ import { InputError } from '../../errors/input-error';
 import { denseFeatures } from '../../predictors/encoders/dense';
 import type { Encoder } from '../../predictors/encoders/encoder';
 import { adaptMessages } from '../../router-sidecar/apis/adapt-prompt';
-import { judgeBody, parseVerdict } from '../../router-sidecar/quality/judge/judge-prompt';
+import { Judge, judgeReplyOf } from '../../router-sidecar/quality/judge/ask-judge';
+import { taskOf } from '../../router-sidecar/quality/judge/task';
 import { dot } from '../../predictors/numerics/vectors';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { turnsOf } from '../datasets/whole-request';
@@ -22,9 +23,6 @@ export const GRADING_METHODS = [
 ] as const;
 export type GradingMethod = (typeof GRADING_METHODS)[number];
 
-/** Room for a judge that thinks aloud. Without a limit, the spend cap could not bound the call. */
-const JUDGE_TOKENS = 2048;
-
 export interface Grading {
   question: Question;
   answer: Answer;
@@ -32,6 +30,7 @@ export interface Grading {
   client: BackendClient;
   encoder: Encoder;
   judge?: BackendClient;
+  rubric?: string;
 }
 
 /** A grader that calls a model adds what it paid to `answer.spentUsd`, even when it then fails. */
@@ -75,13 +74,21 @@ export const GRADERS: Record<GradingMethod, Grader> = {
     throw new CallFailed(`${client.backend.name}: does not echo a prompt's logprobs, which reference-likelihood needs`);
   },
 
-  async judge({ question, answer, judge }) {
+  async judge({ question, answer, judge, rubric }) {
     if (!judge) throw new InputError('--grade judge needs --judge, the name of an LLMBackend');
-    const body = judgeBody(turnsOf(requestOf(question)), answer.response, question.reference);
-    const reply = await judge.post('/chat/completions', { ...body, max_tokens: JUDGE_TOKENS });
-    answer.spentUsd += reply.costUsd;
-    const quality = parseVerdict(reply.body);
-    if (quality !== undefined) return { quality };
+    const request = { turns: [], text: question.prompt, body: { ...requestOf(question) } };
+    const task = { ...taskOf(request), correctAnswer: question.reference };
+    const verdict = await Judge.of(judge.backend, rubric).grade(
+      task,
+      [{ text: answer.response }],
+      Math.random,
+      async (body) => {
+        const reply = await judge.post('/chat/completions', body);
+        answer.spentUsd += reply.costUsd;
+        return judgeReplyOf(reply.body);
+      },
+    );
+    if (typeof verdict !== 'string') return { quality: verdict[0].quality };
     throw new CallFailed(`${judge.backend.name}: the judge gave no score`);
   },
 };

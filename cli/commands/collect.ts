@@ -87,6 +87,7 @@ async function run(flags: Flags): Promise<void> {
   const progress = progressPrinter();
   const collection: Collection = {
     ...{ questions, clients, journal, methods, encoder, judge, signal },
+    rubric: backends.rubric,
     maxTokens: flags.maxTokens,
     temperature: flags.temperature,
     capped: flags.maxSpend !== undefined,

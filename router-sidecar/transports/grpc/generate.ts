@@ -31,10 +31,11 @@ export async function generate(stream: GenerateStream, dispatcher: Dispatcher): 
 
   if (judge) {
     const answers = answered.map(({ identity }) => held.filter(({ index }) => index === identity.index));
-    const texts = answers.map((messages) => messages.map(({ text }) => text).join(''));
+    const texts = answers.map((messages) => ({ text: messages.map(({ text }) => text).join('') }));
     const ask = (body: Record<string, unknown>): Promise<unknown> =>
       dispatcher.ask(judge, body, cancellationOf(stream));
-    for (const message of answers[await pickBestAnswer(call.request.text, texts, ask)]) stream.write(message);
+    for (const message of answers[await pickBestAnswer(call.request, texts, dispatcher.config, ask)])
+      stream.write(message);
     return;
   }
   for (const { identity, failure } of sinks) {

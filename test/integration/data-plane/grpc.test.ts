@@ -17,6 +17,10 @@ beforeAll(async () => {
 afterAll(stopAll);
 
 const says = (text: string) => ({ behave: () => ({ text }) });
+const prefers = (best: string) => (prompt: string) => {
+  const answers = prompt.startsWith('{') ? JSON.parse(prompt).answers : [];
+  return { text: JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, text === best ? 9 : 4]))) };
+};
 const textAt = (messages: any[], index: number) =>
   messages.map((message) => (message.index === index ? message.text : '')).join('');
 
@@ -118,7 +122,7 @@ describe('top-k', () => {
   const plans = {
     first: { price: 1, server: says('one') },
     second: { price: 2, server: says('two') },
-    referee: { price: 9, server: says('2') },
+    referee: { price: 9, server: { behave: prefers('two') } },
   };
   const policy = ({ referee }: any) => ({
     learning: { explorationShare: 0, judge: { backend: referee.name, sampleRate: 0 } },
