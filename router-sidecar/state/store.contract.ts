@@ -41,6 +41,24 @@ export function describeStoreContract(name: string, open: () => Promise<StoreUnd
     const valuesOf = async (key: string) => [...((await read(key))?.values ?? [])];
     const level = async (pool: string) => (await exchange({}, { pools: [pool] })).levels.get(pool);
 
+    it('counts use against both rate limits, and says when there will be room', async () => {
+      const take = (tokens: number) => store.meter('m', { reports: [], wanted: { amounts: [1, tokens], limits: [3, 100] } });
+      expect(await take(70)).toEqual({ waitMs: 0, used: [1, 70] });
+      const { waitMs, used } = await take(40);
+      expect([Math.round(waitMs / 10_000), used]).toEqual([6, [1, 70]]);
+      await store.meter('m', { reports: [{ ageMs: 0, amounts: [0, -20] }] });
+      expect([await take(40), await take(0)].map((reply) => reply.used)).toEqual([[2, 90], [3, 90]]);
+      expect((await take(0)).waitMs).toBeGreaterThan(0);
+    });
+
+    it('counts reported use from when it happened, and lets an empty window take any amount', async () => {
+      const wanted = { amounts: [1, 500], limits: [10, 100] } as any;
+      const reports = [50_000, 70_000].map((ageMs) => ({ ageMs, amounts: [1, 5] }) as any);
+      const { waitMs, used } = await store.meter('m', { reports, wanted });
+      expect([Math.round(waitMs / 10_000), used]).toEqual([1, [1, 5]]);
+      expect(await store.meter('other', { reports: [], wanted })).toEqual({ waitMs: 0, used: [1, 500] });
+    });
+
     it('adds to records at full precision, and reads after writing', async () => {
       await add('r', vector(1, 0.1, -1e-300));
       const reply = await exchange(

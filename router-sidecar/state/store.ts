@@ -1,6 +1,8 @@
-// What routers share. The store knows five kinds of thing, and nothing of routing: records (vectors that are added to),
-// pools (capacity held by leases), notes (strings), marks (bits) and lists (of bytes, the latest of which are kept).
-// Each kind has its own key space. Keys are any text. Lifetimes run on the store's clock.
+// What routers share. The store knows six kinds of thing, and nothing of routing: records (vectors that are added to),
+// pools (capacity held by leases), rate windows (use in the last minute), notes (strings), marks (bits) and lists (of
+// bytes, the latest of which are kept). Each kind has its own key space. Keys are any text. Lifetimes run on the store's
+// clock.
+import type { RateReply, RateRequest } from './rate-window';
 
 /** Adds `values` to a record, element by element. A missing record counts as zeros. */
 export interface Addition {
@@ -126,6 +128,7 @@ export interface Store {
   exchange(exchange: Exchange): Promise<ExchangeReply>;
   /** Takes every claim of the first option whose claims all fit. An option with no claims always fits. */
   acquire(lease: string, options: Claim[][]): Promise<Grant>;
+  meter(key: string, request: RateRequest): Promise<RateReply>;
   putNotes(keys: string[], value: string, ttlMs: number): Promise<void>;
   getNotes(keys: string[]): Promise<(string | undefined)[]>;
   /** Sets bit `index` (below `MARKS_PER_KEY`) and keeps the key for `ttlMs`. True if the bit was clear. */

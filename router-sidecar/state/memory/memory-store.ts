@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Clock, systemClock } from '../../values/clock';
 import type { Claim, Exchange, ExchangeReply, Grant, PoolLevel, Recovery, Store, StoredRecord, Writes } from '../store';
 import { type ListPage, type ListTerms, addInto, LEASE_MS, PLAINLY_LESS } from '../store';
+import { type RateReply, type RateRequest, RateWindow } from '../rate-window';
 import { ExpiringMap } from './expiring-map';
 import { Lists } from './lists';
 import { Marks } from './marks';
@@ -16,6 +17,7 @@ export class MemoryStore implements Store {
   readonly #epoch = randomUUID();
   readonly #records = new Map<string, StoredRecord>();
   readonly #pools = new Map<string, Pool>();
+  readonly #windows = new Map<string, RateWindow>();
   readonly #sequences = new Map<string, number>();
   readonly #notes: ExpiringMap<string>;
   readonly #marks: Marks;
@@ -68,6 +70,12 @@ export class MemoryStore implements Store {
       levels.set(pool, this.#level(pool));
     }
     return { option, levels };
+  }
+
+  async meter(key: string, request: RateRequest): Promise<RateReply> {
+    let window = this.#windows.get(key);
+    if (!window) this.#windows.set(key, (window = new RateWindow()));
+    return window.meter(request, this.clock.now());
   }
 
   async putNotes(keys: string[], value: string, ttlMs: number): Promise<void> {

@@ -12,6 +12,7 @@ import type {
   Writes,
 } from '../store';
 import type { ListPage, ListTerms } from '../store';
+import type { RateReply, RateRequest } from '../rate-window';
 import { Batch } from './batch';
 import type { RedisConnection } from './connection';
 import { type KeyNamer, keysOf } from './key-names';
@@ -78,6 +79,12 @@ export class NamespaceStore implements Store {
       }
     }
     return { option: reply.readDoubleLE(), levels };
+  }
+
+  async meter(key: string, request: RateRequest): Promise<RateReply> {
+    const batch = this.#batch();
+    const [waitMs, requests, tokens] = numbersIn(await batch.add<Buffer>('meter', batch.key('rate', key), request));
+    return { waitMs, used: [requests, tokens] };
   }
 
   async putNotes(keys: string[], value: string, ttlMs: number): Promise<void> {

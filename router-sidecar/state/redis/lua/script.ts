@@ -2,10 +2,11 @@ import { WRITER_TTL_MS } from '../../store';
 import { LISTS } from './lists';
 import { POOLS } from './pools';
 import { PRELUDE } from './prelude';
+import { RATES } from './rates';
 import { RECORDS } from './records';
 
 export type OperationName =
-  'acquire' | 'exchange' | 'putNotes' | 'getNotes' | 'mark' | 'append' | 'readList' | 'read' | 'replace';
+  'acquire' | 'exchange' | 'meter' | 'putNotes' | 'getNotes' | 'mark' | 'append' | 'readList' | 'read' | 'replace';
 
 /**
  * Runs a list of operations, given as JSON in ARGV[1], and gives a reply for each. In the JSON, a key is an index
@@ -13,7 +14,7 @@ export type OperationName =
  */
 export const STORE_SCRIPT = `${PRELUDE}${POOLS}${RECORDS}
 local operations = {}
-${LISTS}
+${LISTS}${RATES}
 -- Each option is a count, then that many claims of pool, amount, ttl and limit. They come as doubles, not as JSON,
 -- because the first option nearly always fits and the others need never be read.
 function operations.acquire(lease, options)
