@@ -26,7 +26,7 @@ export class FileConfigSource {
   async load(): Promise<Resolution> {
     const texts = await readManifestTexts(this.paths);
     this.#seen = JSON.stringify(texts);
-    return this.#resolve(texts);
+    return this.#resolve(texts, false);
   }
 
   watch(apply: (resolution: Resolution) => Promise<void>): void {
@@ -49,7 +49,8 @@ export class FileConfigSource {
     this.#seen = seen;
     try {
       if (typeof texts === 'string') throw new InputError(texts);
-      const resolution = this.#resolve(texts);
+      const resolution = this.#resolve(texts, true);
+      for (const { message } of resolution.problems) this.logger.error({ cause: message }, 'a workload cannot match');
       await apply(resolution);
       this.logger.info({ version: resolution.config.version }, 'a new configuration is serving');
     } catch (error) {
@@ -57,10 +58,11 @@ export class FileConfigSource {
     }
   }
 
-  #resolve(texts: ManifestText[]): Resolution {
+  #resolve(texts: ManifestText[], isServing: boolean): Resolution {
     const manifests = parseManifests(texts);
     const resolution = resolveFromFiles(manifests, choosePolicy(manifests, this.paths, this.policyName));
-    if (resolution.problems.length > 0)
+    // Taking a key out of the Secret must revoke it, even if a workload still names it.
+    if (resolution.problems.some(({ reason }) => !isServing || reason !== 'InvalidWorkload'))
       throw new InputError(resolution.problems.map(({ message }) => message).join('\n'));
     return resolution;
   }

@@ -7,6 +7,7 @@ import { type BackendConfig, type Endpoint, ROUTER_CONFIG_FORMAT, type RouterCon
 import type { RouterSecrets } from './router-config';
 import type { BackendSpec } from './schema/backend';
 import type { PolicySpec } from './schema/policy';
+import { workloadFaults } from './workload-faults';
 
 /** Lookups within the policy's namespace. */
 export interface Surroundings {
@@ -19,7 +20,7 @@ export interface Surroundings {
 }
 
 export interface Problem {
-  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl' | 'NeedsCluster' | SpecFault['reason'];
+  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl' | 'NeedsCluster' | 'InvalidWorkload' | SpecFault['reason'];
   message: string;
 }
 
@@ -70,7 +71,10 @@ export function resolvePolicy(policy: RoutingPolicy, surroundings: Surroundings)
 
   const content = { namespace: metadata.namespace, name: metadata.name, policy: spec, backends };
   const version = createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, 16);
-  return { config: { format: ROUTER_CONFIG_FORMAT, version, ...content }, secrets, problems };
+  const config: RouterConfig = { format: ROUTER_CONFIG_FORMAT, version, ...content };
+  const keyNames = secrets.clientKeyNames?.length ? secrets.clientKeyNames : undefined;
+  for (const message of workloadFaults(config, keyNames)) problems.push({ reason: 'InvalidWorkload', message });
+  return { config, secrets, problems };
 }
 
 /** The backends that a policy refers to by name, each with a field that names it. */

@@ -13,6 +13,7 @@ import { childSpans, type Span } from './json/splice';
 import { isObject, type JsonObject } from './json/value';
 import { thinkingBudget } from './thinking-budget';
 import { type Translate, type Translation, Untranslatable } from './translate/translation';
+import { workloadOf } from './workloads';
 
 export type Headers = Record<string, string | string[] | undefined>;
 
@@ -69,7 +70,8 @@ export function parseJsonObject(raw: Buffer): { body: JsonObject; spans: Span[] 
   return { body, spans };
 }
 
-export function readCall(dialect: Dialect, raw: Buffer, context: CallContext, config: RouterConfig): Call {
+/** `keyName` is the name that the caller's key has in the Secret. */
+export function readCall(dialect: Dialect, raw: Buffer, context: CallContext, config: RouterConfig, keyName?: string): Call {
   const { body, spans } = parseJsonObject(raw);
   if (body.stream != null && typeof body.stream !== 'boolean') throw invalid('stream', 'must be true or false');
   const prompt = dialect.readPrompt(body, context.headers);
@@ -104,7 +106,10 @@ export function readCall(dialect: Dialect, raw: Buffer, context: CallContext, co
     continues: continuedKeys({ prompt, context, agentSession, owner }),
     stateful: prompt.marks !== undefined || prompt.previousResponseId !== undefined,
     prefixKey: context.session ?? named?.slice(0, PREFIX_LENGTH) ?? firstQuestion?.text.slice(0, PREFIX_LENGTH),
+    streamed: body.stream === true,
+    workload: context.internal ? undefined : workloadOf(config.policy, keyName, String(body.model ?? 'auto')),
     caller: context.caller,
+    payer: config.policy.budget?.perKey && keyName,
     deadline: context.deadline,
     internal: context.internal,
   };

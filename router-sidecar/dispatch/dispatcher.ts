@@ -44,9 +44,7 @@ export class Dispatcher {
   }
 
   read(dialect: Dialect, body: Buffer, context: CallContext): Call {
-    const call = readCall(dialect, body, context, this.config);
-    if (this.config.policy.budget?.perKey) call.request.payer = this.clientKeys.nameOf(context.caller);
-    return call;
+    return readCall(dialect, body, context, this.config, this.clientKeys.nameOf(context.caller));
   }
 
   /** The decision must be settled or detached, and the span ended, by the caller. */
@@ -58,6 +56,7 @@ export class Dispatcher {
       this.observer.decided((performance.now() - started) / 1000);
       return { decision, span };
     } catch (error) {
+      if (error instanceof Refusal) error.details.workload = call.request.workload?.name;
       span?.refused(refusalFor(error));
       throw error;
     }

@@ -64,6 +64,7 @@ const STATUS: Record<RefusalCode, number> = {
   upgrade_required: 426,
   budget_exhausted: 429,
   capacity_exhausted: 429,
+  rate_limit_exceeded: 429,
   cancelled: 499,
   internal_error: 500,
   upstream_error: 502,

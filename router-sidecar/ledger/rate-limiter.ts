@@ -127,6 +127,12 @@ class Meter {
     });
   }
 
+  #hear(used: Rates, at: number): void {
+    const since = (kind: number): number =>
+      [...this.#unreported.values()].reduce((sum, { amounts }) => sum + Math.max(0, amounts[kind]), 0);
+    [this.#heard, this.#unasked] = [{ at, used }, [since(0), since(1)]];
+  }
+
   /** Gives the wait for what is wanted, or undefined if the store did not answer. */
   async #exchange(wanted?: RateRequest['wanted']): Promise<number | undefined> {
     const { clock, link } = this.state;
@@ -135,7 +141,7 @@ class Meter {
     this.#unreported = new Map();
     const reports = sent.map(({ at, amounts }) => ({ ageMs: now - at, amounts }));
     const reply = await link.ask((store) => store.meter(this.key, { reports, wanted }));
-    if (reply) [this.#heard, this.#unasked] = [{ at: now, used: reply.used }, [0, 0]];
+    if (reply) this.#hear(reply.used, now);
     // A call that timed out may have counted. Sending its use again errs toward the limit; sending its refunds would not.
     else for (const { at, amounts } of sent) this.#note(at, [Math.max(0, amounts[0]), Math.max(0, amounts[1])]);
     return reply?.waitMs;

@@ -11,6 +11,7 @@ export type RefusalCode =
   | 'no_healthy_backend'
   | 'budget_exhausted'
   | 'capacity_exhausted'
+  | 'rate_limit_exceeded'
   | 'unknown_decision'
   | 'duplicate_feedback'
   | 'upstream_error'
@@ -26,7 +27,7 @@ export class Refusal extends Error {
   constructor(
     readonly code: RefusalCode,
     message: string,
-    readonly details: { param?: string; retryAfterMs?: number } = {},
+    readonly details: { param?: string; retryAfterMs?: number; workload?: string } = {},
   ) {
     super(message);
   }

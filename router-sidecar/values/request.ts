@@ -1,5 +1,7 @@
 import type { Api, Capability } from '../../crds/schema/backend';
 import type { Destination } from './decision';
+import type { RolloutSide } from './rollout';
+import type { Workload } from './workload';
 
 export interface Turn {
   role: string;
@@ -45,6 +47,14 @@ export interface RouteRequest {
   stateful?: boolean;
   /** Equal for requests that start alike, so that they can go to the pod that has the prefix cached. */
   prefixKey?: string;
+  /** Whether the answer is streamed. */
+  streamed?: boolean;
+  /** Absent when the policy has no workloads, and on the router's own calls. */
+  workload?: Workload;
+  /** Under a rollout, its conversation's fixed draw from 0 up to 1. It is routed if that is below the share. */
+  rolloutDraw?: number;
+  /** Set by the core, on a request that has a draw. */
+  side?: RolloutSide;
   /** Who is asking, for fair queueing. */
   caller?: string;
   /** The name of the client key whose budget pays, under `budget.perKey`. */

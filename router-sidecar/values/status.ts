@@ -1,7 +1,9 @@
 // What a router says about itself, for metrics and for the operator. Plain JSON.
 import type { ServedQuality } from './served-quality';
 import type { ReplicaStatus } from './replica-status';
+import type { RolloutStatus } from './rollout';
 import type { TeachingStatus } from './teaching-status';
+import type { WorkloadStatus } from './workload';
 
 /** Something wrong, in the form of a Kubernetes condition whose status is false. */
 export interface Trouble {
@@ -59,6 +61,9 @@ export interface CoreStatus {
   /** The parts of those two that the store has not heard of. */
   unshared?: { spentUsd: number; baselineUsd: number };
   keys?: KeyStatus[];
+  /** Present when the policy has workloads. Those that it names, then `default`. */
+  workloads?: WorkloadStatus[];
+  rollout?: RolloutStatus;
   /** Present when a backend has `capacity`. */
   servers?: ReplicaStatus[];
   /** Whether the last exchange with the store worked, and when one last did, in Unix milliseconds. */

@@ -30,6 +30,7 @@ const STATUS: Record<RefusalCode, status> = {
   request_too_large: status.RESOURCE_EXHAUSTED,
   budget_exhausted: status.RESOURCE_EXHAUSTED,
   capacity_exhausted: status.RESOURCE_EXHAUSTED,
+  rate_limit_exceeded: status.RESOURCE_EXHAUSTED,
   cancelled: status.CANCELLED,
   internal_error: status.INTERNAL,
   upstream_error: status.UNAVAILABLE,
