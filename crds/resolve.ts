@@ -20,7 +20,14 @@ export interface Surroundings {
 }
 
 export interface Problem {
-  reason: 'NoBackendMatches' | 'BackendMissing' | 'SecretMissing' | 'InvalidUrl' | 'NeedsCluster' | 'InvalidWorkload' | SpecFault['reason'];
+  reason:
+    | 'NoBackendMatches'
+    | 'BackendMissing'
+    | 'SecretMissing'
+    | 'InvalidUrl'
+    | 'NeedsCluster'
+    | 'InvalidWorkload'
+    | SpecFault['reason'];
   message: string;
 }
 

@@ -1,11 +1,14 @@
 import { testConfig } from './config.fixture';
-import { policySpec } from './schema/policy';
+import { policySpec } from './schema/combinations';
 import { workloadFaults } from './workload-faults';
 
 const router = { clientKeysSecretRef: { name: 'clients' } };
 const named = (...workloads) => workloads.map((workload, at) => ({ name: 'abc'[at], ...workload }));
 const faultsOf = (...workloads) =>
-  workloadFaults(testConfig({ large: {} }, { router, aliases: ['gpt-*'], workloads: named(...workloads) }), ['web', 'job']);
+  workloadFaults(testConfig({ large: {} }, { router, aliases: ['gpt-*'], workloads: named(...workloads) }), [
+    'web',
+    'job',
+  ]);
 
 describe('workloads', () => {
   it.each([

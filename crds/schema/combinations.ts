@@ -68,6 +68,24 @@ const COMBINATION_RULES: Rule<PolicySpec>[] = [
     message:
       'llm-classifier asks an LLM, and no other predictor does: set predictor.classifierBackend for that kind only',
   },
+  {
+    cel: '!has(self.workloads) || self.workloads.all(w, !has(w.keys)) || (has(self.router) && has(self.router.clientKeysSecretRef))',
+    holds: ({ workloads = [], router }) =>
+      workloads.every(({ keys }) => !keys) || router.clientKeysSecretRef !== undefined,
+    message: "a workload's keys are names in the Secret of client keys: set router.clientKeysSecretRef",
+  },
+  {
+    cel: '!has(self.workloads) || self.workloads.all(w, !has(w.qualityFloor)) || (has(self.objective) && has(self.objective.qualityFloor) && has(self.objective.qualityFloor.relative))',
+    holds: ({ workloads = [], objective }) =>
+      workloads.every(({ qualityFloor }) => qualityFloor === undefined) ||
+      objective?.qualityFloor?.relative !== undefined,
+    message: "a workload's qualityFloor is a share of the reference's quality: set objective.qualityFloor.relative",
+  },
+  {
+    cel: '!has(self.rollout) || !has(self.shadow)',
+    holds: ({ rollout, shadow }) => !rollout || !shadow,
+    message: 'shadow routes nothing, and a rollout routes a share: set rollout or shadow, not both',
+  },
 ];
 
 export const policySpec = withRules(policyFields, ...COMBINATION_RULES);

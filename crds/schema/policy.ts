@@ -5,6 +5,7 @@ import { objectiveSpec } from './objective';
 import { placementSpec } from './placement';
 import { predictorSpec, routesSpec } from './predictor';
 import { budgetSpec, decisionLogSpec, latencySpec, learningSpec, retrySpec, shadowSpec } from './promises';
+import { modelPatterns, rolloutSpec, workloadsSpec } from './workloads';
 
 /** `policySpec` adds the rules on how these may be combined. */
 export const policyFields = z.strictObject({
@@ -17,15 +18,11 @@ export const policyFields = z.strictObject({
   latency: latencySpec.prefault({}).describe('Waiting and queueing.'),
   learning: learningSpec.prefault({}).describe('Learning from feedback.'),
   retry: retrySpec.prefault({}).describe('Failover.'),
-  aliases: z
-    .array(
-      z
-        .string()
-        .min(1)
-        .max(512)
-        .regex(/^[^*]*\*?$/, 'may have a * only at its end'),
-    )
-    .max(64)
+  workloads: workloadsSpec
+    .optional()
+    .describe('Classes of traffic with promises of their own. A request belongs to the first one that it matches.'),
+  rollout: rolloutSpec.optional().describe('Route only a share of conversations, and compare them with the rest.'),
+  aliases: modelPatterns
     .optional()
     .describe("More model names that mean `auto`. A trailing `*` matches any ending. A backend's name or model wins."),
   translateApis: z

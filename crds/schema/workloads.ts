@@ -7,7 +7,7 @@ export const DEFAULT_WORKLOAD = 'default';
 /** Priorities run from minus this to plus this. */
 export const MAX_PRIORITY = 1000;
 
-const modelPatterns = z
+export const modelPatterns = z
   .array(
     z
       .string()
@@ -15,7 +15,6 @@ const modelPatterns = z
       .max(512)
       .regex(/^[^*]*\*?$/, 'may have a * only at its end'),
   )
-  .min(1)
   .max(64);
 
 /** Whether a model name is this pattern, or starts as it does before a trailing `*`. */
@@ -36,6 +35,7 @@ const workload = withRules(
       .optional()
       .describe('The client keys that it matches, by their names in the Secret. By default, every key.'),
     models: modelPatterns
+      .min(1)
       .optional()
       .describe('The model names that it matches. A trailing `*` matches any ending. By default, every name.'),
     priority: z

@@ -71,7 +71,13 @@ export function parseJsonObject(raw: Buffer): { body: JsonObject; spans: Span[] 
 }
 
 /** `keyName` is the name that the caller's key has in the Secret. */
-export function readCall(dialect: Dialect, raw: Buffer, context: CallContext, config: RouterConfig, keyName?: string): Call {
+export function readCall(
+  dialect: Dialect,
+  raw: Buffer,
+  context: CallContext,
+  config: RouterConfig,
+  keyName?: string,
+): Call {
   const { body, spans } = parseJsonObject(raw);
   if (body.stream != null && typeof body.stream !== 'boolean') throw invalid('stream', 'must be true or false');
   const prompt = dialect.readPrompt(body, context.headers);

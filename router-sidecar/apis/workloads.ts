@@ -13,7 +13,11 @@ const UNMATCHED: Workload = { name: DEFAULT_WORKLOAD, priority: 0 };
 const matchers = new WeakMap<WorkloadSpec[], Matcher[]>();
 
 /** The first workload that matches the client key's name and the model name. Undefined when the policy has none. */
-export function workloadOf({ workloads }: PolicySpec, keyName: string | undefined, model: string): Workload | undefined {
+export function workloadOf(
+  { workloads }: PolicySpec,
+  keyName: string | undefined,
+  model: string,
+): Workload | undefined {
   if (!workloads?.length) return undefined;
   if (!matchers.has(workloads)) matchers.set(workloads, workloads.map(matcherOf));
   const matches = ({ keys, models }: Matcher): boolean =>

@@ -42,12 +42,16 @@ export function describeStoreContract(name: string, open: () => Promise<StoreUnd
     const level = async (pool: string) => (await exchange({}, { pools: [pool] })).levels.get(pool);
 
     it('counts use against both rate limits, and says when there will be room', async () => {
-      const take = (tokens: number) => store.meter('m', { reports: [], wanted: { amounts: [1, tokens], limits: [3, 100] } });
+      const take = (tokens: number) =>
+        store.meter('m', { reports: [], wanted: { amounts: [1, tokens], limits: [3, 100] } });
       expect(await take(70)).toEqual({ waitMs: 0, used: [1, 70] });
       const { waitMs, used } = await take(40);
       expect([Math.round(waitMs / 10_000), used]).toEqual([6, [1, 70]]);
       await store.meter('m', { reports: [{ ageMs: 0, amounts: [0, -20] }] });
-      expect([await take(40), await take(0)].map((reply) => reply.used)).toEqual([[2, 90], [3, 90]]);
+      expect([await take(40), await take(0)].map((reply) => reply.used)).toEqual([
+        [2, 90],
+        [3, 90],
+      ]);
       expect((await take(0)).waitMs).toBeGreaterThan(0);
     });
 

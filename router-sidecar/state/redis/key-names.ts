@@ -2,7 +2,18 @@
 const LAYOUT = 'r1';
 
 type Kind =
-  'epoch' | 'writer' | 'record' | 'records' | 'pool' | 'expiries' | 'rate' | 'note' | 'marks' | 'list' | 'model' | 'upload';
+  | 'epoch'
+  | 'writer'
+  | 'record'
+  | 'records'
+  | 'pool'
+  | 'expiries'
+  | 'rate'
+  | 'note'
+  | 'marks'
+  | 'list'
+  | 'model'
+  | 'upload';
 
 /** The braces put a namespace in one Cluster slot, so that one script may touch all its keys. */
 export function namespacePrefix(namespace: string): string {

@@ -582,6 +582,101 @@ spec:
                       default: 4
                       minimum: 1
                       maximum: 16
+                workloads:
+                  type: array
+                  description: Classes of traffic with promises of their own. A request belongs to the first one that it matches.
+                  maxItems: 64
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: Its name in metrics and status.
+                        maxLength: 63
+                        pattern: ^[a-z0-9]([-a-z0-9_.]*[a-z0-9])?$
+                      keys:
+                        type: array
+                        description: The client keys that it matches, by their names in the Secret. By default, every key.
+                        minItems: 1
+                        maxItems: 1000
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
+                      models:
+                        type: array
+                        description: The model names that it matches. A trailing `*` matches any ending. By default, every name.
+                        minItems: 1
+                        maxItems: 64
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 512
+                          pattern: ^[^*]*\*?$
+                      priority:
+                        type: integer
+                        description: A higher priority gets a free slot first, and is refused last.
+                        default: 0
+                        minimum: -1000
+                        maximum: 1000
+                      rateLimit:
+                        type: object
+                        description: A limit that all its keys share. Requests over it get 429.
+                        properties:
+                          requestsPerMinute:
+                            type: integer
+                            description: The most requests in any minute, across all routers.
+                            minimum: 1
+                            maximum: 1000000000000
+                          tokensPerMinute:
+                            type: integer
+                            description: The most input and output tokens in any minute, across all routers.
+                            minimum: 1
+                            maximum: 1000000000000
+                        x-kubernetes-validations:
+                          - rule: has(self.requestsPerMinute) || has(self.tokensPerMinute)
+                            message: set requestsPerMinute, tokensPerMinute or both
+                      qualityFloor:
+                        type: number
+                        description: The share of the reference's quality to keep for it, in place of `objective.qualityFloor.relative`.
+                        minimum: 0
+                        maximum: 1
+                      firstToken:
+                        type: string
+                        description: A target for the time to the first token. Routing avoids backends that are likely to miss it.
+                        maxLength: 48
+                        pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
+                        x-kubernetes-validations:
+                          - rule: self.matches('[1-9]')
+                            message: must be longer than zero
+                    required:
+                      - name
+                    x-kubernetes-validations:
+                      - rule: self.name != 'default' || !(has(self.keys) || has(self.models))
+                        message: 'the name default is for requests that match no other workload: rename it, or remove its keys and models'
+                  x-kubernetes-validations:
+                    - rule: self.all(a, self.exists_one(b, b.name == a.name))
+                      message: each workload needs a name of its own
+                rollout:
+                  type: object
+                  description: Route only a share of conversations, and compare them with the rest.
+                  properties:
+                    share:
+                      type: number
+                      description: The share of conversations that is routed. The rest go to the reference.
+                      minimum: 0
+                      maximum: 1
+                    models:
+                      type: array
+                      description: Model names that clients send today. They mean `auto`, even if a backend has that name.
+                      maxItems: 64
+                      items:
+                        type: string
+                        minLength: 1
+                        maxLength: 512
+                        pattern: ^[^*]*\*?$
+                  required:
+                    - share
                 aliases:
                   type: array
                   description: More model names that mean `auto`. A trailing `*` matches any ending. A backend's name or model wins.
@@ -770,6 +865,12 @@ spec:
                   message: 'a paper''s predictor has to be trained: set predictor.model, or remove predictor.kind to learn from feedback'
                 - rule: '!has(self.predictor) || !has(self.predictor.kind) || (self.predictor.kind == ''llm-classifier'') == has(self.predictor.classifierBackend)'
                   message: 'llm-classifier asks an LLM, and no other predictor does: set predictor.classifierBackend for that kind only'
+                - rule: '!has(self.workloads) || self.workloads.all(w, !has(w.keys)) || (has(self.router) && has(self.router.clientKeysSecretRef))'
+                  message: 'a workload''s keys are names in the Secret of client keys: set router.clientKeysSecretRef'
+                - rule: '!has(self.workloads) || self.workloads.all(w, !has(w.qualityFloor)) || (has(self.objective) && has(self.objective.qualityFloor) && has(self.objective.qualityFloor.relative))'
+                  message: 'a workload''s qualityFloor is a share of the reference''s quality: set objective.qualityFloor.relative'
+                - rule: '!has(self.rollout) || !has(self.shadow)'
+                  message: 'shadow routes nothing, and a rollout routes a share: set rollout or shadow, not both'
             status:
               description: What the operator last saw.
               type: object
