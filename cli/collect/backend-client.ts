@@ -1,29 +1,27 @@
-// Calls one backend directly, within its concurrency limit and a spend cap.
+// Calls one backend through the router's relay, with no routing: within its concurrency limit and a spend cap.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent, request } from 'undici';
-import { parseDuration } from '../../crds/duration';
-import { messageOf } from '../../errors/input-error';
+
 import { costUsd } from '../../crds/price';
+import type { Resolution } from '../../crds/resolve';
 import type { BackendConfig } from '../../crds/router-config';
-import type { Usage } from '../../router-sidecar/values/decision';
+import { type Call, readCall } from '../../router-sidecar/apis/call';
 import { textOf } from '../../router-sidecar/apis/conversation';
-import { estimateTokens } from '../../router-sidecar/apis/estimate-tokens';
-import { arrayOf, countOf, type JsonObject, objectOf, parseObject } from '../../router-sidecar/apis/json/value';
-import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
-import {
-  faultOf,
-  readUpstreamError,
-  redact,
-  type UpstreamError,
-  wantsCapRenamed,
-} from '../../router-sidecar/apis/upstream-error';
+import { chat, completions } from '../../router-sidecar/apis/dialects';
+import { arrayOf, type JsonObject, objectOf, parseObject, stringOf } from '../../router-sidecar/apis/json/value';
+import { rewriteBody } from '../../router-sidecar/apis/rewrite-body';
+import { relay } from '../../router-sidecar/dispatch/relay';
+import { CollectingSink } from '../../router-sidecar/dispatch/reply';
+import type { Attempts } from '../../router-sidecar/dispatch/reply-reader';
+import { Upstream } from '../../router-sidecar/dispatch/upstream';
+import type { Destination, Failure, Outcome, Usage } from '../../router-sidecar/values/decision';
+import { Refusal } from '../../router-sidecar/values/refusal';
+import { Cancellation } from '../../router-sidecar/values/request';
 import { SpendCap } from './spend-cap';
 
 /** A judgement: pauses that add up to under 2 s ride out a blip, and a later run takes up what still failed. */
 const MOST_ATTEMPTS = 4;
 const FIRST_PAUSE_MS = 250;
-/** A guard on memory, far above any real answer. */
-const MOST_REPLY_BYTES = 64 * 2 ** 20;
+
 /** A chat template adds tokens that the body does not show. */
 const TEMPLATE_TOKENS = 64;
 
@@ -49,7 +47,6 @@ export class CallFailed extends Error {
 }
 
 export interface ClientOptions {
-  key?: string;
   concurrency?: number;
   cap?: SpendCap;
   signal?: AbortSignal;
@@ -57,34 +54,36 @@ export interface ClientOptions {
 
 export class BackendClient {
   readonly concurrency: number;
-  readonly #agent: Agent;
+  readonly #upstream = new Upstream();
+  readonly #target: Destination;
   readonly #cap: SpendCap;
   readonly #waiting: (() => void)[] = [];
   #inFlight = 0;
   #calls = 0;
-  #limitField = 'max_tokens';
 
   constructor(
     readonly backend: BackendConfig,
+    private readonly resolution: Resolution,
     private readonly options: ClientOptions = {},
   ) {
-    const timeout = parseDuration(backend.timeouts.response);
+    const key = new Map(Object.entries(resolution.secrets.backendKeys)).get(backend.name);
+    this.#target = { config: backend, key, adaptations: new Set() };
     this.concurrency = Math.min(options.concurrency ?? 1, backend.maxConcurrency ?? Infinity);
     this.#cap = options.cap ?? new SpendCap();
-    this.#agent = new Agent({
-      connect: guardedConnector(parseDuration(backend.timeouts.connect)),
-      headersTimeout: timeout,
-      bodyTimeout: timeout,
-      maxResponseSize: MOST_REPLY_BYTES,
-    });
   }
 
-  /** `path` follows the base URL, as in `/chat/completions`. Busy and faulty backends are tried again. */
-  async post(path: string, body: JsonObject): Promise<Reply> {
+  /** Busy and faulty backends are tried again. */
+  async post(path: '/chat/completions' | '/completions', body: JsonObject): Promise<Reply> {
     if (this.#inFlight < this.concurrency) this.#inFlight++;
     else await new Promise<void>((resolve) => this.#waiting.push(resolve));
     try {
-      return await this.#withRetries(path, body);
+      const raw = Buffer.from(JSON.stringify({ ...body, model: this.backend.name }));
+      const context = { headers: {}, internal: true };
+      return await this.#withRetries(
+        readCall(path === chat.path ? chat : completions, raw, context, this.resolution.config),
+      );
+    } catch (error) {
+      throw error instanceof Refusal ? new CallFailed(`${this.backend.name}: ${error.message}`, true) : error;
     } finally {
       const next = this.#waiting.shift();
       if (next) next();
@@ -93,69 +92,67 @@ export class BackendClient {
   }
 
   close(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#upstream.close();
   }
 
-  async #withRetries(path: string, body: JsonObject): Promise<Reply> {
-    const { key, signal } = this.options;
+  async #withRetries(call: Call): Promise<Reply> {
+    const { name, price } = this.backend;
+    const { signal } = this.options;
+    const limit = call.request.maxOutputTokens ?? 0;
     for (let attempt = 1; ; attempt++) {
-      const result = await this.#attempt(path, body);
-      if ('choice' in result) return result;
+      // No token is shorter than a byte.
+      const inputBytes = rewriteBody(call, { backend: this.backend }).length;
+      const book = await this.#cap.reserve(costUsd(price, inputBytes + TEMPLATE_TOKENS, limit));
+      const started = performance.now();
+      const { outcome, failure, body } = await this.#relay(call, limit);
+      const usage = failure?.usage ?? outcome.usage;
+      const usd = costUsd(price, usage.inputTokens, usage.outputTokens);
+      book(usd);
+      if (outcome.result === 'completed')
+        return { ...usage, ...readReply(body), costUsd: usd, seconds: (performance.now() - started) / 1000 };
       signal?.throwIfAborted();
-      const renamed = wantsCapRenamed(result);
-      if (renamed) this.#limitField = 'max_completion_tokens';
-      if (attempt === MOST_ATTEMPTS || !(renamed || result.kind === 'busy' || result.kind === 'fault')) {
-        const message = `${this.backend.name}: ${redact(result.message, key).slice(0, 300)}`;
-        throw new CallFailed(message, result.kind === 'overflow' || result.kind === 'rejected');
+      if (attempt === MOST_ATTEMPTS || (failure?.kind !== 'busy' && failure?.kind !== 'fault')) {
+        const message = stringOf(objectOf(body.error).message).replace(`Backend ${name}: `, '');
+        throw new CallFailed(`${name}: ${message.slice(0, 300)}`, !failure || failure.kind === 'overflow');
       }
-      if (!renamed) await sleep(result.retryAfterMs ?? FIRST_PAUSE_MS * 2 ** (attempt - 1), undefined, { signal });
+      await sleep(failure.retryAfterMs ?? FIRST_PAUSE_MS * 2 ** (attempt - 1), undefined, { signal });
     }
   }
 
-  async #attempt(path: string, { max_tokens: limit, ...fields }: JsonObject): Promise<Reply | UpstreamError> {
-    const { model, price, endpoints } = this.backend;
-    const { key, signal } = this.options;
-    const body = JSON.stringify({ ...fields, model, [this.#limitField]: limit });
-    const url = endpoints[this.#calls++ % endpoints.length].url.replace(/\?|$/, `${path}$&`);
-    // No token is shorter than a byte.
-    const mostUsd = costUsd(price, Buffer.byteLength(body) + TEMPLATE_TOKENS, countOf(limit) ?? 0);
-    const book = await this.#cap.reserve(mostUsd);
-    const started = performance.now();
-    let chargedUsd = 0;
-    try {
-      const headers = { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) };
-      const response = await request(url, { method: 'POST', headers, body, signal, dispatcher: this.#agent });
-      const text = await response.body.text();
-      const parsed = parseObject(text);
-      if (response.statusCode >= 300 || parsed?.error)
-        return readUpstreamError(response.statusCode, response.headers, text);
-      if (!parsed || arrayOf(parsed.choices).length === 0)
-        return faultOf('the reply is not a completion: check the url');
-      const reply = readReply(parsed, fields);
-      chargedUsd = costUsd(price, reply.inputTokens, reply.outputTokens);
-      return { ...reply, costUsd: chargedUsd, seconds: (performance.now() - started) / 1000 };
-    } catch (error) {
-      // A backend that is still writing when we give up may bill for all of it.
-      if (/UND_ERR_(HEADERS|BODY)_TIMEOUT/.test((error as NodeJS.ErrnoException).code ?? '')) chargedUsd = mostUsd;
-      return faultOf(messageOf(error));
-    } finally {
-      book(chargedUsd);
-    }
+  /** One attempt. A backend that is still writing when it is given up on is taken to bill for `limit` tokens. */
+  async #relay(call: Call, limit: number): Promise<{ outcome: Outcome; failure?: Failure; body: JsonObject }> {
+    const { backend, options } = this;
+    let failure: Failure | undefined;
+    const decision: Attempts = {
+      id: '',
+      // A completion scores a given text, so its prompt must go as it is.
+      target:
+        call.dialect === chat ? this.#target : { ...this.#target, config: { ...backend, promptAdaptor: undefined } },
+      endpoint: backend.endpoints[this.#calls++ % backend.endpoints.length],
+      forecast: { quality: 0, outputTokens: limit, costUsd: 0, waitSeconds: 0 },
+      wantsAnswer: false,
+      async failOver(cause) {
+        failure = cause;
+        return false;
+      },
+      async remember() {},
+      nameReply: () => undefined,
+      firstToken() {},
+      settle() {},
+    };
+    const [sink, cancellation] = [new CollectingSink(), new Cancellation()];
+    const cancel = (): void => cancellation.cancel();
+    if (options.signal?.aborted) cancel();
+    options.signal?.addEventListener('abort', cancel);
+    const outcome = await relay({ call, decision, sink, cancellation }, this.#upstream);
+    options.signal?.removeEventListener('abort', cancel);
+    return { outcome, failure, body: parseObject(sink.reply?.body.toString() ?? '') ?? {} };
   }
 }
 
-function readReply(body: JsonObject, sent: JsonObject): Omit<Reply, 'seconds' | 'costUsd'> {
+function readReply(body: JsonObject): Pick<Reply, 'body' | 'choice' | 'text'> {
   const choice = objectOf(arrayOf(body.choices)[0]);
   const { content, tool_calls: calls } = objectOf(choice.message);
   const called = arrayOf(calls).map((call) => JSON.stringify(objectOf(call).function ?? call));
-  const text = [textOf(content ?? choice.text), ...called].filter(Boolean).join('\n');
-  const usage = objectOf(body.usage);
-  const asked = [sent.prompt, ...arrayOf(sent.messages).map((message) => objectOf(message).content)].map(textOf);
-  return {
-    body,
-    choice,
-    text,
-    inputTokens: countOf(usage.prompt_tokens) ?? estimateTokens(asked.join(' ').trim()),
-    outputTokens: countOf(usage.completion_tokens) ?? estimateTokens(text),
-  };
+  return { body, choice, text: [textOf(content ?? choice.text), ...called].filter(Boolean).join('\n') };
 }

@@ -1,6 +1,7 @@
-import { InputError } from '../../errors/input-error';
+import type { Resolution } from '../../crds/resolve';
 import type { BackendConfig } from '../../crds/router-config';
 import { parsePolicy } from '../../crds/validate';
+import { InputError } from '../../errors/input-error';
 import { choosePolicy, loadManifests, resolveFromFiles } from '../manifests/load-manifests';
 
 export interface BackendChoice {
@@ -15,8 +16,8 @@ export interface ChosenBackends {
   answering: BackendConfig[];
   judge?: BackendConfig;
   rubric?: string;
-  /** By backend name. */
-  keys: Map<string, string>;
+  /** Of all the backends in the files. */
+  resolution: Resolution;
 }
 
 /** The named backends, or else those that the policy selects, or else all that are in the files. */
@@ -26,7 +27,8 @@ export async function chooseBackends(choice: BackendChoice, judged = false): Pro
     manifests.policies.length > 0 || choice.policy ? choosePolicy(manifests, choice.file, choice.policy) : undefined;
   const namespace = (policy ?? manifests.backends.at(0))?.metadata.namespace;
   const everything = parsePolicy({ metadata: { name: 'collect', namespace }, spec: { backendSelector: {} } });
-  const { config, secrets, problems } = resolveFromFiles(manifests, everything);
+  const resolution = resolveFromFiles(manifests, everything);
+  const { config, problems } = resolution;
 
   const named = (name: string): BackendConfig => {
     const backend = config.backends.find((candidate) => candidate.name === name);
@@ -51,6 +53,6 @@ export async function chooseBackends(choice: BackendChoice, judged = false): Pro
     answering: [...new Set(answering.filter((backend) => firstOf(backend) === backend))],
     judge: judged && judge ? named(judge) : undefined,
     rubric: policy?.spec.learning.judge?.rubric,
-    keys: new Map(Object.entries(secrets.backendKeys)),
+    resolution,
   };
 }

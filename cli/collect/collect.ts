@@ -1,5 +1,4 @@
 // Asks every backend every question that is not yet answered, and grades the answers.
-import { adaptMessages } from '../../router-sidecar/apis/adapt-prompt';
 import type { Encoder } from '../../predictors/encoders/encoder';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { type BackendClient, CallFailed } from './backend-client';
@@ -101,10 +100,8 @@ async function ask(
   question: Question,
   spentUsd: number,
 ): Promise<Answer> {
-  const request = requestOf(question);
   const { choice, text, inputTokens, outputTokens, seconds, costUsd } = await client.post('/chat/completions', {
-    ...request,
-    messages: adaptMessages(request.messages, client.backend.promptAdaptor),
+    ...requestOf(question),
     max_tokens: collection.maxTokens,
     temperature: collection.temperature,
     ...(collection.methods.includes('likelihood') && { logprobs: true }),

@@ -1,7 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { type Command, Option } from 'commander';
-import { InputError } from '../../errors/input-error';
 import type { BackendConfig } from '../../crds/router-config';
+import { InputError } from '../../errors/input-error';
+import { dollars } from '../../router-sidecar/telemetry/report/format';
+import { terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { BackendClient } from '../collect/backend-client';
 import { type BackendChoice, chooseBackends } from '../collect/choose-backends';
 import { collect, type Collection, type Tally } from '../collect/collect';
@@ -11,8 +13,6 @@ import { SpendCap } from '../collect/spend-cap';
 import { summaryTable } from '../collect/summary';
 import { displayNames, readQuestions } from '../datasets/read-prompts';
 import { numberBetween, wholeNumberBetween } from '../input/number-flags';
-import { dollars } from '../../router-sidecar/telemetry/report/format';
-import { terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { ENCODER_FLAG, encoderFromFlag } from '../train/encoder-flag';
 import { progressPrinter } from '../train/progress';
 import { prepareToWrite, writeWhole } from '../train/write-whole';
@@ -78,7 +78,7 @@ async function run(flags: Flags): Promise<void> {
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => interruption.abort());
   const cap = new SpendCap(flags.maxSpend, journal.spentUsd);
   const connect = (backend: BackendConfig): BackendClient =>
-    new BackendClient(backend, { key: backends.keys.get(backend.name), concurrency: flags.concurrency, cap, signal });
+    new BackendClient(backend, backends.resolution, { concurrency: flags.concurrency, cap, signal });
   const clients = backends.answering.map(connect);
   // A judge that also answers shares one limit between its two jobs.
   const judge =

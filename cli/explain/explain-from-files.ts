@@ -1,19 +1,19 @@
 // Builds the routing core that `serve` would, asks it one question, and lets it go.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../../errors/input-error';
 import type { Resolution } from '../../crds/resolve';
-import { systemClock } from '../../router-sidecar/values/clock';
-import { createRoutingCore } from '../../router-sidecar/routing/create-core';
-import { Refusal } from '../../router-sidecar/values/refusal';
-import type { Explanation } from '../../router-sidecar/routing/routing-core';
+import { InputError } from '../../errors/input-error';
+import type { AskBackend } from '../../predictors/predictor';
 import { readCall } from '../../router-sidecar/apis/call';
 import { chat } from '../../router-sidecar/apis/dialects';
 import { createRouteMatcher } from '../../router-sidecar/filter/routes/create-route-matcher';
-import type { LoadSnapshot } from '../../router-sidecar/values/load-snapshot';
+import { createRoutingCore } from '../../router-sidecar/routing/create-core';
+import type { Explanation } from '../../router-sidecar/routing/routing-core';
 import { ModelProvider } from '../../router-sidecar/runtime/models/model-provider';
-import type { AskBackend } from '../../predictors/predictor';
 import type { RouterOptions } from '../../router-sidecar/runtime/router-options';
 import { connectSharedParts } from '../../router-sidecar/runtime/shared-parts';
+import { systemClock } from '../../router-sidecar/values/clock';
+import type { LoadSnapshot } from '../../router-sidecar/values/load-snapshot';
+import { Refusal } from '../../router-sidecar/values/refusal';
 import { BackendClient } from '../collect/backend-client';
 
 /** A judgement of how long a person will wait for Prometheus. */
@@ -54,11 +54,11 @@ export async function explainFromFiles(
 }
 
 /** For a policy whose predictor or routes ask an LLM. */
-function askDirectly({ config, secrets }: Resolution): AskBackend {
+function askDirectly(resolution: Resolution): AskBackend {
   return async (name, body) => {
-    const backend = config.backends.find((candidate) => candidate.name === name);
+    const backend = resolution.config.backends.find((candidate) => candidate.name === name);
     if (!backend?.endpoints.length) throw new InputError(`LLMBackend "${name}" cannot be reached`);
-    const client = new BackendClient(backend, { key: new Map(Object.entries(secrets.backendKeys)).get(name) });
+    const client = new BackendClient(backend, resolution);
     return (await client.post('/chat/completions', body).finally(() => client.close())).body;
   };
 }

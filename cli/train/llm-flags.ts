@@ -1,10 +1,11 @@
 // The LLM that some predictors ask: for tags while training, or as the classifier itself.
 import type { Command } from 'commander';
+
 import { InputError } from '../../errors/input-error';
 import type { TrainingOptions } from '../../predictors/training/trainer';
+import { warnIdle } from '../idle-flags';
 
-/** Above the four calls that training makes at once, so that it never binds. */ import { warnIdle } from '../idle-flags';
-
+/** Above the four calls that training makes at once, so that it never binds. */
 const CONCURRENCY = 8;
 
 export interface LlmFlags {
@@ -23,8 +24,8 @@ export async function askLlmFrom({ llm, file }: LlmFlags): Promise<TrainingOptio
   if (!llm || !file) throw new InputError('give --llm and -f together: the name of an LLMBackend, and its manifest');
   const { chooseBackends } = await import('../collect/choose-backends.js');
   const { BackendClient } = await import('../collect/backend-client.js');
-  const { answering, keys } = await chooseBackends({ file, backend: [llm] });
-  const client = new BackendClient(answering[0], { key: keys.get(llm), concurrency: CONCURRENCY });
+  const { answering, resolution } = await chooseBackends({ file, backend: [llm] });
+  const client = new BackendClient(answering[0], resolution, { concurrency: CONCURRENCY });
   const warnUnasked = (): void => warnIdle('--llm', 'here: this predictor asked it nothing');
   process.once('beforeExit', warnUnasked);
   return (body) => {

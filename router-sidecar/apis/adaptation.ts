@@ -6,7 +6,7 @@ import { objectOf } from './json/value';
 import { CHAT_ADAPTATIONS } from './translate/chat-adaptations';
 import { type ChatCall, chatCallFor } from './translate/chat-call';
 import type { Translation } from './translate/translation';
-import { callerWrote, type UpstreamError, WANTS_NEWER_CAP, wantsCapRenamed } from './upstream-error';
+import { callerWrote, type UpstreamError } from './upstream-error';
 
 export interface Adaptation {
   /** The chat completion to send in place of the caller's request. */
@@ -24,6 +24,8 @@ const USAGE_OPTION = 'takes stream_options';
 const NO_OLDER_CAP = 'refuses the older cap';
 const OLDER_CAP = 'takes the older cap';
 const NO_SUCH_ROUTE = [404, 405, 501];
+/** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
+const WANTS_NEWER_CAP = /Use 'max_completion_tokens' instead/;
 const DISPROOF: Record<string, string> = { [NO_USAGE_OPTION]: USAGE_OPTION, [NO_OLDER_CAP]: OLDER_CAP };
 
 const speaksApi = ({ dialect }: Call): string => `speaks ${dialect.api}`;
@@ -84,7 +86,7 @@ export function readapt(
   if (adaptation.addUsage && body.stream_options === undefined && usageOption.test(complaint)) {
     return { ...adaptation, addUsage: false, suspected: suspect(NO_USAGE_OPTION, usageOption) };
   }
-  if (!adaptation.renameCap && dialect.capFields.length > 1 && wantsCapRenamed(error)) {
+  if (!adaptation.renameCap && dialect.capFields.length > 1 && WANTS_NEWER_CAP.test(error.message)) {
     return { ...adaptation, renameCap: true, suspected: suspect(NO_OLDER_CAP, WANTS_NEWER_CAP) };
   }
   return undefined;

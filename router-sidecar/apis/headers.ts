@@ -97,7 +97,11 @@ export function backendHeaders(upstream: Headers, { config, key }: Destination):
   return headers;
 }
 
-export function replyHeaders(upstream: Headers, decision: Decision, target = decision.target): Headers {
+export function replyHeaders(
+  upstream: Headers,
+  decision: Pick<Decision, 'id' | 'target' | 'shadowChoice'>,
+  target = decision.target,
+): Headers {
   const headers = backendHeaders(upstream, target);
   headers['x-signalbox-decision'] = decision.id;
   if (decision.shadowChoice) headers['x-signalbox-shadow-backend'] = decision.shadowChoice;

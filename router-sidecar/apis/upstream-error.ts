@@ -2,9 +2,9 @@
 import type { Failure } from '../values/decision';
 import type { Call, Headers } from './call';
 import type { Dialect } from './dialect';
+import { findPhrase, type Meaning } from './error-phrases';
 import { headerValue, secretWorthHiding } from './headers';
 import { countOf, type JsonObject, objectOf, parseObject, stringOf } from './json/value';
-import { findPhrase, type Meaning } from './error-phrases';
 
 /** An attempt that failed before the caller saw anything. */
 export interface UpstreamError extends Omit<Failure, 'kind'> {
@@ -95,11 +95,6 @@ function mayBeProvoked(call: Call, status: number, headers: Headers, phrase: Reg
   // Azure answers 404 to an unknown `api-version`. Anthropic's SDKs add `beta=true` to ordinary requests.
   return status === 404 && call.context.query !== undefined && call.context.query !== '?beta=true';
 }
-
-/** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
-export const WANTS_NEWER_CAP = /Use 'max_completion_tokens' instead/;
-
-export const wantsCapRenamed = ({ message }: UpstreamError): boolean => WANTS_NEWER_CAP.test(message);
 
 /** The body for the caller, in the shape of its own API. */
 export function errorBodyFor(dialect: Dialect, error: UpstreamError, backend: string): string {

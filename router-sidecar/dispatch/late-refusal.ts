@@ -4,14 +4,14 @@ import type { Call } from '../apis/call';
 import { isEventStream } from '../apis/headers';
 import { withMembers } from '../apis/json/splice';
 import { readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
-import type { Decision } from '../values/decision';
+import type { Place } from '../values/place';
 import type { ReplySource } from './reply-reader';
 import type { Upstream } from './upstream';
 
 /** A refusal comes before the request is queued. This bound is chosen, not measured. */
 const WAIT_MS = 5000;
 
-function mayHideRefusal({ dialect, body, request }: Call, { target }: Decision, error: UpstreamError): boolean {
+function mayHideRefusal({ dialect, body, request }: Call, { target }: Place, error: UpstreamError): boolean {
   if (!error.brokenOff || !dialect.refusesLate || (target.config.engine ?? 'vllm') !== 'vllm') return false;
   // Hosted APIs name their own faults `server_error` or `api_error`, and would bill a second call.
   if (error.body !== undefined && !/internal_?(server)?_?error/i.test(error.body)) return false;

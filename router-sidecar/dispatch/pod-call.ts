@@ -8,16 +8,16 @@ import { replyHeaders, upstreamHeaders } from '../apis/headers';
 import { LIMITS } from '../apis/limits';
 import { rewriteBody } from '../apis/rewrite-body';
 import { faultOf, type UpstreamError } from '../apis/upstream-error';
-import type { Decision, Outcome } from '../values/decision';
+import type { Outcome } from '../values/decision';
 import type { Cancellation } from '../values/request';
 import type { ReplySink } from './reply';
-import { ReplyReader } from './reply-reader';
+import { type Attempts, ReplyReader } from './reply-reader';
 import { hadBeenUsed, LONGEST_TIMER_MS, type Pool } from './upstream';
 
 /** A caller's request on its way through the router. */
 export interface Exchange {
   call: Call;
-  decision: Decision;
+  decision: Attempts;
   sink: ReplySink;
   cancellation: Cancellation;
 }

@@ -15,9 +15,16 @@ import type { Decision, Outcome, Usage } from '../values/decision';
 import { pendingKey } from './background';
 import { encodingOf, ENCODINGS, Inflater } from './inflate';
 
+/** What the relay needs of a decision. */
+export type Attempts = Pick<
+  Decision,
+  | ('id' | 'target' | 'endpoint' | 'forecast' | 'outputCap' | 'shadowChoice' | 'wantsAnswer')
+  | ('failOver' | 'firstToken' | 'remember' | 'nameReply' | 'settle')
+>;
+
 export interface ReplySource {
   call: Call;
-  decision: Decision;
+  decision: Attempts;
   adaptation: Adaptation;
 }
 

@@ -13,7 +13,7 @@ import { revealRefusal } from '../../dispatch/late-refusal';
 import { NO_USAGE, relay } from '../../dispatch/relay';
 import { CollectingSink, type ReplySink } from '../../dispatch/reply';
 import { ReplyReader, type ReplySource } from '../../dispatch/reply-reader';
-import type { Outcome } from '../../values/decision';
+import type { Decision, Outcome } from '../../values/decision';
 import type { Cancellation } from '../../values/request';
 import {
   type EnvoyRequest,
@@ -28,7 +28,7 @@ import {
 export type BodyMode = NonNullable<EnvoyRequest['protocolConfig']>['responseBodyMode'];
 
 interface Setting {
-  source: ReplySource;
+  source: ReplySource & { decision: Decision };
 
   span: CallSpan | undefined;
   mode: BodyMode;
