@@ -11,7 +11,7 @@ import { startRouter } from '../../router-sidecar/runtime/start-router';
 import { JUDGE, MODELS, REFERENCE, RELATIVE_FLOOR, startModels } from '../demo/scenario';
 import { describeStage, type Stage, STAGE_HEADING, summarise } from '../demo/summary';
 import { sendTraffic } from '../demo/traffic';
-import { parsePort } from '../port-option';
+import { parsePort } from '../input/number-flags';
 import { stopOnSignal } from '../shutdown';
 
 interface Flags {

@@ -20,7 +20,7 @@ import { completeData, predictAll } from '../eval/evaluation-set';
 import { htmlReport } from '../eval/html-report';
 import { terminalReport } from '../eval/terminal-report';
 import { warnIdle } from '../idle-flags';
-import { numberBetween, wholeNumberBetween } from '../input/number-flags';
+import { numberBetween, parseSeed, wholeNumberBetween } from '../input/number-flags';
 import { loadManifests } from '../manifests/load-manifests';
 import { ENCODER_FLAG, encoderFromFlag } from '../train/encoder-flag';
 import { askLlmFrom, type LlmFlags } from '../train/llm-flags';
@@ -78,7 +78,7 @@ export function define(command: Command): void {
     .option(ENCODER_FLAG, "the sentence encoder's folder, if it is not the default one")
     .option('--llm <backend>', 'the LLMBackend to ask, for a predictor that needs one')
     .option('--bootstrap <n>', 'resamples behind each interval', wholeNumberBetween(20, 100_000), 500)
-    .option('--seed <n>', 'for the resamples and the random baseline', wholeNumberBetween(0, 2 ** 32 - 1), 1);
+    .option('--seed <n>', 'for the resamples and the random baseline', parseSeed, 1);
   addGradeFlags(command).action(run);
 }
 

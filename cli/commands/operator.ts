@@ -1,13 +1,19 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors/input-error';
-import { parseRouterTemplate } from '../../operator/specs/router-template';
 import type { OperatorSettings } from '../../operator/settings';
+import { parseRouterTemplate } from '../../operator/specs/router-template';
 import { startOperator } from '../../operator/start-operator';
 import { createLogger } from '../../router-sidecar/runtime/logger';
-import { addPrometheusFlags, addRedisFlags, currentRedisOptions, prometheusOptionsFrom } from '../connection-options';
-import type { PrometheusFlags, RedisFlags } from '../connection-options';
+import {
+  addPrometheusFlags,
+  addRedisFlags,
+  currentRedisOptions,
+  type PrometheusFlags,
+  prometheusOptionsFrom,
+  type RedisFlags,
+} from '../connection-options';
+import { parsePort } from '../input/number-flags';
 import { listenAddress, milliseconds, runUntilSignalled } from '../pod-process';
-import { parsePort } from '../port-option';
 
 type Passed = Omit<
   OperatorSettings,

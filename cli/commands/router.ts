@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import { startLinkedRouter } from '../../router-sidecar/operator-link/start-linked-router';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import { tuneHeap } from '../../router-sidecar/runtime/tune-heap';
+import { parsePort } from '../input/number-flags';
 import { listenAddress, milliseconds, runUntilSignalled } from '../pod-process';
-import { parsePort } from '../port-option';
 
 interface Flags {
   bundle: string;

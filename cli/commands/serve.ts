@@ -1,16 +1,22 @@
 import { appendFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { parseDuration } from '../../crds/duration';
-import { InputError, messageOf } from '../../errors/input-error';
 import type { RouterConfig } from '../../crds/router-config';
+import { InputError, messageOf } from '../../errors/input-error';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import { startRouter } from '../../router-sidecar/runtime/start-router';
 import { tuneHeap } from '../../router-sidecar/runtime/tune-heap';
-import { addPrometheusFlags, addRedisFlags, currentRedisOptions, prometheusOptionsFrom } from '../connection-options';
-import type { PrometheusFlags, RedisFlags } from '../connection-options';
+import {
+  addPrometheusFlags,
+  addRedisFlags,
+  currentRedisOptions,
+  type PrometheusFlags,
+  prometheusOptionsFrom,
+  type RedisFlags,
+} from '../connection-options';
 import { FileConfigSource } from '../file-config-source';
+import { parsePort } from '../input/number-flags';
 import { warnOfIdleEncoder } from '../manifests/idle-encoder';
-import { parsePort } from '../port-option';
 import { stopOnSignal } from '../shutdown';
 
 interface Flags extends RedisFlags, PrometheusFlags {

@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
-import { InputError, messageOf } from '../../errors/input-error';
-import { createLogger } from '../../router-sidecar/runtime/logger';
-import type { Example } from '../../predictors/training/dataset';
 import { readDataset } from '../datasets/read-dataset';
-import { numberBetween, wholeNumberBetween } from '../input/number-flags';
-import { parsePort } from '../port-option';
+import { type SimulatedModelOptions, startSimulatedModel } from '../simulated-model/server';
+import { InputError, messageOf } from '../../errors/input-error';
+import type { Example } from '../../predictors/training/dataset';
+import { createLogger } from '../../router-sidecar/runtime/logger';
+import { numberBetween, parsePort, wholeNumberBetween } from '../input/number-flags';
 import { stopOnSignal } from '../shutdown';
 import { DEFAULT_MODEL } from '../simulated-model/answer';
-import { type SimulatedModelOptions, startSimulatedModel } from '../simulated-model/server';
 
 interface Flags extends SimulatedModelOptions {
   model: string;

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { Agent, request } from 'undici';
+
 import { InputError, messageOf } from '../../errors/input-error';
 import { parseObject } from '../../router-sidecar/apis/json/value';
-import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
 import { printable, terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { answersOf, outageOf, titleOf } from '../../router-sidecar/telemetry/status-page/answers';
-import { OVERVIEW_FORMAT, type Overview } from '../../router-sidecar/telemetry/status-page/overview';
+import { type Overview, OVERVIEW_FORMAT } from '../../router-sidecar/telemetry/status-page/overview';
+import { requestOnce } from '../request-once';
 
 /** The admin port answers from memory, so a longer wait means that something else is listening. */
 const TIMEOUT_MS = 10_000;
@@ -27,16 +27,13 @@ async function fetchOverview(base: string): Promise<Overview> {
     throw new InputError('--url must be like http://127.0.0.1:9464');
   const { origin, pathname } = new URL(base);
   const url = `${origin}${pathname.replace(/(\/status)?\/?$/, '')}/status`;
-  const dispatcher = new Agent({ connect: guardedConnector(TIMEOUT_MS) });
   try {
-    const response = await request(url, { dispatcher, signal: AbortSignal.timeout(TIMEOUT_MS) });
-    const overview = parseObject(await response.body.text());
+    const { status, text } = await requestOnce(url, { timeoutMs: TIMEOUT_MS });
+    const overview = parseObject(text);
     if (overview?.format === OVERVIEW_FORMAT) return overview as unknown as Overview;
-    throw new Error(`answered ${response.statusCode} with no status`);
+    throw new Error(`answered ${status} with no status`);
   } catch (error) {
     throw new InputError(`${url}: ${messageOf(error)}. Give --url the admin port of a running router.`);
-  } finally {
-    await dispatcher.destroy();
   }
 }
 

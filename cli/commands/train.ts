@@ -1,15 +1,16 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { readDataset } from '../datasets/read-dataset';
 import { PREDICTOR_KINDS, type PredictorKind, type Preset, PRESETS } from '../../crds/presets';
 import { decodeModelFile, sha256Hex } from '../../predictors/model-file/model-file';
+import { trainModel } from '../../predictors/training/train-model';
 import { addGradeFlags, type GradeFlags } from '../datasets/data-flags';
-import { readDataset } from '../datasets/read-dataset';
 import { readPrices } from '../datasets/read-prices';
+import { parseSeed } from '../input/number-flags';
 import { someOf } from '../report/some-of';
 import { ENCODER_FLAG, encoderFromFlag } from '../train/encoder-flag';
 import { addLlmFlags, askLlmFrom, type LlmFlags } from '../train/llm-flags';
 import { openModelFile } from '../train/open-model';
 import { progressPrinter } from '../train/progress';
-import { trainModel } from '../../predictors/training/train-model';
 import { prepareToWrite, writeWhole } from '../train/write-whole';
 
 interface Flags extends LlmFlags, GradeFlags {
@@ -55,13 +56,6 @@ async function train(flags: Flags): Promise<void> {
   if (unseen.length > 0) console.error(`warning: no data for ${someOf(unseen)}, which will start from priors`);
   console.log(`Wrote ${flags.out}: ${kind} predictor, ${encoder.kind} encoder, ${models.length} models`);
   console.log(`sha256: ${sha256Hex(bytes)}`);
-}
-
-function parseSeed(text: string): number {
-  if (!/^\d{1,10}$/.test(text) || Number(text) >= 2 ** 32) {
-    throw new InvalidArgumentError('It must be a whole number from 0 to 4294967295.');
-  }
-  return Number(text);
 }
 
 function addSetting(text: string, settings: Record<string, string> = {}): Record<string, string> {

@@ -9,8 +9,8 @@ export const ASSUMED_OUTPUT_TOKENS = 256;
 
 export interface Observation {
   id: string;
-  /** A row's grades overrule those of a lower standing, whichever comes first. */
-  standing: number;
+  /** A row's grades overrule those of a lower precedence, whichever comes first. */
+  precedence: number;
   prompt?: string;
   /** An estimate for the whole request. */
   inputTokens?: number;
@@ -21,19 +21,19 @@ export interface Observation {
 
 export class ExampleDrafts {
   readonly #drafts = new Map<string, Observation>();
-  /** The highest standing among each prompt's grades. */
-  readonly #standings = new Map<string, number>();
+  /** The highest precedence among each prompt's grades. */
+  readonly #precedences = new Map<string, number>();
 
   constructor(private readonly names: ModelNames) {}
 
   add(observation: Observation): void {
-    const { id, prompt, standing } = observation;
-    const draft = this.#drafts.get(id) ?? { id, standing, tags: [], measures: [], preferences: [] };
+    const { id, prompt, precedence } = observation;
+    const draft = this.#drafts.get(id) ?? { id, precedence, tags: [], measures: [], preferences: [] };
     if (observation.measures.some(isGrade)) {
-      const highest = this.#standings.get(id) ?? standing;
-      if (standing < highest) return;
-      if (standing > highest) draft.measures = draft.measures.filter((measures) => !isGrade(measures));
-      this.#standings.set(id, standing);
+      const highest = this.#precedences.get(id) ?? precedence;
+      if (precedence < highest) return;
+      if (precedence > highest) draft.measures = draft.measures.filter((measures) => !isGrade(measures));
+      this.#precedences.set(id, precedence);
     }
     draft.prompt ??= prompt;
     draft.inputTokens ??= observation.inputTokens;

@@ -10,7 +10,7 @@ import { namedResults } from './named-results';
 import { type Entry, EntryReader, type Warn, warnOnStandardError } from './read-entries';
 import { displayNames } from './read-prompts';
 import { atPlace } from './read-rows';
-import { standingOf } from './row-identity';
+import { precedenceOf } from './row-identity';
 import { WideColumns } from './wide-columns';
 
 export { readPrompts } from './read-prompts';
@@ -76,7 +76,7 @@ function readingOf(entry: Entry, names: ModelNames, wide: WideColumns, score?: s
   const results = fields.gradesCall === undefined ? namedResults(entry, names) : { measures: [], preferences: [] };
   const columns = score !== undefined && results ? Object.entries(value) : [];
   return {
-    ...{ id, place, prompt: asked?.routed, tags: parseTags(fields.tags), standing: standingOf(fields, value) },
+    ...{ id, place, prompt: asked?.routed, tags: parseTags(fields.tags), precedence: precedenceOf(fields, value) },
     ...(results ?? { measures: wide.read(others, fields), preferences: [] }),
     inputTokens: asked?.inputTokens,
     wide: !results,

@@ -15,8 +15,8 @@ export function isOwnFormat(format: unknown): boolean {
   throw new InputError(`this version of Signalbox cannot read the format "${format}": upgrade it`);
 }
 
-/** Of one answer's grades in a decision log, those that stand highest count: a caller's, then one of unnamed source. */
-export function standingOf({ format }: Fields, { source }: Record<string, unknown>): number {
+/** Of one answer's grades in a decision log, those of the highest precedence count: a caller's, then one of unnamed source. */
+export function precedenceOf({ format }: Fields, { source }: Record<string, unknown>): number {
   if (format !== DECISION_LOG || source === undefined) return 0;
   return source === 'judge' ? -1 : 1;
 }

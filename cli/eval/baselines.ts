@@ -4,7 +4,7 @@ import { mean } from '../../predictors/numerics/vectors';
 import type { ModelOutcome } from '../../predictors/training/dataset';
 import type { EvaluationSet } from './evaluation-set';
 import type { Point } from './metrics';
-import { pointOf } from './outcome-table';
+import { pointOf, singleModelChoices } from './outcome-table';
 
 /** A judgement: the mean of ten runs has a third of one run's noise. */
 const RANDOM_TRIALS = 10;
@@ -38,7 +38,9 @@ export function performanceOf(name: string, { examples, measured }: EvaluationSe
 }
 
 export function singleModels(set: EvaluationSet): Performance[] {
-  return alwaysRuns(set).map((choices, model) => performanceOf(set.measured.models[model], set, [choices]));
+  return singleModelChoices(set.measured).map((choices, model) =>
+    performanceOf(set.measured.models[model], set, [choices]),
+  );
 }
 
 export function baselines(set: EvaluationSet, random: Random): Record<'zero' | 'random' | 'oracle', Performance> {
@@ -51,12 +53,8 @@ export function baselines(set: EvaluationSet, random: Random): Record<'zero' | '
     return cells.sort((a, b) => quality[b] - quality[a] || cost[a] - cost[b])[0] % models.length;
   };
   return {
-    zero: performanceOf('Zero router (mean of the models)', set, alwaysRuns(set)),
+    zero: performanceOf('Zero router (mean of the models)', set, singleModelChoices(set.measured)),
     random: performanceOf('Random', set, trials),
     oracle: performanceOf('Oracle (cheapest best answer)', set, [each(bestAnswer)]),
   };
-}
-
-function alwaysRuns({ measured }: EvaluationSet): Int32Array[] {
-  return measured.models.map((_, model) => new Int32Array(measured.rows).fill(model));
 }

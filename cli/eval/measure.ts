@@ -5,7 +5,7 @@ import { interval, resamples } from './bootstrap';
 import type { Evaluation, Measured, PolicyResult } from './evaluation';
 import type { EvaluationSet } from './evaluation-set';
 import { blend, type Point, qualityAtCost } from './metrics';
-import { allRows, pointOf } from './outcome-table';
+import { allRows, pointOf, singleModelChoices } from './outcome-table';
 import type { Proposal } from './propose-policy';
 import type { Figures } from './scorer';
 
@@ -53,7 +53,7 @@ export function costsAlong(curve: Point[], firstCost: number, lastCost: number):
 export function measurePolicy(set: EvaluationSet, proposal: Proposal, { bootstrap, seed }: Sampling): PolicyResult {
   const { objective, reached, chosen, trials, yaml } = proposal;
   const { measured } = set;
-  const singles = measured.models.map((_, model) => new Int32Array(measured.rows).fill(model));
+  const singles = singleModelChoices(measured);
   const on = (rows: Int32Array): Point & { lead: number } => {
     const { cost, quality } = pointOf(measured, chosen.choices, rows);
     const mixes = blend(singles.map((choices) => pointOf(measured, choices, rows)));

@@ -38,6 +38,11 @@ export function allRows({ rows }: OutcomeTable): Int32Array {
   return Int32Array.from({ length: rows }, (_, row) => row);
 }
 
+/** For each model, the choices that give it every row. */
+export function singleModelChoices({ models, rows }: OutcomeTable): Int32Array[] {
+  return models.map((_, model) => new Int32Array(rows).fill(model));
+}
+
 /** The averages over some rows, each answered by the model at its place in `choices`. */
 export function pointOf(table: OutcomeTable, choices: ArrayLike<number>, rows: Int32Array = allRows(table)): Point {
   let cost = 0;

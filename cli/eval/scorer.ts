@@ -1,5 +1,5 @@
 import { apgr, blend, costAtQualityShare, cpt, frontier, gainPoints, gapRecovered, type Point } from './metrics';
-import { allRows, choicesAt, type OutcomeTable, pointOf } from './outcome-table';
+import { allRows, choicesAt, type OutcomeTable, pointOf, singleModelChoices } from './outcome-table';
 
 /** Exchange rates from a thousandth to a thousand units of quality for the best model's cost, ten to a decade. */
 const EXCHANGE_RATES = Array.from({ length: 61 }, (_, index) => 10 ** (index / 10 - 3));
@@ -38,7 +38,7 @@ export class Scorer {
     private readonly measured: OutcomeTable,
     private readonly predicted: OutcomeTable,
   ) {
-    this.#always = measured.models.map((_, model) => new Int32Array(measured.rows).fill(model));
+    this.#always = singleModelChoices(measured);
     const singles = this.#always.map((choices, model) => ({ ...pointOf(measured, choices), model }));
     const [best, ...others] = singles.toSorted((a, b) => b.quality - a.quality);
     this.best = best.model;

@@ -1,8 +1,7 @@
-import { Agent, request } from 'undici';
 import { InputError, messageOf } from '../../errors/input-error';
-import type { Explanation } from '../../router-sidecar/routing/routing-core';
 import { objectOf, parseObject, stringOf } from '../../router-sidecar/apis/json/value';
-import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
+import type { Explanation } from '../../router-sidecar/routing/routing-core';
+import { requestOnce } from '../request-once';
 
 export const KEY_VARIABLE = 'SIGNALBOX_API_KEY';
 /** Generous, by judgement: the router may have to ask an LLM first. */
@@ -15,23 +14,15 @@ export async function explainFromRouter(base: string, body: object): Promise<Exp
   const { origin, pathname } = new URL(base);
   const url = `${origin}${pathname.replace(/(\/v1(\/explain)?)?\/?$/, '')}/v1/explain`;
   const key = process.env[KEY_VARIABLE];
-  const dispatcher = new Agent({ connect: guardedConnector(TIMEOUT_MS) });
+  const headers = key ? { authorization: `Bearer ${key}` } : undefined;
   try {
-    const response = await request(url, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) },
-      body: JSON.stringify(body),
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-      dispatcher,
-    });
-    const reply = parseObject(await response.body.text());
-    if (response.statusCode === 200 && Array.isArray(reply?.backends)) return reply as unknown as Explanation;
+    const { status, text } = await requestOnce(url, { timeoutMs: TIMEOUT_MS, headers, body });
+    const reply = parseObject(text);
+    if (status === 200 && Array.isArray(reply?.backends)) return reply as unknown as Explanation;
     const cause = stringOf(objectOf(reply?.error).message) || "is this a Signalbox router's HTTP port?";
-    const advice = response.statusCode === 401 ? ` Set ${KEY_VARIABLE}.` : '';
-    throw new Error(`answered ${response.statusCode}: ${cause}${advice}`);
+    const advice = status === 401 ? ` Set ${KEY_VARIABLE}.` : '';
+    throw new Error(`answered ${status}: ${cause}${advice}`);
   } catch (error) {
     throw new InputError(`${url}: ${messageOf(error)}`);
-  } finally {
-    await dispatcher.destroy();
   }
 }

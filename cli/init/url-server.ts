@@ -1,12 +1,10 @@
 // A model server that is reached by its URL.
-import { Agent, request } from 'undici';
+
 import { InputError } from '../../errors/input-error';
-import { guardedConnector } from '../../router-sidecar/dispatch/target-guard';
+import { requestOnce } from '../request-once';
 import { ASK_TIMEOUT_MS, askWindow, type Card, type Fetch, listModels } from './ask-server';
 import type { Note } from './candidate';
 import { providerAt } from './providers';
-
-const MOST_REPLY_BYTES = 16 * 2 ** 20;
 
 export class Refused extends Error {
   override name = 'Refused';
@@ -71,26 +69,16 @@ export class UrlServer {
   }
 
   readonly #fetch: Fetch = async (path, body) => {
-    const { key } = this;
-    const dispatcher = new Agent({ connect: guardedConnector(ASK_TIMEOUT_MS), maxResponseSize: MOST_REPLY_BYTES });
+    const { key = '' } = this;
     const isAnthropic = providerAt(this.#origin)?.[0] === 'anthropic';
-    const credentials = isAnthropic
+    const credentials: Record<string, string> = isAnthropic
       ? { 'x-api-key': key, 'anthropic-version': '2023-06-01' }
       : { authorization: `Bearer ${key}` };
-    try {
-      const response = await request(this.#origin + path + this.#query, {
-        ...(body && { method: 'POST', body: JSON.stringify(body) }),
-        headers: { ...(body && { 'content-type': 'application/json' }), ...(key && credentials) },
-        signal: AbortSignal.timeout(ASK_TIMEOUT_MS),
-        dispatcher,
-      });
-      const text = await response.body.text();
-      // No reply is ever shown, as it may repeat the key.
-      if (response.statusCode >= 300) throw new Refused(response.statusCode);
-      if (!/^\s*[[{]/.test(text)) throw new SyntaxError('its answer is not JSON');
-      return JSON.parse(text);
-    } finally {
-      await dispatcher.destroy();
-    }
+    const options = { timeoutMs: ASK_TIMEOUT_MS, headers: key ? credentials : {}, body };
+    const { status, text } = await requestOnce(this.#origin + path + this.#query, options);
+    // No reply is ever shown, as it may repeat the key.
+    if (status >= 300) throw new Refused(status);
+    if (!/^\s*[[{]/.test(text)) throw new SyntaxError('its answer is not JSON');
+    return JSON.parse(text);
   };
 }

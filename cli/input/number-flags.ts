@@ -15,3 +15,6 @@ export function wholeNumberBetween(least: number, most: number): (text: string) 
     throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
   };
 }
+
+export const parsePort = wholeNumberBetween(0, 65_535);
+export const parseSeed = wholeNumberBetween(0, 2 ** 32 - 1);

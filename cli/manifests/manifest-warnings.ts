@@ -1,8 +1,7 @@
+import { SECRET_LABEL } from '../../operator/specs/names';
 import { secretKeys } from './file-surroundings';
 import { resolveFromFiles } from './load-manifests';
 import type { Manifests } from './parse-manifests';
-
-const SECRET_LABEL = 'signalbox.dev/secret';
 
 /** What is valid, yet will not work unless the cluster supplies what the files do not. */
 export function manifestWarnings(manifests: Manifests, env = process.env): string[] {

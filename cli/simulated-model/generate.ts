@@ -1,11 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { Answer } from './answer';
-import type { Adaptation } from './dialects/dialect';
+import type { Rendering } from './dialects/dialect';
 import type { SimulatedModelOptions } from './options';
 
 export interface Generation {
   answer: Answer;
-  wording: Adaptation;
+  rendering: Rendering;
   stream: boolean;
   /** Called just before the last bytes go out, so that whoever reads them finds the counters up to date. */
   finishing(): void;
@@ -13,7 +13,7 @@ export interface Generation {
 
 /** Writes the answer at the model's speed. Stops when the caller leaves. */
 export function generate(response: ServerResponse, generation: Generation, options: SimulatedModelOptions): void {
-  const { answer, wording, stream, finishing } = generation;
+  const { answer, rendering, stream, finishing } = generation;
   const { tokens } = answer;
   const tokenMs = 1000 / (options.tokensPerSecond ?? Infinity);
   const firstTokenAt = performance.now() + (options.firstTokenMs ?? 0) + tokenMs;
@@ -26,7 +26,7 @@ export function generate(response: ServerResponse, generation: Generation, optio
     if (response.socket?.destroyed) return;
     const now = performance.now();
     let events = '';
-    for (; sent < tokens.length && dueAt(sent) <= now; sent++) if (stream) events += wording.token(tokens[sent]);
+    for (; sent < tokens.length && dueAt(sent) <= now; sent++) if (stream) events += rendering.token(tokens[sent]);
     const nextAt = dueAt(stream && sent < tokens.length ? sent : tokens.length - 1);
     if (sent < tokens.length || nextAt > now) {
       if (events) response.write(events);
@@ -34,12 +34,12 @@ export function generate(response: ServerResponse, generation: Generation, optio
       return;
     }
     finishing();
-    response.end(stream ? events + wording.closing() : JSON.stringify(wording.whole()));
+    response.end(stream ? events + rendering.closing() : JSON.stringify(rendering.whole()));
   };
 
   response.setHeader('x-simulated-quality', answer.quality);
   response.setHeader('content-type', stream ? 'text/event-stream' : 'application/json');
-  if (stream) response.write(wording.opening());
+  if (stream) response.write(rendering.opening());
   response.once('close', () => clearTimeout(timer));
   step();
 }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { messageOf } from '../../errors/input-error';
+import { parseObject } from '../../router-sidecar/apis/json/value';
 import { composeAnswer, DEFAULT_MODEL, outputLimit } from './answer';
 import { Counters } from './counters';
 import { chat, completions } from './dialects/completions';
@@ -12,7 +13,7 @@ import { messages } from './dialects/messages';
 import { responses } from './dialects/responses';
 import { generate } from './generate';
 import { renderMetrics } from './metrics';
-import type { RequestBody, SimulatedModelOptions } from './options';
+import type { SimulatedModelOptions } from './options';
 import { WorkQueue } from './work-queue';
 
 export { qualityOf } from './answer';
@@ -109,7 +110,7 @@ export class SimulatedModel {
   async #answer(request: IncomingMessage, response: ServerResponse, text: string, countOut: () => void): Promise<void> {
     const { counters } = this;
     const options = this.#options;
-    const body = parseBody(text);
+    const body = parseObject(text);
     Object.assign(counters, { lastPath: request.url, lastHeaders: request.headers, lastBody: body, lastText: text });
     if (!body) return refuse(response, 400, 'The body is not a JSON object.');
     if (options.intercept && ((await options.intercept({ request, response, body })) || response.destroyed)) return;
@@ -133,7 +134,7 @@ export class SimulatedModel {
       leave();
     };
     const stream = body.stream === true && dialect !== embeddings;
-    const generation = { answer, wording: dialect(answer, body), stream, finishing };
+    const generation = { answer, rendering: dialect(answer, body), stream, finishing };
     const leave = this.queue.enter(() => generate(response, generation, this.#options));
     response.once('close', leave);
   }
@@ -146,15 +147,6 @@ export class SimulatedModel {
 
 function pathOf({ url = '' }: IncomingMessage): string {
   return url.split('?', 1)[0];
-}
-
-function parseBody(text: string): RequestBody | undefined {
-  try {
-    const body = JSON.parse(text);
-    return typeof body === 'object' && body !== null && !Array.isArray(body) ? body : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 const ERROR_TYPES: Record<number, string> = {

@@ -14,10 +14,10 @@ export interface ContrastedRow {
   embedding: Float32Array;
   models: Contrast;
   /**
-   * Each group as the positive, weighed by its lead over the worst. With only the winner as the positive, eq. 6 would
+   * Each group as the positive, weighed by its margin over the worst. With only the winner as the positive, eq. 6 would
    * learn which group wins most often, and a cheap one wins every tie, though a right answer is worth many such savings.
    */
-  groups: (Contrast & { lead: number })[];
+  groups: (Contrast & { margin: number })[];
 }
 
 /**
@@ -78,7 +78,7 @@ export function twoStageLoss(
       const similarities = factors.forward(row.embedding);
       const slopes = new Float64Array(similarities.length);
       loss += contrast(similarities, row.models, MODEL_WEIGHT, slopes);
-      for (const group of row.groups) loss += contrast(similarities, group, group.lead, slopes);
+      for (const group of row.groups) loss += contrast(similarities, group, group.margin, slopes);
       factors.backward(slopes, gradient);
     }
     return loss;

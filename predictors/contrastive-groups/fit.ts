@@ -33,7 +33,7 @@ const averageCost = ({ prices, averages }: Data, model: number): number =>
   costUsd(prices[model], averages[model].inputTokens, averages[model].outputTokens);
 
 /** Models are grouped on a plane where ten points of quality are as far as a factor of e in cost. */
-const standing = (data: Data, model: number): Float32Array =>
+const positionOf = (data: Data, model: number): Float32Array =>
   Float32Array.of(10 * data.averages[model].quality, Math.log(averageCost(data, model) + 1e-6));
 
 /** Eq. 7 in reverse: the embedding whose projection is nearest to a performance vector. */
@@ -78,13 +78,13 @@ function contrastedRows(data: Data, groupOf: Uint8Array, groups: number): Contra
     const against = (group: number): ContrastedRow['groups'][number] => ({
       positives: [group],
       negatives: measured.filter((other) => other !== group),
-      lead: groupWorth[group] - worst,
+      margin: groupWorth[group] - worst,
     });
     return { embedding, models: split([...quality], groups), groups: measured.map(against) };
   });
   // The groups' loss keeps a weight of 1 on an average prompt, as in eq. 8.
-  const usual = mean(rows.map((row) => row.groups.reduce((sum, { lead }) => sum + lead, 0))) || 1;
-  for (const row of rows) for (const group of row.groups) group.lead /= usual;
+  const usual = mean(rows.map((row) => row.groups.reduce((sum, { margin }) => sum + margin, 0))) || 1;
+  for (const row of rows) for (const group of row.groups) group.margin /= usual;
   return rows;
 }
 
@@ -93,16 +93,16 @@ export const trainer = paperTrainer(codec, {
 
   prepare(data, options) {
     requireComparisons(data);
-    const standings = modelsFrom(0, data).map((model) => standing(data, model));
-    const count = countSetting(options, 'groups', 1, 64) ?? Math.max(2, Math.round(Math.sqrt(standings.length)));
-    const groupCentres = kMeans(standings, count, options.random);
+    const positions = modelsFrom(0, data).map((model) => positionOf(data, model));
+    const count = countSetting(options, 'groups', 1, 64) ?? Math.max(2, Math.round(Math.sqrt(positions.length)));
+    const groupCentres = kMeans(positions, count, options.random);
     const centres = promptClusters(data, PERFORMANCE_SIZE, options.random);
     const profile = profiler(data, centres);
     const profiles = modelsFrom(0, data).map((model) => profile(model, 'quality'));
     return {
       version: Uint8Array.of(VERSION),
       groupCentres,
-      groupOf: Uint8Array.from(standings, (point) => nearestCentre(point, groupCentres)),
+      groupOf: Uint8Array.from(positions, (point) => nearestCentre(point, groupCentres)),
       centres,
       baseline: profiles[0].map((_, cluster) => mean(profiles.map((own) => own[cluster]))),
     };
@@ -125,7 +125,7 @@ export const trainer = paperTrainer(codec, {
     const projection = storedArray(stored, 'projection', Float64Array);
     const groupCentres = storedRows(stored, 'groupCentres', 2);
     const embeddings = performanceOf(known, data, stored).flatMap((own) => [...embeddingFor(own, projection)]);
-    const groups = modelsFrom(known, data).map((model) => nearestCentre(standing(data, model), groupCentres));
+    const groups = modelsFrom(known, data).map((model) => nearestCentre(positionOf(data, model), groupCentres));
     return {
       factors: Float64Array.from([...stored.arrays.factors, ...embeddings]),
       groupOf: Uint8Array.from([...stored.arrays.groupOf, ...groups]),

@@ -49,6 +49,15 @@ function addOuterProduct({ indices, values }: SparseRow, steps: Float64Array, ta
   }
 }
 
+/** Sixteen bits a weight, in units of its column's scale, halve the memory that a decision reads. */
+export function quantized(table: Float32Array, width: number): { weights: Int16Array; scales: Float32Array } {
+  const scales = new Float32Array(width);
+  table.forEach((weight, cell) => (scales[cell % width] = Math.max(scales[cell % width], Math.abs(weight) / 32_000)));
+  const weights = new Int16Array(table.length);
+  table.forEach((weight, cell) => (weights[cell] = Math.round(weight / (scales[cell % width] || 1))));
+  return { weights, scales };
+}
+
 export interface RidgeProblem {
   rows: SparseRow[];
   /** One more than the largest index. */

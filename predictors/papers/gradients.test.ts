@@ -83,12 +83,12 @@ describe('the gradient agrees with finite differences', () => {
       [
         {
           embedding: unit(),
-          groups: [{ positives: [0], negatives: [1], lead: 2.5 }],
+          groups: [{ positives: [0], negatives: [1], margin: 2.5 }],
           models: { positives: [2, 4], negatives: [3, 5] },
         },
         {
           embedding: unit(),
-          groups: [{ positives: [1], negatives: [0], lead: 0.5 }],
+          groups: [{ positives: [1], negatives: [0], margin: 0.5 }],
           models: { positives: [2, 3], negatives: [] },
         },
       ],

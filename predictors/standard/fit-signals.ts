@@ -1,11 +1,11 @@
 // The first stage. It is fitted once for each fold, so that the heads learn from signals of rows that it had not seen.
-import { fitDualRidge, multiplySparse } from '../numerics/dual-ridge';
+import { fitDualRidge, multiplySparse, quantized } from '../numerics/dual-ridge';
 import { shuffled } from '../numerics/random';
 import { addScaled, multiply } from '../numerics/vectors';
-import { SIGNAL_COUNT, type SignalWeights } from './standard-model';
 import type { TrainingOptions, TrainingRow } from '../training/trainer';
 import { type Design, designOf } from './design-rows';
 import { signalTargets } from './signal-targets';
+import { SIGNAL_COUNT, type SignalWeights } from './standard-model';
 
 /** The usual five folds. The passes were set when tuning by test/benchmarks/default-cross-validation.ts. */
 const FOLDS = 5;
@@ -34,7 +34,16 @@ export function fitSignals(rows: TrainingRow[], { random, progress }: TrainingOp
     addScaled(average, weights, 1 / FOLDS);
     progress('fitting signals', fold + 1, FOLDS);
   }
-  const weights = { ...quantized(average, design), denseWeights: denseWeightsOf(average, design) };
+  const { ngrams, rarities, shapeScaling } = design;
+  const lexical = quantized(average.subarray(0, ngrams.length * SIGNAL_COUNT), SIGNAL_COUNT);
+  const weights = {
+    ngrams,
+    rarities,
+    lexicalWeights: lexical.weights,
+    lexicalScales: lexical.scales,
+    shapeScaling,
+    denseWeights: denseWeightsOf(average, design),
+  };
   // The reader does not centre the dense features, which shifts each signal by a constant.
   const shift = multiply(weights.denseWeights, design.denseMeans);
   for (const signals of heldOut) addScaled(signals, shift, 1);
@@ -46,23 +55,6 @@ function foldsByPrompt(rows: TrainingRow[], random: TrainingOptions['random']): 
   const prompts = shuffled(new Set(rows.map((row) => row.prompt)), random);
   const folds = new Map(prompts.map((prompt, at) => [prompt, at % FOLDS]));
   return rows.map((row) => folds.get(row.prompt) as number);
-}
-
-/** Sixteen bits a weight halve the memory that a decision reads. */
-function quantized(
-  weights: Float32Array,
-  { ngrams, rarities, shapeScaling }: Design,
-): Omit<SignalWeights, 'denseWeights'> {
-  const lexicalScales = new Float32Array(SIGNAL_COUNT);
-  const lexicalWeights = new Int16Array(ngrams.length * SIGNAL_COUNT);
-  const width = lexicalScales.length;
-  for (let cell = 0; cell < lexicalWeights.length; cell++) {
-    lexicalScales[cell % width] = Math.max(lexicalScales[cell % width], Math.abs(weights[cell]) / 32_000);
-  }
-  for (let cell = 0; cell < lexicalWeights.length; cell++) {
-    lexicalWeights[cell] = Math.round(weights[cell] / (lexicalScales[cell % width] || 1));
-  }
-  return { ngrams, rarities, lexicalWeights, lexicalScales, shapeScaling };
 }
 
 function denseWeightsOf(weights: Float32Array, { ngrams, denseScales }: Design): Float32Array {

@@ -1,5 +1,5 @@
 // The first stage. It is fitted once for each fold, so that the heads learn from signals of rows that it had not seen.
-import { fitDualRidge, multiplySparse, TARGET_BLOCK } from '../numerics/dual-ridge';
+import { fitDualRidge, multiplySparse, quantized, TARGET_BLOCK } from '../numerics/dual-ridge';
 import { mixBits, seededRandom } from '../numerics/random';
 import { addScaled } from '../numerics/vectors';
 import { designOf, designRow } from './design';
@@ -83,15 +83,4 @@ function unexplained(values: Float64Array, priors: Float64Array): Float64Array {
   const rest = values.map((value, row) => value - (Number.isNaN(priors[row]) ? usualPrior : priors[row]));
   const centre = meanOfKnown(rest);
   return rest.map((value) => value - centre);
-}
-
-function quantized(weights: Float32Array, width: number): Pick<Signals, 'weights' | 'scales'> {
-  const scales = new Float32Array(width);
-  for (let cell = 0; cell < weights.length; cell++) {
-    scales[cell % width] = Math.max(scales[cell % width], Math.abs(weights[cell]) / 32_000);
-  }
-  const rounded = new Int16Array(weights.length);
-  for (let cell = 0; cell < weights.length; cell++)
-    rounded[cell] = Math.round(weights[cell] / (scales[cell % width] || 1));
-  return { weights: rounded, scales };
 }

@@ -2,14 +2,14 @@ import type { Answer } from '../answer';
 import type { RequestBody } from '../options';
 
 /** One answer in one API's words: whole, or as the events before, for and after its tokens. */
-export interface Adaptation {
+export interface Rendering {
   whole(): object;
   opening(): string;
   token(text: string): string;
   closing(): string;
 }
 
-export type Dialect = (answer: Answer, body: RequestBody) => Adaptation;
+export type Dialect = (answer: Answer, body: RequestBody) => Rendering;
 
 export function dataEvent(data: object): string {
   return `data: ${JSON.stringify(data)}\n\n`;

@@ -28,9 +28,9 @@ export function priceRanks({ prices, averages }: Pick<TrainingSet, 'prices' | 'a
 export function comparisonsOf(row: TrainingRow, ranks: number[]): Comparison[] {
   const { quality, inputTokens, preferences } = row;
   const comparisons: Comparison[] = [];
-  const add = (a: number, b: number, lead: number): void => {
-    const [winner, loser] = (lead || ranks[b] - ranks[a]) > 0 ? [a, b] : [b, a];
-    comparisons.push({ winner, loser, tie: lead === 0 });
+  const add = (a: number, b: number, margin: number): void => {
+    const [winner, loser] = (margin || ranks[b] - ranks[a]) > 0 ? [a, b] : [b, a];
+    comparisons.push({ winner, loser, tie: margin === 0 });
   };
   for (const { winner, loser, tie } of preferences) if (winner !== loser) add(winner, loser, tie ? 0 : 1);
   for (let a = 0; a < ranks.length; a++) {

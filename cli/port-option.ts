@@ -1,6 +1,0 @@
-import { InvalidArgumentError } from 'commander';
-
-export function parsePort(text: string): number {
-  if (!/^\d{1,5}$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError('It must be from 0 to 65535.');
-  return Number(text);
-}
