@@ -68,6 +68,9 @@ export const DEFINITIONS: Definition[] = [
       { name: 'Learning', type: 'string', jsonPath: '.status.learning.phase' },
       { name: 'Backends', type: 'integer', jsonPath: '.status.backends', priority: 1 },
       { name: 'URL', type: 'string', jsonPath: '.status.url', priority: 1 },
+      { name: 'Low', type: 'number', jsonPath: '.status.servedQuality.low', priority: 1 },
+      { name: 'High', type: 'number', jsonPath: '.status.servedQuality.high', priority: 1 },
+      { name: 'Floor', type: 'string', jsonPath: '.status.servedQuality.verdict', priority: 1 },
       AGE,
     ],
     scale: {

@@ -29,6 +29,25 @@ it.each([
   expect(faults).toEqual([{ reason, message: expect.stringContaining('last good spec') }]);
 });
 
+describe('a self-teaching policy', () => {
+  const taught = (backend: string, reference = 'a') => ({
+    objective: { qualityFloor: { relative: 0.97, reference } },
+    learning: { judge: { backend }, audition: {} },
+  });
+  const stored = choose(taught('judge'), { backends: ['a', 'judge'] }).resolution;
+
+  it.each([taught('jugde'), taught('judge', 'typo')])('keeps its last good spec after a misspelt name (%#)', (spec) => {
+    const { resolution, faults } = choose(spec, { backends: ['a', 'judge'], stored });
+    expect(resolution?.config).toEqual(stored?.config);
+    expect(faults).toEqual([{ reason: 'BackendMissing', message: expect.stringContaining('last good spec') }]);
+  });
+
+  it('goes on taking changes while its judge is deleted', () => {
+    const { resolution, faults } = choose({ ...taught('judge'), budget: { usd: 5 } }, { stored });
+    expect([resolution?.config.policy.budget?.usd, faults[0].reason]).toEqual([5, 'BackendMissing']);
+  });
+});
+
 it('stops routing to the last backend once it is deleted', () => {
   expect(choose({}, { backends: [], stored: choose({}).resolution }).resolution?.config.backends).toEqual([]);
 });

@@ -16,7 +16,7 @@ export interface Choice {
 
 /**
  * The policy's own spec when it can serve. Otherwise the spec that was last stored, resolved afresh, so that a mistyped
- * selector takes nothing down, while pods that leave and keys that are revoked still take effect.
+ * selector, judge or reference takes nothing down, while pods that leave and keys that are revoked still take effect.
  */
 export function chooseConfig(
   metadata: Metadata,
@@ -26,11 +26,11 @@ export function chooseConfig(
 ): Choice {
   const wanted = resource && keepingTls(resolvePolicy(resource, surroundings), stored);
   const faults: Fault[] = wanted?.problems ?? [{ reason: 'InvalidSpec', message: fault ?? '' }];
-  if (wanted && isSafe(wanted) && hasBackends(wanted)) return { resolution: wanted, faults };
+  if (canServe(wanted) && canLearn(wanted)) return { resolution: wanted, faults };
 
   const spec = stored?.config.policy;
   const last = spec && keepingTls(resolvePolicy({ metadata, spec }, surroundings), stored);
-  if (last && isSafe(last) && hasBackends(last)) {
+  if (canServe(last) && (canLearn(last) || !canServe(wanted))) {
     const [first, ...others] = faults;
     return {
       resolution: last,
@@ -50,6 +50,14 @@ function isSafe({ config, secrets }: Resolution): boolean {
   return !config.policy.router.tlsSecretRef || secrets.tls !== undefined;
 }
 
-function hasBackends({ config }: Resolution): boolean {
-  return config.backends.some((backend) => backend.selected);
+function canServe(resolution?: Resolution): resolution is Resolution {
+  return !!resolution && isSafe(resolution) && resolution.config.backends.some((backend) => backend.selected);
+}
+
+/** Where no spec can, the routers keep what they have learned, or else serve the reference. */
+function canLearn({ config: { policy, backends } }: Resolution): boolean {
+  const needed = policy.learning.audition
+    ? [policy.learning.judge?.backend, policy.objective?.qualityFloor?.reference]
+    : [];
+  return needed.every((name) => name === undefined || backends.some((backend) => backend.name === name));
 }

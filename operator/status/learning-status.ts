@@ -19,7 +19,7 @@ export function teachingOf(newestFirst: RouterReport[]): Teaching | undefined {
 }
 
 export function learningStatus(teaching: Teaching): RoutingPolicyStatus['learning'] {
-  const { phase, reference, auditions, expected, learningUsd, savedUsd, judge, backends } = teaching;
+  const { phase, reference, auditions, expected, learningUsd, savedUsd, judge, reviews, backends } = teaching;
   return {
     phase,
     reference: text(reference),
@@ -29,6 +29,16 @@ export function learningStatus(teaching: Teaching): RoutingPolicyStatus['learnin
     costUsd: figure(learningUsd),
     netSavingUsd: figure(savedUsd),
     judgeAgreement: figure(judge?.agreement?.share),
+    controls: judge?.controls ?? undefined,
+    reviews: reviews
+      ? {
+          byPeople: reviews.byPeople,
+          byModel: reviews.byModel,
+          costWithout: figure(reviews.costWithout),
+          more: reviews.forecast?.reviews,
+          forecastCost: figure(reviews.forecast?.cost),
+        }
+      : undefined,
     backends: backends.slice(0, MOST_BACKENDS).map(({ name, grades, quality, cost, dropped }) => ({
       name: text(name),
       grades,

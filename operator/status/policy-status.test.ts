@@ -241,6 +241,48 @@ it('shows the phase of self-teaching, and trusts no figure in the report', () =>
   expect(judge({ routers: [reporting('a', forged)] }, spec).figures.learning).toBeUndefined();
 });
 
+describe('served quality', () => {
+  const spec = { objective: { qualityFloor: { relative: 0.97 } }, learning: { judge: { backend: 'a' }, audition: {} } };
+  const served = (value: number, requests = 100, basis = 'Reviewed') => ({
+    servedQuality: { value, low: value - 0.02, high: value + 0.02, floor: 0.97, basis, requests },
+    quality: 0.86,
+    qualityMeasured: true,
+  });
+  const shown = (...reports: object[]) => {
+    const { figures, finding } = judge({ routers: reports.map((report, at) => reporting(`pod-${at}`, report)) }, spec);
+    return { ...figures, condition: finding('QualityHeld') };
+  };
+
+  it.each([
+    [0.995, 'Held', 'True'],
+    [0.96, 'Unproven', 'Unknown'],
+    [0.82, 'Missed', 'False'],
+  ])('of %d is the Quality column, and makes QualityHeld %s', (value, verdict, status) => {
+    expect(shown(served(value))).toMatchObject({
+      quality: value,
+      servedQuality: { value, verdict, basis: 'Reviewed' },
+      condition: { status, reason: verdict, message: expect.stringContaining('floor of 97% ') },
+    });
+  });
+
+  it('weighs routers by their requests, and passes over those that give no sound figure', () => {
+    expect(shown(served(1, 100), served(0.8, 300, 'Judged'), served(NaN), {}).servedQuality).toEqual({
+      value: 0.85,
+      low: 0.83,
+      high: 0.87,
+      basis: 'Judged',
+      verdict: 'Missed',
+    });
+  });
+
+  it('is never replaced by an average of grades', () => {
+    expect(shown({ quality: 0.86, qualityMeasured: true })).toMatchObject({
+      quality: undefined,
+      condition: { status: 'Unknown', reason: 'NotMeasured' },
+    });
+  });
+});
+
 it('says which promises lack Redis, and says nothing when there are none', () => {
   const shared = (policy: object) => judge({ routers: [reporting('a')] }, policy).finding('StateShared');
   expect(shared({})).toBeUndefined();

@@ -6,6 +6,7 @@ import type { RouterBundle } from '../../router-sidecar/operator-link/bundle';
 import type { ReportingRouter } from '../stream/fleet-reports';
 import { fails, type Finding, holds } from './conditions';
 import { learningStatus, learningSummary, teachingOf } from './learning-status';
+import { mergeServedQuality, qualityHeld, servedQualityStatus } from './served-quality';
 import { spendFigures } from './spend-figures';
 
 const PENDING_REDIS =
@@ -32,7 +33,7 @@ export function routerFindings(
     Learning: teaching && learningSummary(teaching),
   };
   const troubles = serving.flatMap(({ report }) => report.troubles);
-  return Object.entries(whenWell).flatMap(([type, well]) => {
+  const findings = Object.entries(whenWell).flatMap(([type, well]) => {
     const trouble = troubles.find((reported) => reported.type === type);
     if (trouble?.reason === 'StoreUnavailable')
       return [fails(type, { ...trouble, message: trouble.message + PENDING_REDIS })];
@@ -41,6 +42,8 @@ export function routerFindings(
     const reason = type === 'Learning' && teaching ? teaching.phase : 'AsExpected';
     return serving.length > 0 && typeof well === 'string' ? [holds(type, reason, well)] : [];
   });
+  if (!policy.learning.audition) return findings;
+  return [qualityHeld(mergeServedQuality(serving.map(({ report }) => report.servedQuality))), ...findings];
 }
 
 /** With shared state each router reports the whole fleet's figures. Without it, each reports only its own. */
@@ -56,10 +59,14 @@ export function routerFigures(newestFirst: ReportingRouter[], { config, redis }:
     return values.length > 0 ? Number((sum(values) / values.length).toFixed(3)) : undefined;
   };
   const teaching = teachingOf(serving);
+  const served = mergeServedQuality(serving.map(({ servedQuality }) => servedQuality));
+  // Under auditions the promise is a share of the reference's quality, and an average of grades says nothing about it.
+  const quality = config.policy.learning.audition
+    ? { quality: served?.value, servedQuality: served && servedQualityStatus(served) }
+    : { quality: meanQuality(true), predictedQuality: meanQuality(false) };
   return {
     learning: teaching && learningStatus(teaching),
-    quality: meanQuality(true),
-    predictedQuality: meanQuality(false),
+    ...quality,
     ...spendFigures(serving, shared, config.policy.budget?.perKey),
   };
 }

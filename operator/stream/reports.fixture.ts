@@ -13,6 +13,7 @@ export function reporting(pod: string, report: object = {}, reportedAt = 1, poli
     unsharedBaselineUsd: 0,
     keys: [],
     teaching: null,
+    servedQuality: null,
   };
   return { policy, pod, reportedAt, report: { revision: 1, ...blank, ...report } };
 }

@@ -5,6 +5,7 @@ import type { BackendReport as _signalbox_operator_v1_BackendReport, BackendRepo
 import type { ConfigServiceClient as _signalbox_operator_v1_ConfigServiceClient, ConfigServiceDefinition as _signalbox_operator_v1_ConfigServiceDefinition } from './signalbox/operator/v1/ConfigService';
 import type { ConnectedRouter as _signalbox_operator_v1_ConnectedRouter, ConnectedRouter__Output as _signalbox_operator_v1_ConnectedRouter__Output } from './signalbox/operator/v1/ConnectedRouter';
 import type { KeyReport as _signalbox_operator_v1_KeyReport, KeyReport__Output as _signalbox_operator_v1_KeyReport__Output } from './signalbox/operator/v1/KeyReport';
+import type { QualityReport as _signalbox_operator_v1_QualityReport, QualityReport__Output as _signalbox_operator_v1_QualityReport__Output } from './signalbox/operator/v1/QualityReport';
 import type { RouterReport as _signalbox_operator_v1_RouterReport, RouterReport__Output as _signalbox_operator_v1_RouterReport__Output } from './signalbox/operator/v1/RouterReport';
 import type { ShareReportsRequest as _signalbox_operator_v1_ShareReportsRequest, ShareReportsRequest__Output as _signalbox_operator_v1_ShareReportsRequest__Output } from './signalbox/operator/v1/ShareReportsRequest';
 import type { ShareReportsResponse as _signalbox_operator_v1_ShareReportsResponse, ShareReportsResponse__Output as _signalbox_operator_v1_ShareReportsResponse__Output } from './signalbox/operator/v1/ShareReportsResponse';
@@ -44,6 +45,7 @@ export interface ProtoGrpcType {
         ConfigService: SubtypeConstructor<typeof grpc.Client, _signalbox_operator_v1_ConfigServiceClient> & { service: _signalbox_operator_v1_ConfigServiceDefinition }
         ConnectedRouter: MessageTypeDefinition<_signalbox_operator_v1_ConnectedRouter, _signalbox_operator_v1_ConnectedRouter__Output>
         KeyReport: MessageTypeDefinition<_signalbox_operator_v1_KeyReport, _signalbox_operator_v1_KeyReport__Output>
+        QualityReport: MessageTypeDefinition<_signalbox_operator_v1_QualityReport, _signalbox_operator_v1_QualityReport__Output>
         RouterReport: MessageTypeDefinition<_signalbox_operator_v1_RouterReport, _signalbox_operator_v1_RouterReport__Output>
         ShareReportsRequest: MessageTypeDefinition<_signalbox_operator_v1_ShareReportsRequest, _signalbox_operator_v1_ShareReportsRequest__Output>
         ShareReportsResponse: MessageTypeDefinition<_signalbox_operator_v1_ShareReportsResponse, _signalbox_operator_v1_ShareReportsResponse__Output>

@@ -75,6 +75,7 @@ export class BundleFollower {
       unsharedBaselineUsd: status?.unshared?.baselineUsd ?? 0,
       keys: status?.keys ?? [],
       teaching: (status?.teaching ?? null) as RouterReport['teaching'],
+      servedQuality: status?.servedQuality ?? null,
     };
   }
 

@@ -1,8 +1,6 @@
-import { objectiveOf } from '../../crds/presets';
-
 import { periodMs } from '../ledger/calendar';
 import type { BackendStatus, Trouble } from '../values/status';
-import type { DefineGauge, Snapshot } from './gauges';
+import type { DefineGauge, Sample, Snapshot } from './gauges';
 
 const CONDITIONS: Trouble['type'][] = [
   'BackendsAnswering',
@@ -15,6 +13,8 @@ const CONDITIONS: Trouble['type'][] = [
   'ModelLoaded',
   'Learning',
 ];
+
+const QUALITY_HELD = { Held: 1, Missed: 0, Unproven: undefined };
 
 export function defineStatusGauges(gauge: DefineGauge): void {
   const ofRouter = (name: string, help: string, value: (from: Snapshot) => number | undefined): void =>
@@ -39,19 +39,10 @@ export function defineStatusGauges(gauge: DefineGauge): void {
   gauge('config_info', 'Always 1; names the configuration being served.', ['version'], ({ config }) => [
     [{ version: config.version }, 1],
   ]);
-  gauge('quality', "The fleet's recent average quality, measured or predicted.", ['basis'], ({ status }) =>
-    status.quality ? [[{ basis: status.quality.basis }, status.quality.value]] : [],
-  );
-  gauge('condition', '1 while the condition holds, and 0 while it is in trouble.', ['type'], ({ status }) =>
-    CONDITIONS.map((type) => [{ type }, status.troubles.some((trouble) => trouble.type === type) ? 0 : 1]),
-  );
-  ofRouter('quality_floor', 'The quality target.', ({ config }) => objectiveOf(config.policy).qualityFloor?.target);
-  ofRouter(
-    'relative_quality_floor',
-    "The share of the reference's quality to keep.",
-    ({ config }) => objectiveOf(config.policy).qualityFloor?.relative,
-  );
-  ofRouter('quality_multiplier', 'The price put on quality.', ({ status }) => status.qualityMultiplier);
+  gauge('condition', '1 while the condition holds, and 0 while it is in trouble.', ['type'], ({ status }) => [
+    ...CONDITIONS.map((type): Sample => [{ type }, status.troubles.some((trouble) => trouble.type === type) ? 0 : 1]),
+    [{ type: 'QualityHeld' }, status.servedQuality && QUALITY_HELD[status.servedQuality.verdict]],
+  ]);
   ofRouter('budget_usd', 'The budget for one period.', ({ config }) => config.policy.budget?.usd);
   ofRouter('budget_period_seconds', 'The length of a budget period.', ({ config: { policy } }) =>
     policy.budget ? periodMs(policy.budget, Date.now()) / 1000 : undefined,

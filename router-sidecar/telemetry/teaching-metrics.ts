@@ -47,7 +47,7 @@ export function defineTeachingGauges(define: DefineGauge): void {
   ofFleet('audition_share', 'The share of requests drawn for audition.', (from) => from.auditionShare);
   ofFleet(
     'expected_quality',
-    "The quality expected of routing, as a share of the reference's.",
+    'The quality that routing aims at. It is not a measurement: see signalbox_served_quality.',
     (from) => from.expected.quality,
   );
   ofFleet(
@@ -65,6 +65,31 @@ export function defineTeachingGauges(define: DefineGauge): void {
     'judge_agreement',
     'The share of answers on which the judge and the caller agreed.',
     (from) => from.judge.agreement?.share,
+  );
+  ofFleet(
+    'controls_shown',
+    'Recent answers known to be wrong that the judge was shown.',
+    (from) => from.judge.controls?.shown,
+  );
+  ofFleet(
+    'controls_missed',
+    "Those of them that it took to be as good as the reference's.",
+    (from) => from.judge.controls?.missed,
+  );
+  ofFleet(
+    'judge_unfit',
+    '1 while the judge misses too many controls to move traffic.',
+    ({ judge: { controls } }) => controls && Number(controls.unfit),
+  );
+  gauge('reviews', 'The reviews that count at present.', ['reviewer'], ({ reviews }) => [
+    [{ reviewer: 'people' }, reviews?.byPeople],
+    [{ reviewer: 'model' }, reviews?.byModel],
+  ]);
+  ofFleet('cost_without_reviews', 'What the expected cost would be without them.', (from) => from.reviews?.costWithout);
+  ofFleet(
+    'cost_after_more_reviews',
+    'A forecast of the expected cost after more reviews.',
+    (from) => from.reviews?.forecast?.cost,
   );
   ofFleet('fitting', '1 on the router that fits the routing policy.', (from) => Number(from.fitting));
   ofBackend('grades', 'Auditions in which it was graded beside the reference.', (one) => one.grades);

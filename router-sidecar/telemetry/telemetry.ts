@@ -6,6 +6,7 @@ import type { CoreObserver } from '../values/observer';
 import type { CallObserver } from '../dispatch/call-observer';
 import { DecisionLog } from './decision-log';
 import { gaugesOver, type Snapshot } from './gauges';
+import { defineQualityGauges } from './quality-metrics';
 import { defineStatusGauges } from './status-metrics';
 import { Activity } from './status-page/activity';
 import { createTeachingMetrics, defineTeachingGauges } from './teaching-metrics';
@@ -30,7 +31,7 @@ export async function startTelemetry(
   const activity = new Activity();
   const teaching = createTeachingMetrics(registry);
   const gauge = gaugesOver(registry, snapshot);
-  for (const define of [defineStatusGauges, defineTeachingGauges]) define(gauge);
+  for (const define of [defineStatusGauges, defineQualityGauges, defineTeachingGauges]) define(gauge);
   const decisionLog = new DecisionLog(decisionLogPath, logger);
   const tracing = wantsTracing(process.env) ? (await import('./tracing.js')).startTracing() : undefined;
   const failureLoggedAt = new Map<string, number>();

@@ -14,10 +14,20 @@ const perMinute = (step: number) => `0+${step}x90`;
 type Series = Record<string, string>;
 const budget = { budget_usd: steady(100), budget_period_seconds: steady(86400), period_spend_usd: steady(50) };
 
+function served(value: number, high: number, { name = 'served_quality', labels = '', requests = 500 } = {}): Series {
+  const parts = Object.entries({ '': value, _high: high, _floor: 0.97, _requests: requests });
+  return Object.fromEntries(parts.map(([part, figure]) => [`${name}${part}{${labels}}`, steady(figure)]));
+}
+const ofWorkload = (workload: string) => ({ name: 'workload_served_quality', labels: `workload="${workload}"` });
+
 const CASES: Record<string, { fires: Series; quiet: Series }> = {
   SignalboxQualityBelowFloor: {
     fires: { 'quality{basis="measured"}': steady(0.7), quality_floor: steady(0.8) },
     quiet: { 'quality{basis="measured"}': steady(0.79), quality_floor: steady(0.8) },
+  },
+  SignalboxWorkloadQualityBelowFloor: {
+    fires: { ...served(0.99, 1, ofWorkload('chat')), ...served(0.8, 0.9, { ...ofWorkload('legal'), requests: 5 }) },
+    quiet: served(0.96, 0.99, ofWorkload('chat')),
   },
   // 1,360 minutes of the day remain. Summing the fleet's spend over both routers would make the quiet case fire.
   SignalboxBudgetRunningOut: {
@@ -80,6 +90,18 @@ test('under promtool, each alert fires once for its trouble and stays quiet just
     scenario(`${alert} fires`, fires, [alert]),
     scenario(`${alert} is quiet`, quiet, []),
   ]);
+  const fired = ['SignalboxQualityBelowFloor'];
+  const twoRouters = (goodRequests: number, badRequests: number) => ({
+    ...served(1, 1, { labels: 'instance="good"', requests: goodRequests }),
+    ...served(0.8, 0.9, { labels: 'instance="bad"', requests: badRequests }),
+  });
+  tests.push(
+    scenario('a relative floor, far missed with a wide interval', served(0.82, 0.99), fired),
+    scenario('a relative floor, just missed with a narrow interval', served(0.96, 0.965), fired),
+    scenario('a relative floor inside the interval', served(0.96, 0.99), []),
+    scenario('a busy router that misses it', twoRouters(10, 1000), fired),
+    scenario('a router that misses it on a few requests', twoRouters(1000, 10), []),
+  );
   const file = join(scratchDir(), 'alerts.test.json');
   writeFileSync(file, JSON.stringify({ rule_files: [RULES], evaluation_interval: '1m', tests }));
   expect(execFileSync(toolPath('promtool'), ['test', 'rules', file], { encoding: 'utf8' })).toContain('SUCCESS');

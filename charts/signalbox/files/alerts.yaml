@@ -2,15 +2,37 @@
 groups:
   - name: signalbox-promises
     rules:
+      # With auditions it fires when the estimate is two points under the floor, or the whole interval is under it.
+      # Each router counts by the requests that its figure describes, as in the policy's status.
       - alert: SignalboxQualityBelowFloor
         expr: >-
           max by (policy_namespace, policy) (signalbox_quality)
           < max by (policy_namespace, policy) (signalbox_quality_floor) - 0.02
+          or sum by (policy_namespace, policy) (
+            (signalbox_served_quality + 0.02 - signalbox_served_quality_floor) * clamp_min(signalbox_served_quality_requests, 1)
+          ) < 0
+          or sum by (policy_namespace, policy) (
+            (signalbox_served_quality_high - signalbox_served_quality_floor) * clamp_min(signalbox_served_quality_requests, 1)
+          ) < 0
         for: 30m
         labels: {severity: warning}
         annotations:
           summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} is below its quality floor.'
-          description: Add a better backend, raise the budget or the concurrency limits, or lower the floor.
+          description: Check that the best backend is ready. Then raise the budget or the concurrency limits, add a better backend, or lower the floor.
+
+      - alert: SignalboxWorkloadQualityBelowFloor
+        expr: >-
+          sum by (policy_namespace, policy, workload) (
+            (signalbox_workload_served_quality + 0.02 - signalbox_workload_served_quality_floor) * clamp_min(signalbox_workload_served_quality_requests, 1)
+          ) < 0
+          or sum by (policy_namespace, policy, workload) (
+            (signalbox_workload_served_quality_high - signalbox_workload_served_quality_floor) * clamp_min(signalbox_workload_served_quality_requests, 1)
+          ) < 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Workload {{ $labels.workload }} of {{ $labels.policy_namespace }}/{{ $labels.policy }} is below its quality floor.'
+          description: Check that the reference is ready and has room for this workload, and that the budget is not spent.
 
       - alert: SignalboxBudgetRunningOut
         expr: >-
@@ -67,7 +89,7 @@ groups:
       - alert: SignalboxRouterDegraded
         expr: >-
           min by (policy_namespace, policy, type)
-          (signalbox_condition{type=~"StateShared|StateValid|StateDurable|MetricsFresh|ModelLoaded|FloorReachable"}) == 0
+          (signalbox_condition{type=~"StateShared|StateValid|StateDurable|MetricsFresh|ModelLoaded|FloorReachable|Learning"}) == 0
         for: 10m
         labels: {severity: warning}
         annotations:

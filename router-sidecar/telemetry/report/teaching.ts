@@ -31,3 +31,27 @@ export function describeAccount({
     : '';
   return `Learning has cost ${dollars(learningUsd)} over ${Math.round(requests)} requests. Counting that, ${balance} against ${reference} alone.${agrees}`;
 }
+
+/** The judge's record on controls, what reviews have saved, and what more of them would. */
+export function describeChecks({ judge: { name, controls }, reviews, reference, expected }: TeachingStatus): string[] {
+  const sentences: string[] = [];
+  if (controls && controls.shown > 0) {
+    const effect = controls.unfit ? ' That is too many, so its grades move no traffic: use a stronger judge.' : '';
+    sentences.push(
+      `The judge, ${name}, was tested with ${controls.shown} answers that were known to be wrong, and let ${controls.missed} of them pass.${effect}`,
+    );
+  }
+  if (!reviews) return sentences;
+  const { byPeople, byModel, costWithout, forecast } = reviews;
+  const outlook = `Serving is forecast to cost ${percent(expected.cost, 0)} of what ${reference} alone would`;
+  sentences.push(
+    byPeople + byModel > 0
+      ? `The judge has been checked in ${byPeople} reviews by people and ${byModel} by a model. ${outlook}, against ${percent(costWithout, 0)} without those reviews.`
+      : `No review has checked the judge. ${outlook}.`,
+  );
+  if (forecast)
+    sentences.push(
+      `${forecast.reviews} more reviews are forecast to bring that to ${percent(forecast.cost, 0)}. The policy's learning.review says who reviews.`,
+    );
+  return sentences;
+}

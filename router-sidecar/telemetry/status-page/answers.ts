@@ -1,6 +1,7 @@
 // The questions that a person has of a router, each answered in words and figures.
 import { dollars, fixed, percent } from '../report/format';
-import { describeAccount, auditionTable } from '../report/teaching';
+import { describeServedQuality } from '../report/served-quality';
+import { auditionTable, describeAccount, describeChecks } from '../report/teaching';
 import type { Table } from '../report/table';
 import type { Overview } from './overview';
 import { describeReason } from './reason';
@@ -76,22 +77,20 @@ function saving({ budget, status: { spentUsd, baselineUsd, teaching } }: Policy)
   };
 }
 
-function quality({ floor, status: { quality: recent, teaching, troubles } }: Policy): Answer {
+function quality({ floor, status: { quality: recent, servedQuality, teaching, troubles } }: Policy): Answer {
   const question = 'Is quality held?';
+  if (servedQuality) {
+    const short = `${percent(servedQuality.value)}, ${servedQuality.verdict.toLowerCase()}`;
+    return { question, short, sentences: [describeServedQuality(servedQuality)] };
+  }
   const isMissed = troubles.some(({ type }) => type === 'FloorReachable');
   const promise =
     floor?.relative === undefined ? fixed(floor?.target, 2) : `${percent(floor.relative)} of the reference's`;
   const sentences = [
     floor ? `The floor is ${promise}${isMissed ? ', and it is not being kept' : ''}.` : 'The policy sets no floor.',
   ];
-  if (teaching) {
-    const basis = teaching.auditions > 0 ? `, going by the judge's grades in ${teaching.auditions} auditions` : '';
-    sentences.push(
-      `Routing is expected to give ${percent(teaching.expected.quality)} of the quality of ${teaching.reference}${basis}.`,
-    );
-    return { question, short: percent(teaching.expected.quality), sentences };
-  }
-  if (!recent) return { question, short: 'Unknown', sentences: [...sentences, 'Nothing has been routed yet.'] };
+  if (teaching || !recent)
+    return { question, short: 'Unknown', sentences: [...sentences, 'Nothing has been routed yet.'] };
   const basis = recent.basis === 'measured' ? 'by their grades' : 'by prediction alone, since none has been graded';
   return {
     question,
@@ -104,7 +103,12 @@ function learning({ status: { teaching, backends } }: Policy): Answer {
   const question = 'What is it still learning?';
   if (teaching) {
     const short = teaching.phase.replace(/(?<=[a-z])[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
-    return { question, short, sentences: [teaching.summary], table: auditionTable(teaching) };
+    return {
+      question,
+      short,
+      sentences: [teaching.summary, ...describeChecks(teaching)],
+      table: auditionTable(teaching),
+    };
   }
   const grades = Math.round(backends.reduce((sum, { evidence }) => sum + evidence, 0));
   const sentence =

@@ -1,11 +1,15 @@
 import type { DashboardSpec } from './layout';
-import { fleetGauge, overRange, perSecond, ratio, series } from './promql';
+import { fleetGauge, overRange, perSecond, ratio, series, servedQuality } from './promql';
 
 const spent = overRange('spend_usd_total');
 const baseline = overRange('baseline_spend_usd_total');
 const budget = fleetGauge('budget_usd');
 const period = fleetGauge('budget_period_seconds');
 const budgetUsed = ratio(fleetGauge('period_spend_usd'), budget);
+
+/** Under auditions the promise is a share of the reference's quality, and an average of grades says nothing about it. */
+const averageQuality = `(${fleetGauge('quality', 'basis')} unless on () ${series('learning_phase')})`;
+const quality = `label_replace(${servedQuality('')}, "basis", "served", "", "") or on () ${averageQuality}`;
 
 export const overview: DashboardSpec = {
   title: 'Overview',
@@ -32,9 +36,10 @@ export const overview: DashboardSpec = {
     },
     {
       title: 'Quality',
-      description: 'Measured once there is feedback, and predicted until then.',
+      description:
+        "With auditions, the quality served, as a share of the reference's. Otherwise the average of feedback, or of predictions until there is feedback.",
       unit: 'percentunit',
-      queries: { '{{basis}}': fleetGauge('quality', 'basis') },
+      queries: { '{{basis}}': quality },
     },
     {
       title: 'Budget used',
@@ -65,9 +70,14 @@ export const overview: DashboardSpec = {
     },
     {
       title: 'Quality against the floor',
-      description: "The fleet's recent average. The floor appears under the qualityFloor objective.",
+      description: 'With auditions, the floor is missed when the whole interval lies below it.',
       unit: 'percentunit',
-      queries: { '{{basis}}': fleetGauge('quality', 'basis'), floor: fleetGauge('quality_floor') },
+      queries: {
+        '{{basis}}': quality,
+        low: servedQuality('_low'),
+        high: servedQuality('_high'),
+        floor: `${servedQuality('_floor')} or ${fleetGauge('quality_floor')}`,
+      },
     },
     {
       title: 'Budget burn',

@@ -22,6 +22,13 @@ export function fleetGauge(name: string, by?: string): string {
   return `max${grouped(by)}(${series(name)})`;
 }
 
+/** The routers' mean, weighted by the requests that each describes, as in the policy's status. */
+export function servedQuality(part: '' | '_low' | '_high' | '_floor', by?: 'workload'): string {
+  const name = by ? 'workload_served_quality' : 'served_quality';
+  const weight = `clamp_min(${series(`${name}_requests`)}, 1)`;
+  return `sum${grouped(by)}(${series(name + part)} * ${weight}) / sum${grouped(by)}(${weight})`;
+}
+
 /** Leaves a gap, instead of infinity or NaN, where the divisor is zero. */
 export function ratio(numerator: string, denominator: string): string {
   return `${numerator} / (${denominator} > 0)`;

@@ -1,5 +1,5 @@
 import type { DashboardSpec } from './layout';
-import { fleetGauge, perSecond } from './promql';
+import { fleetGauge, perSecond, servedQuality } from './promql';
 
 const noValue = 'No auditions';
 
@@ -46,14 +46,37 @@ export const teaching: DashboardSpec = {
       queries: { '{{phase}}': `${fleetGauge('learning_phase', 'phase')} > 0` },
     },
     {
-      title: 'Against the reference',
-      description: "The quality and cost expected of routing, as shares of the reference's.",
+      title: 'Quality served',
+      description: "Recent answers, as a share of the reference's quality, with the estimate's interval.",
       unit: 'percentunit',
       noValue,
       queries: {
-        quality: fleetGauge('learning_expected_quality'),
-        floor: fleetGauge('relative_quality_floor'),
-        cost: fleetGauge('learning_expected_cost'),
+        served: servedQuality(''),
+        low: servedQuality('_low'),
+        high: servedQuality('_high'),
+        floor: servedQuality('_floor'),
+      },
+    },
+    {
+      title: 'Forecast cost of serving',
+      description: "As a share of the reference's. The gaps are what reviews have saved, and what more of them would.",
+      unit: 'percentunit',
+      noValue,
+      queries: {
+        now: fleetGauge('learning_expected_cost'),
+        'without reviews': fleetGauge('learning_cost_without_reviews'),
+        'after more reviews': `${fleetGauge('learning_cost_after_more_reviews')} or ${fleetGauge('learning_expected_cost')}`,
+      },
+    },
+    {
+      title: 'Checks on the judge',
+      description: 'Controls are answers known to be wrong. A judge that misses too many moves no traffic.',
+      unit: 'short',
+      noValue: 'The judge is trusted in full',
+      queries: {
+        'controls shown': fleetGauge('learning_controls_shown'),
+        'controls missed': fleetGauge('learning_controls_missed'),
+        'reviews by {{reviewer}}': fleetGauge('learning_reviews', 'reviewer'),
       },
     },
     {

@@ -64,6 +64,18 @@ spec:
           type: string
           jsonPath: .status.url
           priority: 1
+        - name: Low
+          type: number
+          jsonPath: .status.servedQuality.low
+          priority: 1
+        - name: High
+          type: number
+          jsonPath: .status.servedQuality.high
+          priority: 1
+        - name: Floor
+          type: string
+          jsonPath: .status.servedQuality.verdict
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -937,12 +949,37 @@ spec:
                 selector:
                   type: string
                   description: The label selector of the router pods.
+                servedQuality:
+                  type: object
+                  description: With `learning.audition`, the quality of the answers that callers recently got, whichever backend gave them.
+                  properties:
+                    value:
+                      type: number
+                      description: The estimate, as a share of the reference's quality.
+                    low:
+                      type: number
+                      description: The lower end of its interval, which covers sampling and what is not known about the judge.
+                    high:
+                      type: number
+                      description: The upper end of that interval.
+                    basis:
+                      type: string
+                      description: '`Reviewed` once enough reviews have checked the judge, and `Judged` until then.'
+                    verdict:
+                      type: string
+                      description: '`Held` or `Missed` when the whole interval is on one side of the floor, and otherwise `Unproven`.'
+                  required:
+                    - value
+                    - low
+                    - high
+                    - basis
+                    - verdict
                 quality:
                   type: number
-                  description: Recent average quality, from feedback. Absent until there is some.
+                  description: With `learning.audition`, the same as `servedQuality.value`. Otherwise the recent average of feedback, once there is some.
                 predictedQuality:
                   type: number
-                  description: Recent average predicted quality, while there is no feedback.
+                  description: Recent average predicted quality, while there is no feedback. Absent with `learning.audition`.
                 spentUsd:
                   type: number
                   description: Spend in this budget period, or in this UTC day.
@@ -986,10 +1023,10 @@ spec:
                       description: The size of the sample.
                     expectedQuality:
                       type: number
-                      description: The quality expected of routing, as a share of the reference's.
+                      description: 'The quality that routing aims at. It is not a measurement: see `servedQuality`.'
                     expectedCost:
                       type: number
-                      description: The cost expected of routing, as a share of the reference's.
+                      description: A forecast of the cost of serving, as a share of the reference's.
                     costUsd:
                       type: number
                       description: Spend on auditions and judging since teaching began.
@@ -999,6 +1036,45 @@ spec:
                     judgeAgreement:
                       type: number
                       description: The share of answers on which the judge and the caller agreed.
+                    controls:
+                      type: object
+                      description: 'The judge''s record on controls. Absent under `trust: Full`.'
+                      properties:
+                        shown:
+                          type: integer
+                          description: Recent answers that were known to be wrong, and were shown to the judge as a test.
+                        missed:
+                          type: integer
+                          description: Those of them that it took to be as good as the reference's.
+                        unfit:
+                          type: boolean
+                          description: Whether it missed too many. An unfit judge moves no traffic.
+                      required:
+                        - shown
+                        - missed
+                        - unfit
+                    reviews:
+                      type: object
+                      description: 'What reviews have saved, and what more would. Absent under `trust: Full`.'
+                      properties:
+                        byPeople:
+                          type: integer
+                          description: Reviews by people that count at present.
+                        byModel:
+                          type: integer
+                          description: Reviews by the reviewing model that count at present.
+                        costWithout:
+                          type: number
+                          description: What `expectedCost` would be without these reviews.
+                        more:
+                          type: integer
+                          description: A number of further reviews. Absent when more would save next to nothing.
+                        forecastCost:
+                          type: number
+                          description: A forecast of `expectedCost` after that many more reviews.
+                      required:
+                        - byPeople
+                        - byModel
                     backends:
                       type: array
                       description: What auditions have shown of each backend.

@@ -11,6 +11,18 @@ export interface _signalbox_v1_Teaching_Agreement__Output {
   'grades': (number);
 }
 
+export interface _signalbox_v1_Teaching_Controls {
+  'shown'?: (number);
+  'missed'?: (number);
+  'unfit'?: (boolean);
+}
+
+export interface _signalbox_v1_Teaching_Controls__Output {
+  'shown': (number);
+  'missed': (number);
+  'unfit': (boolean);
+}
+
 export interface _signalbox_v1_Teaching_Drop {
   'reason'?: (string);
   'message'?: (string);
@@ -47,12 +59,38 @@ export interface _signalbox_v1_Teaching_Judge {
   'name'?: (string);
   'inPool'?: (boolean);
   'agreement'?: (_signalbox_v1_Teaching_Agreement | null);
+  'controls'?: (_signalbox_v1_Teaching_Controls | null);
 }
 
 export interface _signalbox_v1_Teaching_Judge__Output {
   'name': (string);
   'inPool': (boolean);
   'agreement': (_signalbox_v1_Teaching_Agreement__Output | null);
+  'controls': (_signalbox_v1_Teaching_Controls__Output | null);
+}
+
+export interface _signalbox_v1_Teaching_ReviewForecast {
+  'reviews'?: (number);
+  'cost'?: (number | string);
+}
+
+export interface _signalbox_v1_Teaching_ReviewForecast__Output {
+  'reviews': (number);
+  'cost': (number);
+}
+
+export interface _signalbox_v1_Teaching_Reviews {
+  'byPeople'?: (number);
+  'byModel'?: (number);
+  'costWithout'?: (number | string);
+  'forecast'?: (_signalbox_v1_Teaching_ReviewForecast | null);
+}
+
+export interface _signalbox_v1_Teaching_Reviews__Output {
+  'byPeople': (number);
+  'byModel': (number);
+  'costWithout': (number);
+  'forecast': (_signalbox_v1_Teaching_ReviewForecast__Output | null);
 }
 
 export interface _signalbox_v1_Teaching_Standing {
@@ -86,6 +124,7 @@ export interface Teaching {
   'learningUsd'?: (number | string);
   'savedUsd'?: (number | string);
   'judge'?: (_signalbox_v1_Teaching_Judge | null);
+  'reviews'?: (_signalbox_v1_Teaching_Reviews | null);
 }
 
 export interface Teaching__Output {
@@ -101,4 +140,5 @@ export interface Teaching__Output {
   'learningUsd': (number);
   'savedUsd': (number);
   'judge': (_signalbox_v1_Teaching_Judge__Output | null);
+  'reviews': (_signalbox_v1_Teaching_Reviews__Output | null);
 }

@@ -4,6 +4,7 @@ import type { BackendReport as _signalbox_operator_v1_BackendReport, BackendRepo
 import type { Trouble as _signalbox_operator_v1_Trouble, Trouble__Output as _signalbox_operator_v1_Trouble__Output } from '../../../signalbox/operator/v1/Trouble';
 import type { KeyReport as _signalbox_operator_v1_KeyReport, KeyReport__Output as _signalbox_operator_v1_KeyReport__Output } from '../../../signalbox/operator/v1/KeyReport';
 import type { Teaching as _signalbox_v1_Teaching, Teaching__Output as _signalbox_v1_Teaching__Output } from '../../../signalbox/v1/Teaching';
+import type { QualityReport as _signalbox_operator_v1_QualityReport, QualityReport__Output as _signalbox_operator_v1_QualityReport__Output } from '../../../signalbox/operator/v1/QualityReport';
 import type { Long } from '@grpc/proto-loader';
 
 export interface RouterReport {
@@ -20,6 +21,7 @@ export interface RouterReport {
   'unsharedBaselineUsd'?: (number | string);
   'keys'?: (_signalbox_operator_v1_KeyReport)[];
   'teaching'?: (_signalbox_v1_Teaching | null);
+  'servedQuality'?: (_signalbox_operator_v1_QualityReport | null);
   '_quality'?: "quality";
 }
 
@@ -37,5 +39,6 @@ export interface RouterReport__Output {
   'unsharedBaselineUsd': (number);
   'keys': (_signalbox_operator_v1_KeyReport__Output)[];
   'teaching': (_signalbox_v1_Teaching__Output | null);
+  'servedQuality': (_signalbox_operator_v1_QualityReport__Output | null);
   '_quality'?: "quality";
 }
