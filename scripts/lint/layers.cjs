@@ -10,7 +10,7 @@ const ORDERS = {
     'dispatch',
     'apis',
     'routing',
-    'filter | select | admit',
+    'filter | select | admit | replicas',
     'quality',
     'ledger',
     'backends',

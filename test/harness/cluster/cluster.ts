@@ -12,7 +12,7 @@ import { onStopAll, scratchDir } from '../../support/processes';
 import { run } from '../tools/cache';
 import { adminClient, kubeconfig } from './admin-client';
 import { clusterToolPath } from './control-plane-tools';
-import { API_PORT } from './node/control-plane';
+import { API_PORT, type ControlPlaneFlags } from './node/control-plane';
 import type { NodeCommands } from './node/main';
 
 /**
@@ -26,9 +26,9 @@ export class Cluster {
   readonly #node: ChildProcess;
   readonly #pending = new Map<string, (reply: { result?: any; error?: string }) => void>();
 
-  static async start(): Promise<Cluster> {
+  static async start(flags: ControlPlaneFlags = {}): Promise<Cluster> {
     const cluster = new Cluster();
-    await cluster.node('start');
+    await cluster.node('start', flags);
     const server = `https://${await cluster.forward('127.0.0.1', API_PORT)}`;
     cluster.client = adminClient(cluster.folder, server, cluster.#token);
     writeFileSync(join(cluster.folder, 'kubeconfig'), kubeconfig(cluster.folder, server, cluster.#token), {

@@ -3,12 +3,12 @@ import { podManifest, readyPod, serviceManifest } from './scenario';
 
 export const PROMETHEUS_URL = 'http://prometheus.monitoring.svc:9090';
 
-/** A real Prometheus, in a pod, that scrapes these model pods. */
-export async function runPrometheus(cluster: Cluster, namespace: string, pods: string[]): Promise<void> {
+/** A real Prometheus, in a pod, that scrapes these pods. */
+export async function runPrometheus(cluster: Cluster, namespace: string, pods: string[], port = 8000): Promise<void> {
   const targets = [];
   for (const pod of pods) {
     const { status } = await readyPod(cluster, namespace, pod);
-    targets.push({ targets: [`${status.podIP}:8000`], labels: { namespace, pod } });
+    targets.push({ targets: [`${status.podIP}:${port}`], labels: { namespace, pod } });
   }
   const config = JSON.stringify({
     global: { scrape_interval: '500ms' },

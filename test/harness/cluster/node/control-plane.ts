@@ -11,7 +11,7 @@ import { NODE_IP, SERVICE_RANGE } from './network';
 
 export const API_PORT = 6443;
 const SERVER = `https://127.0.0.1:${API_PORT}`;
-const CONTROLLERS =
+export const CONTROLLERS =
   'deployment,replicaset,daemonset,statefulset,disruption,endpointslice,garbagecollector,namespace,serviceaccount,root-ca-cert-publisher,clusterrole-aggregation,resourcequota';
 const AUDIT_POLICY = {
   apiVersion: 'audit.k8s.io/v1',
@@ -20,10 +20,17 @@ const AUDIT_POLICY = {
   rules: [{ level: 'Metadata', userGroups: ['system:serviceaccounts'] }],
 };
 
+/** Flags to add or replace. */
+export interface ControlPlaneFlags {
+  apiServer?: Record<string, unknown>;
+  controllerManager?: Record<string, unknown>;
+}
+
 /** Etcd, the API server with RBAC and Pod Security on, and the controller manager. */
 export class ControlPlane {
   readonly client;
   #apiServer?: ChildProcess;
+  #flags: ControlPlaneFlags = {};
 
   constructor(
     private readonly folder: string,
@@ -32,7 +39,8 @@ export class ControlPlane {
     this.client = adminClient(folder, SERVER, token);
   }
 
-  async start(): Promise<void> {
+  async start(flags: ControlPlaneFlags): Promise<void> {
+    this.#flags = flags;
     const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
     writeFileSync(this.#path('accounts.key'), privateKey.export({ type: 'sec1', format: 'pem' }));
     writeFileSync(this.#path('tokens.csv'), `${this.token},admin,admin,system:masters\n`);
@@ -48,6 +56,7 @@ export class ControlPlane {
       'secure-port': 0,
       'kube-api-qps': 200,
       'kube-api-burst': 400,
+      ...flags.controllerManager,
     });
   }
 
@@ -69,6 +78,7 @@ export class ControlPlane {
       'disable-admission-plugins': 'TaintNodesByCondition',
       'audit-policy-file': this.#path('audit-policy.json'),
       'audit-log-path': this.#path('audit.log'),
+      ...this.#flags.apiServer,
     });
     const isReady = async () => text(await this.client.open('GET', '/readyz', { signal: AbortSignal.timeout(5000) }));
     await eventually(isReady, { timeoutMs: 180_000, intervalMs: 200 }).catch((error: unknown) => {

@@ -5,7 +5,7 @@ import type { Server } from 'node:net';
 import { join } from 'node:path';
 import { packagePath } from '../../../../proto/package-path';
 import { createLogger } from '../../../../router-sidecar/runtime/logger';
-import { ControlPlane } from './control-plane';
+import { ControlPlane, type ControlPlaneFlags } from './control-plane';
 import { startKubelet } from './kubelet';
 import { createNodeNetwork, relay } from './network';
 import type { PodRunner } from './pod-runner';
@@ -19,9 +19,9 @@ let resolve: (host: string) => string;
 const firstProcessOf = (pod: string) => runners.get(pod)!.containers[0].process!;
 
 const commands = {
-  async start() {
+  async start(flags: ControlPlaneFlags) {
     await createNodeNetwork();
-    await controlPlane.start();
+    await controlPlane.start(flags);
     const scope = {
       client: controlPlane.client,
       namespaces: [],
@@ -54,6 +54,11 @@ const commands = {
   runScript(path: string, args: string[], logName: string) {
     const log = openSync(join(folder, logName), 'a');
     spawn(process.execPath, [packagePath(path), ...args], { stdio: ['ignore', log, log] });
+  },
+  /** Runs another program there, such as an add-on that is not started from an image. */
+  runProgram(path: string, args: string[], env: Record<string, string>, logName: string) {
+    const log = openSync(join(folder, logName), 'a');
+    spawn(path, args, { env, stdio: ['ignore', log, log] });
   },
   /** Runs the command on the node, outside any pod, with an administrator's KUBECONFIG. */
   runSignalbox(args: string[]) {
