@@ -1,4 +1,4 @@
-import { noWrites, type Store, type Writes } from './store';
+import { type Claim, noWrites, type Store, type Writes } from './store';
 
 export interface StoreUnderTest {
   /** Empty, and in a namespace of its own. The suite closes it. */
@@ -40,6 +40,47 @@ export function describeStoreContract(name: string, open: () => Promise<StoreUnd
       (await exchange({}, { records: [{ key, version }] })).records.get(key);
     const valuesOf = async (key: string) => [...((await read(key))?.values ?? [])];
     const level = async (pool: string) => (await exchange({}, { pools: [pool] })).levels.get(pool);
+
+    describe('with a queue for a pool', () => {
+      const ask = async (router: string, limit: number, turn = {}, more: Claim[] = []) => {
+        const waiting = { router, priority: 0, caller: router, pools: ['p'], keepMs: 5000, ...turn };
+        return (await store.acquire('lease', [[claim('p', limit), ...more]], waiting)).option === 0;
+      };
+      const release = () => exchange({ releases: [{ pool: 'p', lease: 'lease' }] });
+
+      it('keeps a lower priority out until the higher one leaves or lapses', async () => {
+        await ask('chat', 0, { priority: -5 });
+        expect([await ask('batch', 9, { priority: -6 }), await ask('chat', 9, { priority: -5 })]).toEqual([
+          false,
+          true,
+        ]);
+        expect(await ask('batch', 9, { priority: -6 })).toBe(false);
+        await store.leaveQueues('chat', ['p']);
+        expect(await ask('batch', 9, { priority: -6 })).toBe(true);
+        await ask('chat', 0, { keepMs: BRIEF });
+        await pass(2 * BRIEF);
+        expect(await ask('batch', 9, { priority: -6 })).toBe(true);
+      });
+
+      it('leaves a newcomer only what those who wait cannot use, and holds no place for one without money', async () => {
+        await ask('poor', 0, { priority: 9 }, [claim('money', 0)]);
+        await ask('waiting', 0);
+        expect([await ask('new', 1, { keepMs: undefined }), await ask('new', 2, { keepMs: undefined })]).toEqual([
+          false,
+          true,
+        ]);
+      });
+
+      it('gives callers equal turns, however many routers each has and whichever asks first', async () => {
+        const turns = { a1: 0, a2: 0, a3: 0, b1: 0 };
+        for (let round = 0; round < 60; round++) {
+          for (const router of Object.keys(turns)) if (await ask(router, 1, { caller: router[0] })) turns[router]++;
+          await release();
+        }
+        expect(Math.abs(turns.b1 - 30)).toBeLessThanOrEqual(3);
+        expect(Math.min(turns.a1, turns.a2, turns.a3)).toBeGreaterThanOrEqual(8);
+      });
+    });
 
     it('counts use against both rate limits, and says when there will be room', async () => {
       const take = (tokens: number) =>

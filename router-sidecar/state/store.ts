@@ -31,6 +31,23 @@ export interface Claim extends Hold {
   limit: number;
 }
 
+/**
+ * A request's claim to go before others. Each pool has a queue, with one place for each router that has requests waiting
+ * for it. A higher priority keeps all others out. Within a priority, callers take turns, by start-time fair queueing
+ * (Goyal, Vin and Cheng), and a claim fits only if it leaves one unit for each router that is ahead.
+ */
+export interface Turn {
+  router: string;
+  /** Whole, and within `MAX_PRIORITY` of 0. */
+  priority: number;
+  /** The store keeps a number for each, so there must not be many. */
+  caller: string;
+  /** The pools whose queues count. */
+  pools: string[];
+  /** For a request that is waiting, how long its router keeps the place. A newcomer is behind all of its priority. */
+  keepMs?: number;
+}
+
 export interface PoolLevel {
   /** The sum and the number of the leases that have not expired. */
   held: number;
@@ -127,7 +144,9 @@ export const WRITER_TTL_MS = 7 * 86_400_000;
 export interface Store {
   exchange(exchange: Exchange): Promise<ExchangeReply>;
   /** Takes every claim of the first option whose claims all fit. An option with no claims always fits. */
-  acquire(lease: string, options: Claim[][]): Promise<Grant>;
+  acquire(lease: string, options: Claim[][], turn?: Turn): Promise<Grant>;
+  /** Gives up a router's places in the queues of these pools. */
+  leaveQueues(router: string, pools: string[]): Promise<void>;
   meter(key: string, request: RateRequest): Promise<RateReply>;
   putNotes(keys: string[], value: string, ttlMs: number): Promise<void>;
   getNotes(keys: string[]): Promise<(string | undefined)[]>;

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { type Clock, systemClock } from '../../values/clock';
 import type { Claim, Exchange, ExchangeReply, Grant, PoolLevel, Recovery, Store, StoredRecord, Writes } from '../store';
-import { type ListPage, type ListTerms, addInto, LEASE_MS, PLAINLY_LESS } from '../store';
+import { type ListPage, type ListTerms, type Turn, addInto, LEASE_MS, PLAINLY_LESS } from '../store';
 import { type RateReply, type RateRequest, RateWindow } from '../rate-window';
 import { ExpiringMap } from './expiring-map';
 import { Lists } from './lists';
 import { Marks } from './marks';
 import { Pool } from './pool';
+import { PoolQueue } from './pool-queue';
 
 /** A bound on memory, of some tens of megabytes. */
 const MAX_NOTES = 100_000;
@@ -17,6 +18,7 @@ export class MemoryStore implements Store {
   readonly #epoch = randomUUID();
   readonly #records = new Map<string, StoredRecord>();
   readonly #pools = new Map<string, Pool>();
+  readonly #queues = new Map<string, PoolQueue>();
   readonly #windows = new Map<string, RateWindow>();
   readonly #sequences = new Map<string, number>();
   readonly #notes: ExpiringMap<string>;
@@ -54,22 +56,36 @@ export class MemoryStore implements Store {
     };
   }
 
-  async acquire(lease: string, options: Claim[][]): Promise<Grant> {
+  async acquire(lease: string, options: Claim[][], turn?: Turn): Promise<Grant> {
+    const now = this.clock.now();
     const levels = new Map<string, PoolLevel>();
+    const awaited: PoolQueue[] = [];
+    const queueOf = ({ pool }: Claim): PoolQueue | undefined =>
+      turn?.pools.includes(pool) ? this.#queue(pool) : undefined;
     const option = options.findIndex((claims) => {
-      let fits = true;
-      for (const { pool, amount, limit } of claims) {
-        const level = this.#level(pool);
-        levels.set(pool, level);
-        fits &&= level.held + level.consumed + amount <= limit;
-      }
-      return fits;
+      const lacking = claims.filter((claim) => {
+        const level = this.#level(claim.pool);
+        levels.set(claim.pool, level);
+        const used = level.held + level.consumed;
+        return (
+          used + claim.amount > claim.limit || (turn && queueOf(claim)?.allows(turn, claim.limit - used, now) === false)
+        );
+      });
+      // A request that lacks money too would keep others from a slot that it cannot use.
+      if (lacking.length === 1) awaited.push(...lacking.flatMap((claim) => queueOf(claim) ?? []));
+      return lacking.length === 0;
     });
-    for (const { pool, amount, ttlMs } of options[option] ?? []) {
-      this.#pool(pool).hold(lease, amount, this.clock.now() + ttlMs);
-      levels.set(pool, this.#level(pool));
+    for (const claim of options[option] ?? []) {
+      this.#pool(claim.pool).hold(lease, claim.amount, now + claim.ttlMs);
+      levels.set(claim.pool, this.#level(claim.pool));
+      if (turn?.keepMs) queueOf(claim)?.serve(turn, now);
     }
+    if (turn?.keepMs && option < 0) for (const queue of awaited) queue.wait(turn, now);
     return { option, levels };
+  }
+
+  async leaveQueues(router: string, pools: string[]): Promise<void> {
+    for (const pool of pools) this.#queues.get(pool)?.leave(router);
   }
 
   async meter(key: string, request: RateRequest): Promise<RateReply> {
@@ -146,6 +162,12 @@ export class MemoryStore implements Store {
     let pool = this.#pools.get(name);
     if (!pool) this.#pools.set(name, (pool = new Pool()));
     return pool;
+  }
+
+  #queue(pool: string): PoolQueue {
+    let queue = this.#queues.get(pool);
+    if (!queue) this.#queues.set(pool, (queue = new PoolQueue()));
+    return queue;
   }
 
   /** Each budget period leaves a pool behind. */

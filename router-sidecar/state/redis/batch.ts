@@ -38,6 +38,13 @@ export class Batch {
     return index;
   }
 
+  queue(pool: string): number {
+    const index = this.key('queue', pool);
+    // Nothing else names the second key, so it always follows the first.
+    this.key('turns', pool);
+    return index;
+  }
+
   record(name: string): number {
     return this.key('record', name);
   }

@@ -8,6 +8,8 @@ type Kind =
   | 'records'
   | 'pool'
   | 'expiries'
+  | 'queue'
+  | 'turns'
   | 'rate'
   | 'note'
   | 'marks'

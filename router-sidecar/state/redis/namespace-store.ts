@@ -11,7 +11,7 @@ import type {
   StoredRecord,
   Writes,
 } from '../store';
-import type { ListPage, ListTerms } from '../store';
+import type { ListPage, ListTerms, Turn } from '../store';
 import type { RateReply, RateRequest } from '../rate-window';
 import { Batch } from './batch';
 import type { RedisConnection } from './connection';
@@ -62,14 +62,19 @@ export class NamespaceStore implements Store {
     };
   }
 
-  async acquire(lease: string, options: Claim[][]): Promise<Grant> {
+  async acquire(lease: string, options: Claim[][], turn?: Turn): Promise<Grant> {
     const batch = this.#batch();
     const encoded: number[] = [];
     for (const claims of options) {
       encoded.push(claims.length);
       for (const claim of claims) encoded.push(...encodeHold(claim, batch), claim.limit);
     }
-    const reply = await batch.add<Buffer>('acquire', lease, batch.numbers(encoded));
+    const reply = await batch.add<Buffer>(
+      'acquire',
+      lease,
+      batch.numbers(encoded),
+      turn ? encodeTurn(turn, batch) : false,
+    );
     const levels = new Map<string, PoolLevel>();
     let offset = 8;
     for (let option = 0; offset < reply.length; option++) {
@@ -79,6 +84,15 @@ export class NamespaceStore implements Store {
       }
     }
     return { option: reply.readDoubleLE(), levels };
+  }
+
+  async leaveQueues(router: string, pools: string[]): Promise<void> {
+    const batch = this.#batch();
+    await batch.add(
+      'leaveQueues',
+      router,
+      pools.map((pool) => batch.queue(pool)),
+    );
   }
 
   async meter(key: string, request: RateRequest): Promise<RateReply> {
@@ -162,6 +176,11 @@ export class NamespaceStore implements Store {
     if (this.#pending?.size) void this.#pending.send(this.#connection);
     this.#pending = undefined;
   }
+}
+
+function encodeTurn({ router, priority, caller, pools, keepMs }: Turn, batch: Batch): object {
+  const queues = pools.map((pool) => [batch.pool(pool), batch.queue(pool)]);
+  return { router, priority, flow: `${priority}:${caller}`, queues, keepMs };
 }
 
 function encodeWrites({ setAside, additions, holds, releases, consumptions }: Writes, batch: Batch): object {

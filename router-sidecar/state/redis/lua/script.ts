@@ -2,11 +2,22 @@ import { WRITER_TTL_MS } from '../../store';
 import { LISTS } from './lists';
 import { POOLS } from './pools';
 import { PRELUDE } from './prelude';
+import { QUEUES } from './queues';
 import { RATES } from './rates';
 import { RECORDS } from './records';
 
 export type OperationName =
-  'acquire' | 'exchange' | 'meter' | 'putNotes' | 'getNotes' | 'mark' | 'append' | 'readList' | 'read' | 'replace';
+  | 'acquire'
+  | 'leaveQueues'
+  | 'exchange'
+  | 'meter'
+  | 'putNotes'
+  | 'getNotes'
+  | 'mark'
+  | 'append'
+  | 'readList'
+  | 'read'
+  | 'replace';
 
 /**
  * Runs a list of operations, given as JSON in ARGV[1], and gives a reply for each. In the JSON, a key is an index
@@ -14,30 +25,38 @@ export type OperationName =
  */
 export const STORE_SCRIPT = `${PRELUDE}${POOLS}${RECORDS}
 local operations = {}
-${LISTS}${RATES}
+${LISTS}${QUEUES}${RATES}
 -- Each option is a count, then that many claims of pool, amount, ttl and limit. They come as doubles, not as JSON,
 -- because the first option nearly always fits and the others need never be read.
-function operations.acquire(lease, options)
+function operations.acquire(lease, options, turn)
   local bytes, offset = ARGV[options], 1
-  local taken, option, tried = -1, 0, {}
+  local taken, option, tried, queues, awaited = -1, 0, {}, {}, {}
+  for _, entry in ipairs(turn and turn.queues or {}) do queues[entry[1]] = entry[2] end
   while taken < 0 and offset < #bytes do
     local count, first = struct.unpack('<d', bytes, offset)
     offset = first + 32 * count
-    local fits = true
+    local lacking = {}
     for at = first, offset - 1, 32 do
       local index, amount, _, limit = struct.unpack('<dddd', bytes, at)
       local pool = open(index)
       tried[#tried + 1] = pool
-      fits = fits and pool.held + pool.consumed + amount <= limit
+      local used = pool.held + pool.consumed
+      local fits = used + amount <= limit and (not queues[index] or allows(queues[index], turn, limit - used))
+      if not fits then lacking[#lacking + 1] = index end
     end
-    if fits then
+    if #lacking == 1 then awaited[#awaited + 1] = queues[lacking[1]] end
+    if #lacking == 0 then
       for at = first, offset - 1, 32 do
         local index, amount, ttl = struct.unpack('<ddd', bytes, at)
         hold(open(index), lease, amount, ttl)
+        if queues[index] and turn.keepMs then keepPlace(queues[index], turn, true) end
       end
       taken = option
     end
     option = option + 1
+  end
+  if taken < 0 and turn and turn.keepMs then
+    for _, queue in ipairs(awaited) do keepPlace(queue, turn, false) end
   end
   for at, pool in ipairs(tried) do tried[at] = level(pool) end
   return struct.pack('<d', taken) .. table.concat(tried)
