@@ -10,12 +10,12 @@ export async function startModel(options: SimulatedModelOptions = {}): Promise<S
   return model;
 }
 
-/** The real llama.cpp server with SmolLM2-135M. It answers one request at a time, so others queue. */
-export async function startLlamaServer({ contextWindow = 2048 } = {}) {
+/** The real llama.cpp server with SmolLM2-135M by default. It answers one request at a time, so others queue. */
+export async function startLlamaServer({ contextWindow = 2048, weights = llamaModelPath() } = {}) {
   const port = await freePort();
   const address = `127.0.0.1:${port}`;
   const process = startProcess(toolPath('llama-server'), [
-    ...['--model', llamaModelPath(), '--alias', 'smollm2', '--host', '127.0.0.1', '--port', String(port)],
+    ...['--model', weights, '--alias', 'smollm2', '--host', '127.0.0.1', '--port', String(port)],
     ...['--metrics', '--parallel', '1', '--threads', '1', '--ctx-size', String(contextWindow)],
   ]);
   await process.waitFor(async () => (await fetch(`http://${address}/health`)).ok);
