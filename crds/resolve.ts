@@ -88,6 +88,7 @@ export function resolvePolicy(policy: RoutingPolicy, surroundings: Surroundings)
 export function namedBackends(spec: PolicySpec): Map<string, string> {
   const references: [string, (string | undefined)[] | undefined][] = [
     ['spec.learning.judge.backend', [spec.learning.judge?.backend]],
+    ['spec.learning.review.backend', [spec.learning.review?.backend]],
     ['spec.shadow.backend', [spec.shadow?.backend]],
     ['spec.predictor.classifierBackend', [spec.predictor?.classifierBackend]],
     ['spec.objective.qualityFloor.reference', [spec.objective?.qualityFloor?.reference]],
@@ -142,7 +143,11 @@ function addBackendKey(
   return false;
 }
 
-function routerSecrets({ router }: PolicySpec, surroundings: Surroundings, problems: Problem[]): RouterSecrets {
+function routerSecrets(
+  { router, learning }: PolicySpec,
+  surroundings: Surroundings,
+  problems: Problem[],
+): RouterSecrets {
   const secrets: RouterSecrets = { backendKeys: {} };
   const report = (message: string): void => {
     problems.push({ reason: 'SecretMissing', message: `${message}: ${SECRET_ADVICE}` });
@@ -155,6 +160,12 @@ function routerSecrets({ router }: PolicySpec, surroundings: Surroundings, probl
     secrets.clientKeyNames = named.map(([keyName]) => keyName);
     secrets.gatewayKey = values.gateway?.trim() || undefined;
     if (secrets.clientKeys.length === 0) report(`spec.router.clientKeysSecretRef needs Secret "${name}" with a key`);
+  }
+  if (learning.review?.keySecretRef) {
+    const { name, key } = learning.review.keySecretRef;
+    const values = surroundings.secret(name) ?? {};
+    secrets.reviewKey = (Object.hasOwn(values, key) && values[key].trim()) || undefined;
+    if (!secrets.reviewKey) report(`spec.learning.review.keySecretRef needs Secret "${name}" with key "${key}"`);
   }
   if (router.tlsSecretRef) {
     const { name } = router.tlsSecretRef;

@@ -46,5 +46,7 @@ export interface RouterSecrets {
   clientKeyNames?: string[];
   /** The client key with which a gateway may be handed backend keys: the Secret's entry named `gateway`. */
   gatewayKey?: string;
+  /** Lets people read and review pairs of answers. */
+  reviewKey?: string;
   tls?: { cert: string; key: string };
 }

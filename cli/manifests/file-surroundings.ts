@@ -41,6 +41,7 @@ export function secretVariable(name: string, key: string): string {
 export function secretKeys({ backends }: Pick<Manifests, 'backends'>, { spec }: RoutingPolicy, name: string): string[] {
   const keys = backends.flatMap(({ spec: { apiKeySecretRef: ref } }) => (ref?.name === name ? [ref.key] : []));
   if (spec.router.clientKeysSecretRef?.name === name) keys.push('key');
+  if (spec.learning.review?.keySecretRef?.name === name) keys.push(spec.learning.review.keySecretRef.key);
   if (spec.router.tlsSecretRef?.name === name) keys.push('tls.crt', 'tls.key');
   return [...new Set(keys)];
 }

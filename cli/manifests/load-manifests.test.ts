@@ -144,6 +144,20 @@ describe('keys', () => {
     ]);
   });
 
+  test('the review key comes the same way and stays out of the configuration, and the reviewer must exist', async () => {
+    const review = { backend: 'absent', keySecretRef: { name: 'reviews', key: 'key' } };
+    const learning = { judge: { backend: 'llama' }, audition: {}, review };
+    const reviewed = policy({ objective: { qualityFloor: { relative: 0.9 } }, learning });
+    const manifests = await loadManifests([write(yaml(backend(), reviewed))]);
+    const resolved = (env = {}) => resolveFromFiles(manifests, manifests.policies[0], env);
+    const { config, secrets } = resolved({ SIGNALBOX_SECRET_REVIEWS_KEY: 'private\n' });
+    expect([secrets.reviewKey, JSON.stringify(config).includes('private')]).toEqual(['private', false]);
+    expect(resolved().problems.map(({ message }) => message)).toEqual([
+      expect.stringContaining('SIGNALBOX_SECRET_REVIEWS_KEY'),
+      expect.stringContaining('spec.learning.review.backend names LLMBackend "absent"'),
+    ]);
+  });
+
   test('plain text under data is refused without being shown', async () => {
     await expect(resolve({}, secret({ data: { 'api.key': 'sk-plain!' } }))).rejects.toThrow(
       /data.api.key: must be base64[^!]*$/,

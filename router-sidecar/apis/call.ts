@@ -98,7 +98,7 @@ export function readCall(
     api: dialect.api,
     text: routedText(turns),
     turns,
-    body: config.policy.decisionLog && body,
+    body: (config.policy.decisionLog ?? config.policy.learning.judge) && body,
     inputTokens: inputTokens + (prompt.batchTokens ?? 0),
     longestInputTokens: inputTokens,
     bytes: raw.length,

@@ -12,10 +12,12 @@ export class ClientKeys {
   /** Each key's name, by its digest. */
   readonly #accepted: Map<string, string | undefined> | undefined;
   readonly #gateway: string | undefined;
+  readonly #reviewer: string | undefined;
 
-  constructor({ clientKeys, clientKeyNames, gatewayKey }: RouterSecrets) {
+  constructor({ clientKeys, clientKeyNames, gatewayKey, reviewKey }: RouterSecrets) {
     this.#accepted = clientKeys && new Map(clientKeys.map((key, at) => [digest(key), clientKeyNames?.[at]]));
     this.#gateway = gatewayKey && digest(gatewayKey);
+    this.#reviewer = reviewKey && digest(reviewKey);
   }
 
   /** A name for the caller that does not reveal its key; undefined when the policy has no client keys. */
@@ -32,6 +34,18 @@ export class ClientKeys {
   /** The name in the Secret of the key that `identify` found. */
   nameOf(caller = ''): string | undefined {
     return this.#accepted?.get(caller);
+  }
+
+  requireReviewKey(): string {
+    if (this.#reviewer) return this.#reviewer;
+    const advice = 'Set spec.learning.review.keySecretRef in the RoutingPolicy, and create the Secret that it names.';
+    throw new Refusal('not_found', `This router has no review key, so people cannot review. ${advice}`);
+  }
+
+  /** A client key is not enough, since a reviewer reads every caller's prompts. */
+  admitReviewer(headers: Headers): void {
+    if (presentedKeys(headers).includes(this.requireReviewKey())) return;
+    throw new Refusal('invalid_api_key', 'The review key is missing or wrong.');
   }
 
   isGateway(headers: Headers): boolean {

@@ -34,7 +34,10 @@ export async function measureAccuracy(large: RealModel, small: RealModel, judgin
     const control = controlFor(pair[0], pair, random);
     const verdict = await verdictOn(question.prompt, control ? [...pair, control] : pair);
     if (!verdict) continue;
-    const [truths, isGrouped] = [pair.map(({ text }) => isRight(question, text)), verdict[0].group === verdict[1].group];
+    const [truths, isGrouped] = [
+      pair.map(({ text }) => isRight(question, text)),
+      verdict[0].group === verdict[1].group,
+    ];
     // Identical answers are shown once, and two wrong answers may or may not agree. Neither tests the grouping.
     const differ = pair[0].text.trim() !== pair[1].text.trim();
     if (differ && truths.every(Boolean)) score('known: two right answers put in one group', isGrouped);

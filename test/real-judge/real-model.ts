@@ -16,7 +16,11 @@ export async function startRealModel(model: ChatModel) {
   const { url } = await startLlamaServer({ contextWindow: CONTEXT_WINDOW, weights: llamaModelPath(model) });
   const complete = async (body: object) => {
     // On a busy machine one thread can take longer than the usual time limit.
-    const reply = await request(`${url}/chat/completions`, { method: 'POST', body: JSON.stringify(body), headersTimeout: 0 });
+    const reply = await request(`${url}/chat/completions`, {
+      method: 'POST',
+      body: JSON.stringify(body),
+      headersTimeout: 0,
+    });
     if (reply.statusCode !== 200) throw new Error(`llama.cpp answered ${reply.statusCode}: ${await reply.body.text()}`);
     return judgeReplyOf(await reply.body.json());
   };
