@@ -26,5 +26,9 @@ export async function startRealModel(model: ChatModel) {
   };
   const answer = async (content: string): Promise<string> =>
     (await complete({ ...ANSWERING, messages: [{ role: 'user', content }] })).answer!;
-  return { url, complete, answer };
+  const isBusy = async (): Promise<boolean> => {
+    const slots = await (await request(new URL('/slots', url), { headersTimeout: 0 })).body.json();
+    return (slots as { is_processing: boolean }[]).some((slot) => slot.is_processing);
+  };
+  return { url, complete, answer, isBusy };
 }
