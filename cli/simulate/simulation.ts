@@ -8,8 +8,8 @@ import type { RoutingCore } from '../../router-sidecar/routing/routing-core';
 import { referenceOf } from '../../router-sidecar/select/objectives/quality-floor/reference';
 import { MemoryStore } from '../../router-sidecar/state/memory/memory-store';
 import type { Store } from '../../router-sidecar/state/store';
-import type { Decision, Outcome, Usage } from '../../router-sidecar/values/decision';
 import type { BackgroundRequest } from '../../router-sidecar/values/background-request';
+import type { Decision, Outcome, Usage } from '../../router-sidecar/values/decision';
 import { Refusal } from '../../router-sidecar/values/refusal';
 import type { Cancellation, RouteRequest } from '../../router-sidecar/values/request';
 import { VirtualClock } from '../../router-sidecar/values/virtual-clock';
@@ -77,18 +77,11 @@ class Simulation {
       if (phase && phase !== phases.at(-1)?.phase)
         phases.push({ phase, from: phases.length > 0 ? requests.length : 0 });
     };
-    const ask = async (backend: string, body: Record<string, unknown>): Promise<unknown> => {
-      const background = this.#question(body);
-      const { answer } = await background.run(
-        await core.decide({ ...background.request, pinned: backend, internal: true }),
-      );
-      return { choices: [{ message: { content: answer } }] };
-    };
+
     const core: RoutingCore = createRoutingCore({
       clock: this.#clock,
       random,
       store,
-      ask,
       caller: { replay: (request) => this.#replay(request), question: (_, body) => this.#question(body) },
       train: async (job) => runTraining(job),
       observer: { trained },

@@ -1,13 +1,14 @@
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Random } from '../../predictors/numerics/random';
 import type { Backend } from '../backends/backend';
+import type { Server } from '../backends/server';
 import type { Shortage } from '../ledger/grants';
 import { type Ledger, NO_CHARGE, type Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
 import { Refusal } from '../values/refusal';
-import type { Cancellation } from '../values/request';
-import type { AdmissionPlan, RetryState } from './retry-state';
-import { SpareSeats } from './spare-seats';
+import { Cancellation, type RouteRequest } from '../values/request';
+import { Preemption } from './preemption';
+import type { AdmissionPlan, PlannedReservation, RetryState } from './retry-state';
 import { cancelled, WaitingRoom } from './waiting-room';
 
 /** A conversation waits for its own backend for this share of the time that it may wait, and the rest for any: an even split. */
@@ -19,15 +20,9 @@ const LOYAL_SHARE = 0.5;
  */
 const HANDED_ON_WITHIN_MS = 250;
 
-/** A reservation, with the plan that it was made under. */
-export interface PlannedReservation<Plan extends AdmissionPlan = AdmissionPlan> {
-  plan: Plan;
-  reservation: Reservation;
-}
-
 /** Finds a request a reservation, queueing it if it must. */
 export class Admission {
-  readonly spare: SpareSeats;
+  readonly preemption: Preemption;
   readonly #room: WaitingRoom;
   #limits: Pick<PolicySpec['latency'], 'maxQueued' | 'maxWait'> = { maxQueued: 0, maxWait: '0s' };
 
@@ -37,20 +32,25 @@ export class Admission {
     random: Random,
   ) {
     this.#room = new WaitingRoom(ledger, state.clock, () => (0.5 + random()) * (state.busyIntervalMs / 4));
-    this.spare = new SpareSeats(ledger, state, (target) => this.#room.isAwaited(target));
+    this.preemption = new Preemption(ledger, state);
     ledger.onFreed = (heldMs) => {
       if (state.routers === 1 || heldMs < HANDED_ON_WITHIN_MS) this.wake();
     };
   }
 
-  configure(latency: PolicySpec['latency'], targets: Backend[]): void {
+  configure(latency: PolicySpec['latency'], servers: Server[]): void {
     this.#limits = latency;
-    this.#room.configure(latency.maxQueued, targets);
+    this.#room.configure(latency.maxQueued, servers);
     this.wake();
   }
 
   get queued(): number {
     return this.#room.size;
+  }
+
+  /** Whether a pre-emptible request could start here now, without keeping a slot or money from a caller who waits. */
+  hasSpareRoom(target: Backend): boolean {
+    return !this.#room.awaitsMoney && !this.#room.isAwaited(target) && this.preemption.hasSpareRoom(target.server);
   }
 
   /** Rejects with a `Refusal`. */
@@ -70,8 +70,9 @@ export class Admission {
       const choices = retryState.choices(now);
       if (choices.length === 0) throw retryState.refusal(now);
       const loyal = choices[0] === retryState.bound && plan.order.length > 1 && !retryState.isTied;
-      const open = this.#room.size === 0 ? choices : choices.filter((target) => this.#isOpenToNewcomers(target));
-      const taken = open.length > 0 ? await this.#reserve(plan, open, retryState.cheapest(choices)) : 'slots';
+      const open = this.#openTo(plan.request, choices);
+      const taken =
+        open.length > 0 ? await this.#reserve(plan, open, retryState.cheapest(choices), cancellation) : 'slots';
       let result: PlannedReservation<Plan> | Shortage | Refusal =
         typeof taken === 'object' ? { plan, reservation: taken } : taken;
       // The money may be enough for a backend that others are queued for.
@@ -106,20 +107,39 @@ export class Admission {
     this.#room.close();
   }
 
-  /** A background request never decides where a caller goes: it leaves before the next backend is tried. */
-  #reserve(plan: AdmissionPlan, targets: Backend[], cheapest: Backend): ReturnType<Ledger['reserve']> {
-    const at = this.spare.isEmpty ? -1 : targets.findIndex((target) => this.spare.occupies(target));
-    if (at < 0) return this.ledger.reserve(plan, targets, cheapest);
-    // The cheapest serves without money only once every other has been tried.
-    return Promise.resolve(this.ledger.reserve(plan, targets.slice(0, at + 1))).then(async (taken) => {
-      if (typeof taken === 'object') return taken;
-      await this.spare.giveWay(targets[at]);
-      return this.#reserve(plan, targets, cheapest);
-    });
+  #openTo({ preemptible }: RouteRequest, choices: Backend[]): Backend[] {
+    if (preemptible) return choices.filter((target) => this.hasSpareRoom(target));
+    if (this.#room.size === 0) return choices;
+    const mayAwaitMoney = this.ledger.budget?.spec.whenSpent === 'Reject';
+    return choices.filter((target) => !this.#room.isAwaited(target) || (!target.server.slot && !mayAwaitMoney));
   }
 
-  #isOpenToNewcomers(target: Backend): boolean {
-    return !this.#room.isAwaited(target) || (!target.slot && this.ledger.budget?.spec.whenSpent !== 'Reject');
+  #reserve(
+    plan: AdmissionPlan,
+    targets: Backend[],
+    cheapest: Backend,
+    cancellation?: Cancellation,
+  ): ReturnType<Ledger['reserve']> {
+    const { ledger, preemption } = this;
+    if (plan.request.preemptible)
+      return preemption.track(
+        targets[0].server,
+        cancellation ?? new Cancellation(),
+        ledger.reserve(plan, [targets[0]]),
+      );
+    return preemption.isEmpty ? ledger.reserve(plan, targets, cheapest) : this.#preempt(plan, targets, cheapest);
+  }
+
+  /** A pre-emptible request never decides where a caller goes: it leaves before the next backend is tried. */
+  async #preempt(plan: AdmissionPlan, targets: Backend[], cheapest: Backend): Promise<Reservation | Shortage> {
+    for (const target of targets) {
+      let taken: Reservation | Shortage;
+      do taken = await this.ledger.reserve(plan, [target]);
+      while (typeof taken === 'string' && (await this.preemption.giveWay(target.server, taken)));
+      if (typeof taken === 'object') return taken;
+    }
+    // The cheapest serves without money only once every other has been tried.
+    return this.ledger.reserve(plan, targets, cheapest);
   }
 
   #refusal(choices: Backend[], queueWasFull: boolean): Refusal {
@@ -128,10 +148,10 @@ export class Admission {
     const isFull = queueWasFull || this.queued >= maxQueued;
     const why = isFull ? 'the queue is full' : `no slot came free in time (maxWait is ${maxWait})`;
     // About when the queue that is here now will have been served.
-    const perSecond = choices.reduce(
-      (sum, { config, speed }) => sum + (config.maxConcurrency ?? 1) / (speed.meanSeconds ?? 1),
-      0,
+    const rates = new Map(
+      choices.map(({ server, speed }) => [server, (server.slot?.limit ?? 1) / (speed.meanSeconds ?? 1)]),
     );
+    const perSecond = [...rates.values()].reduce((sum, rate) => sum + rate, 0);
     const retryAfterMs = 1000 * Math.min(60, Math.max(1, Math.ceil((this.queued + 1) / perSecond)));
     return new Refusal('capacity_exhausted', `${names.join(', ')}: at maxConcurrency, and ${why}`, { retryAfterMs });
   }

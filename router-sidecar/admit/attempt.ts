@@ -1,14 +1,13 @@
 import type { Api } from '../../crds/schema/backend';
 import type { Random } from '../../predictors/numerics/random';
+import type { Backend } from '../backends/backend';
 import { rankPods } from '../backends/pick-pod';
 import { Pod } from '../backends/pod';
 import { secondsFor } from '../backends/speed';
-import type { Backend } from '../backends/backend';
 import type { SharedState } from '../state/shared-state';
 import type { Failure, Outcome } from '../values/decision';
 import { apiAt } from '../values/request';
-import type { PlannedReservation } from './admission';
-import type { RetryState } from './retry-state';
+import type { PlannedReservation, RetryState } from './retry-state';
 
 export interface Surroundings {
   state: Pick<SharedState, 'clock' | 'touch'>;
@@ -35,7 +34,8 @@ export class Attempt {
     { state, random, nodeName }: Surroundings,
   ) {
     const { request, binding } = plan;
-    const { queue, health, config } = (this.target = reservation.target);
+    const { server, support, config } = (this.target = reservation.target);
+    const { queue } = server;
     const now = (this.startedAt = state.clock.now());
     this.#api = apiAt(this.target, request);
     this.#state = state;
@@ -50,7 +50,8 @@ export class Attempt {
     const { pod } = this;
     if (retryState.failed.length > 0 && pod.breaker.ejected) retryState.retries.spend();
     this.#depth = queue.depth(pod, now);
-    health.attempted(pod, this.#api, now);
+    pod.breaker.use(now);
+    support.attempted(this.#api, now);
     queue.count(pod, 1, now);
     state.touch();
   }
@@ -62,30 +63,33 @@ export class Attempt {
   end(): void {
     if (this.#ended) return;
     this.#ended = true;
-    this.target.queue.count(this.pod, -1, this.#state.clock.now());
+    this.target.server.queue.count(this.pod, -1, this.#state.clock.now());
     this.#state.touch();
   }
 
   firstToken(): void {
     this.firstTokenAt ??= this.#state.clock.now();
-    this.target.health.answered(this.pod, this.#api);
+    this.#answered(this.pod);
   }
 
   failed(failure: Failure): void {
-    const { health, queue } = this.target;
-    health.failed(this.pod, queue.pods.length === 1, this.#api, failure, this.#state.clock.now());
+    const { server, support } = this.target;
+    const now = this.#state.clock.now();
+    server.health.failed(this.pod, server.queue.pods.length === 1, failure, now);
+    if (failure.kind === 'unsupported') support.lacked(this.#api, now);
   }
 
   /** For an attempt that ended the request. A gateway may have used another of the pods. */
   recordHealth({ result, servedBy }: Outcome): void {
     const pod = this.pods.find(({ endpoint }) => endpoint.address === servedBy) ?? this.pod;
     if (result === 'failed') pod.breaker.fail(this.#state.clock.now());
-    else if (result !== 'cancelled') this.target.health.answered(pod, this.#api);
+    else if (result !== 'cancelled') this.#answered(pod);
   }
 
   /** Tells the time that an answer took from the time that it queued. */
   learnSpeed(tokens: number, seconds: number, firstTokenSeconds: number | undefined): void {
-    const { speed, queue } = this.target;
+    const { speed } = this.target;
+    const { queue } = this.target.server;
     const now = this.#state.clock.now();
     const pace = speed.measured(now);
     const queued = this.#depth >= queue.parallel;
@@ -95,5 +99,10 @@ export class Attempt {
       const startSeconds = Math.min(firstTokenSeconds, speed.pace(now, undefined).startSeconds);
       speed.learn(tokens, seconds - firstTokenSeconds + startSeconds);
     }
+  }
+
+  #answered(pod: Pod): void {
+    pod.breaker.succeed();
+    this.target.support.answered(this.#api);
   }
 }

@@ -1,26 +1,33 @@
-import type { Pod } from '../backends/pod';
 import type { Backend } from '../backends/backend';
-import type { Order } from '../ledger/ledger';
+import type { Pod } from '../backends/pod';
+import type { Order, Reservation } from '../ledger/ledger';
 import type { Binding } from '../values/binding';
 import type { Failure } from '../values/decision';
 import { Refusal } from '../values/refusal';
 import { apiAt, type RouteRequest } from '../values/request';
+import { compareTiers, type Tier } from '../values/tier';
 import type { RetryBudget } from './retry-budget';
 
-/** Pods of one backend often fail alike, so after this many, set by judgement, the other backends come first. */
+/** Pods of one server often fail alike, so after this many, set by judgement, the other backends come first. */
 const PODS_BEFORE_OTHER_BACKENDS = 2;
-/** Above any tier. */
-const UNHEALTHY = 1e6;
+
+const blamesPod = (kind: Failure['kind']): boolean => kind === 'fault' || kind === 'busy';
 
 /** What admission reads of a request's plan. Arrays follow the policy's backends. */
 export interface AdmissionPlan extends Order {
   request: RouteRequest;
   /** The targets that may serve it, best first. */
   order: Backend[];
-  tiers: number[];
+  tiers: Tier[];
   costUsd: Float64Array;
   binding: Binding | undefined;
   maxAttempts: number;
+}
+
+/** A reservation, with the plan that it was made under. */
+export interface PlannedReservation<Plan extends AdmissionPlan = AdmissionPlan> {
+  plan: Plan;
+  reservation: Reservation;
 }
 
 /** Where a request may still go, as its attempts fail. */
@@ -52,21 +59,27 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
     const { failed, bound } = this;
     const { order, tiers, maxAttempts } = this.plan();
     // Another backend would only refuse its state, with an error that no client retries.
-    if (failed.length === 0 && this.isTied && bound && bound.health.pausedUntil > now) return [];
-    let best = Infinity;
+    if (failed.length === 0 && this.isTied && bound && bound.server.health.pausedUntil > now) return [];
     let choices: Backend[] = [];
+    let areHealthy = false;
     for (const target of order) {
-      if (target.health.pausedUntil > now || (failed.length > 0 && this.#isRuledOut(target))) continue;
-      const health = this.#health(target, now);
-      if (health === undefined) continue;
-      const rank = target === bound && health === 0 ? -1 : health + tiers[target.index];
-      if (rank < best) [best, choices] = [rank, []];
-      if (rank === best) choices.push(target);
+      if (target.server.health.pausedUntil > now || (failed.length > 0 && this.#isRuledOut(target))) continue;
+      const isHealthy = this.#isHealthy(target, now);
+      if (isHealthy === undefined) continue;
+      if (isHealthy && target === bound) {
+        choices = [bound];
+        break;
+      }
+      const rank = choices[0]
+        ? Number(areHealthy) - Number(isHealthy) || compareTiers(tiers[target.index], tiers[choices[0].index])
+        : -1;
+      if (rank < 0) [choices, areHealthy] = [[], isHealthy];
+      if (rank <= 0) choices.push(target);
     }
     if (failed.length === 0) return choices;
     const enough = failed.length + 1 >= maxAttempts ? 1 : PODS_BEFORE_OTHER_BACKENDS;
-    const worn = ({ health }: Backend): number =>
-      Number(failed.filter(({ target }) => target.health === health).length >= enough);
+    const worn = ({ server }: Backend): number =>
+      Number(failed.filter(({ target }) => target.server.health === server.health).length >= enough);
     if (bound && worn(bound)) {
       this.loyal = false;
       return this.choices(now);
@@ -82,8 +95,8 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
   }
 
   /** The pods worth trying: the healthy ones, or else all that are left. A retry avoids those that just failed others. */
-  pods({ queue }: Backend, now: number): Pod[] {
-    const left = queue.pods.filter((pod) => this.#isOpen(pod));
+  pods(target: Backend, now: number): Pod[] {
+    const left = target.server.queue.pods.filter((pod) => this.#isOpen(pod, target));
     const healthy = left.filter(({ breaker }) => breaker.allows(now) && !(breaker.suspect && this.failed.length > 0));
     return healthy.length > 0 ? healthy : left;
   }
@@ -92,7 +105,7 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
   refusal(now: number): Refusal {
     const { bound } = this;
     const pauses = (this.isTied && bound ? [bound] : this.plan().order)
-      .map(({ health }) => health.pausedUntil - now)
+      .map(({ server }) => server.health.pausedUntil - now)
       .filter((ms) => ms > 0);
     if (pauses.length === 0)
       return new Refusal('no_healthy_backend', 'no backend is left to try', { retryAfterMs: 1000 });
@@ -101,31 +114,34 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
     return new Refusal('capacity_exhausted', message, { retryAfterMs });
   }
 
-  /** 0 or `UNHEALTHY`; undefined when it has no pod that may be tried. */
-  #health(target: Backend, now: number): number | undefined {
+  /** Undefined when it has no pod that may be tried. */
+  #isHealthy(target: Backend, now: number): boolean | undefined {
     const isRetry = this.failed.length > 0;
-    const speaks = target.health.speaks(apiAt(target, this.plan().request), now);
-    let health: number | undefined;
-    for (const pod of target.queue.pods) {
+    const speaks = target.support.speaks(apiAt(target, this.plan().request), now);
+    let isHealthy: boolean | undefined;
+    for (const pod of target.server.queue.pods) {
       const isDoubtful = isRetry && pod.breaker.ejected;
       // A retry on a pod that is working is always allowed. Only those on failing pods can multiply an outage.
-      if (!this.#isOpen(pod) || (isDoubtful && !this.retries.available)) continue;
-      if (speaks && !isDoubtful && pod.breaker.allows(now)) return 0;
-      health = UNHEALTHY;
+      if (!this.#isOpen(pod, target) || (isDoubtful && !this.retries.available)) continue;
+      if (speaks && !isDoubtful && pod.breaker.allows(now)) return true;
+      isHealthy = false;
     }
-    return health;
+    return isHealthy;
   }
 
-  #isOpen(pod: Pod): boolean {
+  /** A pod that failed a request is closed to its other variants too. One that only refused it may take it another way. */
+  #isOpen(pod: Pod, { support }: Backend): boolean {
     if (this.plan().request.endpointSubset?.has(pod.endpoint.address) === false) return false;
-    return this.failed.length === 0 || !this.failed.some((attempt) => attempt.pod === pod);
+    return !this.failed.some(
+      (tried) => tried.pod === pod && (tried.target.support === support || blamesPod(tried.kind)),
+    );
   }
 
-  #isRuledOut({ config, health }: Backend): boolean {
+  #isRuledOut({ config, support }: Backend): boolean {
     const { inputTokens, longestInputTokens = inputTokens } = this.plan().request;
     const window = config.contextWindow ?? Infinity;
     return this.failed.some(({ target: tried, kind }) => {
-      if (tried.health === health) return kind !== 'fault' && kind !== 'busy';
+      if (tried.support === support) return !blamesPod(kind);
       return kind === 'overflow' && window <= (tried.config.contextWindow ?? longestInputTokens);
     });
   }

@@ -1,12 +1,12 @@
 import type { Backend } from '../backends/backend';
+import type { Server } from '../backends/server';
 import type { Shortage } from '../ledger/grants';
 import { type Ledger, NO_CHARGE } from '../ledger/ledger';
 import type { Clock } from '../values/clock';
 import { Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
-import type { PlannedReservation } from './admission';
 import { FairQueue } from './fair-queue';
-import type { AdmissionPlan, RetryState } from './retry-state';
+import type { AdmissionPlan, PlannedReservation, RetryState } from './retry-state';
 
 /** Money that stays reserved for four idle exchanges, with nothing in flight, is a dead router's and not worth waiting for. */
 const ORPHANED_AFTER_MS = 1000;
@@ -19,18 +19,18 @@ interface Waiter {
   retryState: RetryState;
   caller: string;
   bytes: number;
-  /** The names of the backends that it waits for. */
+  /** The names of the servers that it waits for. */
   wants: string[];
   since: number;
   shortage: Shortage;
   leave(result: PlannedReservation | Shortage | Refusal): void;
 }
 
-/** Where requests wait for a seat: bounded, fair between callers, and first come first served for each. */
+/** Where requests wait for a slot or money: bounded, fair between callers, and first come first served for each. */
 export class WaitingRoom {
   readonly #queue = new FairQueue<Waiter>();
   readonly #demand = new Map<string, number>();
-  #targets: Backend[] = [];
+  #servers: Server[] = [];
   #maxQueued = 0;
   #bytes = 0;
   #activity = { at: 0, spentUsd: 0 };
@@ -45,9 +45,9 @@ export class WaitingRoom {
     private readonly pollMs: () => number,
   ) {}
 
-  configure(maxQueued: number, targets: Backend[]): void {
+  configure(maxQueued: number, servers: Server[]): void {
     this.#maxQueued = maxQueued;
-    this.#targets = targets;
+    this.#servers = servers;
   }
 
   get size(): number {
@@ -59,8 +59,12 @@ export class WaitingRoom {
   }
 
   /** Whether a newcomer who took a reservation at this backend would jump the queue. */
-  isAwaited({ config }: Backend): boolean {
-    return this.#demand.has(config.name);
+  isAwaited({ server }: Backend): boolean {
+    return this.#demand.has(server.name);
+  }
+
+  get awaitsMoney(): boolean {
+    return this.#queue.find(({ shortage }) => shortage === 'reserved') !== undefined;
   }
 
   /** Resolves with the last shortage when time runs out or there is no room. */
@@ -127,7 +131,7 @@ export class WaitingRoom {
       if (demand.get(name) === 1) demand.delete(name);
       else demand.set(name, demand.get(name)! - 1);
     }
-    waiter.wants = targets.map(({ config }) => config.name);
+    waiter.wants = targets.map(({ server }) => server.name);
     for (const name of waiter.wants) demand.set(name, (demand.get(name) ?? 0) + 1);
   }
 
@@ -142,7 +146,7 @@ export class WaitingRoom {
     this.#serving = true;
     do {
       this.#again = false;
-      // Once a backend has turned one waiter away, those behind are not tried on it in this round.
+      // Once a server has turned one waiter away, those behind are not tried on it in this round.
       const full = new Set<string>();
       const hasHope = ({ wants }: Waiter): boolean => wants.length === 0 || wants.some((name) => !full.has(name));
       for (let waiter; (waiter = this.#queue.find(hasHope));) {
@@ -156,7 +160,7 @@ export class WaitingRoom {
   /** When a request of the fleet was last known to be in flight, or to have been paid for. */
   #lastActivity(now: number): number {
     const spentUsd = this.ledger.spend.usd;
-    const inFlight = this.#targets.some(({ queue }) => queue.fleetInFlight > 0);
+    const inFlight = this.#servers.some(({ queue }) => queue.fleetInFlight > 0);
     if (inFlight || spentUsd !== this.#activity.spentUsd) this.#activity = { at: now, spentUsd };
     return this.#activity.at;
   }

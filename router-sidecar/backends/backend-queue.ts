@@ -22,7 +22,7 @@ const HISTORY_LENGTH = 1000;
 export const SPARE_SHARE = 0.75;
 
 /**
- * How many requests are at each pod of a backend. Prometheus lags, so a sample only supplies the traffic that no router
+ * How many requests are at each pod of a server. Prometheus lags, so a sample only supplies the traffic that no router
  * sent; the routers' own requests are counted as they are now.
  */
 export class BackendQueue {

@@ -6,16 +6,21 @@ import type { Clock } from '../values/clock';
 import type { LoadSnapshot } from '../values/load-snapshot';
 import type { Ticket } from '../values/ticket';
 import { Backend } from './backend';
+import { Server } from './server';
 
 /** A bound on memory: ten edits of every backend in a policy of a hundred. */
 const MAX_RETIRED = 1024;
 
 /** What a report needs of the backend that served it. */
-export type Terms = Pick<BackendConfig, 'name' | 'model' | 'price'>;
+export type Terms = Pick<BackendConfig, 'name' | 'model' | 'price' | 'variantOf'>;
 
-/** The targets in service, and the terms of those that were retired. */
+/** The servers of these backends, each once. */
+export const serversOf = (backends: Backend[]): Server[] => [...new Set(backends.map(({ server }) => server))];
+
+/** The backends in service and their servers, and the terms of those that were retired. */
 export class Backends {
   #current = new Map<string, Backend>();
+  #servers: Server[] = [];
   #retired: { digest: string; terms: Terms; until: number }[] = [];
   #load: LoadSnapshot = {};
 
@@ -24,30 +29,37 @@ export class Backends {
     private readonly clock: Clock,
   ) {}
 
-  /** The targets of a new configuration. Nothing changes until they are put into service. */
-  prepare(backends: BackendConfig[], keys: Record<string, string>, open: OpenRecord): Backend[] {
-    return backends.map((config, index) => {
-      const key = Object.hasOwn(keys, config.name) ? keys[config.name] : undefined;
-      return new Backend(config, key, index, this.#current.get(config.name), open, this.pools);
+  /** The backends of a new configuration. Nothing changes until they are put into service. */
+  prepare(configs: BackendConfig[], keys: Record<string, string>, open: OpenRecord): Backend[] {
+    const servers = new Map<string, Server>();
+    for (const config of configs) {
+      const { name, variantOf } = config;
+      const key = Object.hasOwn(keys, name) ? keys[name] : undefined;
+      if (!variantOf) servers.set(name, new Server(config, key, this.#serverNamed(name), open, this.pools));
+    }
+    return configs.map((config, index) => {
+      const server = servers.get(config.variantOf ?? config.name);
+      if (!server) throw new Error(`the configuration lacks ${config.variantOf}, the parent of ${config.name}`);
+      return new Backend(config, server, index, this.#current.get(config.name), open);
     });
   }
 
-  putIntoService(targets: Backend[]): void {
-    const next = new Map(targets.map((target) => [target.config.name, target]));
-    for (const [name, { config, digest, health }] of this.#current) {
+  putIntoService(backends: Backend[]): void {
+    const next = new Map(backends.map((backend) => [backend.config.name, backend]));
+    for (const [name, { config, digest }] of this.#current) {
+      const { model, price, variantOf } = config;
       const successor = next.get(name);
-      if (successor?.health !== health) for (const { breaker } of successor?.queue.pods ?? []) breaker.succeed();
-      if (successor?.digest === digest && JSON.stringify(successor.config.price) === JSON.stringify(config.price))
-        continue;
-      this.#retired.push({
-        digest,
-        terms: { name, model: config.model, price: config.price },
-        until: this.clock.now(),
-      });
+      const isSame = successor?.digest === digest && successor.config.variantOf === variantOf;
+      if (isSame && JSON.stringify(successor.config.price) === JSON.stringify(price)) continue;
+      this.#retired.push({ digest, terms: { name, model, price, variantOf }, until: this.clock.now() });
     }
     this.#retired = this.#retired.slice(-MAX_RETIRED);
-    this.#current = next;
-    for (const { queue, config } of targets) queue.configure(config);
+    const servers = serversOf(backends);
+    for (const { name, queue, health, config } of servers) {
+      if (health !== this.#serverNamed(name)?.health) for (const { breaker } of queue.pods) breaker.succeed();
+      queue.configure(config);
+    }
+    [this.#current, this.#servers] = [next, servers];
     this.observeLoad(this.#load);
   }
 
@@ -65,19 +77,23 @@ export class Backends {
 
   observeLoad(snapshot: LoadSnapshot): void {
     this.#load = snapshot;
-    for (const [name, { queue }] of this.#current)
+    for (const { name, queue } of this.#servers)
       queue.observe(Object.hasOwn(snapshot, name) ? snapshot[name] : undefined, this.clock.now(), this.clock.wall());
   }
 
   /** This router's requests in flight. An idle lease is shown only where routers must know how many share a limit. */
   presence(): Omit<Hold, 'ttlMs'>[] {
-    return [...this.#current.values()]
+    return this.#servers
       .filter(({ queue, slot }) => queue.inFlight > 0 || slot)
       .map(({ loadPool, queue }) => ({ pool: loadPool, amount: queue.inFlight }));
   }
 
   hearOthers(): void {
-    for (const { loadPool, queue } of this.#current.values())
+    for (const { loadPool, queue } of this.#servers)
       queue.hearOthers(this.pools.view(loadPool).othersHeld, this.clock.now());
+  }
+
+  #serverNamed(name: string): Server | undefined {
+    return this.#servers.find((server) => server.name === name);
   }
 }

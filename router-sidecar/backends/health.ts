@@ -6,10 +6,23 @@ import type { Pod } from './pod';
 /** A Retry-After beyond the default `timeouts.response` is more likely a mistake than a wish. */
 const MAX_PAUSE_MS = 600_000;
 
-/** What a router has seen of one server's answers, under one model and key. */
-export class Health {
+/** What a router has seen of one server's answers, under one key. Each pod has a breaker of its own. */
+export class ServerHealth {
   /** Until when it has asked, with Retry-After, to be left alone. */
   pausedUntil = 0;
+
+  failed(pod: Pod, isOnlyPod: boolean, { kind, retryAfterMs = 0 }: Failure, now: number): void {
+    if (kind === 'declined') return;
+    if (kind === 'fault') pod.breaker.fail(now);
+    else pod.breaker.succeed();
+    // A 503 from one pod of several speaks for that pod alone.
+    if (retryAfterMs > 0 && (kind === 'busy' || (kind === 'fault' && isOnlyPod)))
+      this.pausedUntil = Math.max(this.pausedUntil, now + Math.min(retryAfterMs, MAX_PAUSE_MS));
+  }
+}
+
+/** Which requests one backend has been found to take. A missing LoRA adapter says nothing of its server's other models. */
+export class ApiSupport {
   readonly adaptations = new Set<string>();
   readonly #apis = new Map<Api, Breaker>();
 
@@ -18,27 +31,17 @@ export class Health {
     return this.#apis.get(api)?.allows(now) ?? true;
   }
 
-  attempted(pod: Pod, api: Api, now: number): void {
-    pod.breaker.use(now);
+  attempted(api: Api, now: number): void {
     this.#apis.get(api)?.use(now);
   }
 
-  answered(pod: Pod, api: Api): void {
-    pod.breaker.succeed();
+  answered(api: Api): void {
     this.#apis.delete(api);
   }
 
-  failed(pod: Pod, isOnlyPod: boolean, api: Api, { kind, retryAfterMs = 0 }: Failure, now: number): void {
-    if (kind === 'declined') return;
-    if (kind === 'fault') pod.breaker.fail(now);
-    else pod.breaker.succeed();
-    if (kind === 'unsupported') {
-      const breaker = this.#apis.get(api) ?? new Breaker();
-      this.#apis.set(api, breaker);
-      breaker.fail(now);
-    }
-    // A 503 from one pod of several speaks for that pod alone.
-    if (retryAfterMs > 0 && (kind === 'busy' || (kind === 'fault' && isOnlyPod)))
-      this.pausedUntil = Math.max(this.pausedUntil, now + Math.min(retryAfterMs, MAX_PAUSE_MS));
+  lacked(api: Api, now: number): void {
+    const breaker = this.#apis.get(api) ?? new Breaker();
+    this.#apis.set(api, breaker);
+    breaker.fail(now);
   }
 }

@@ -1,14 +1,14 @@
 import type { Endpoint } from '../../crds/router-config';
+import type { QueueSample } from '../values/load-snapshot';
 import { Breaker } from './breaker';
 import { hashText } from './hash-text';
-import type { QueueSample } from '../values/load-snapshot';
 
 /** Older than this, a sample says nothing. It allows for a scrape every minute. */
 const SAMPLE_LIFE_MS = 90_000;
 /** Samples that must contradict our own count: a minute of scrapes 15 s apart. Set by judgement. */
 const SAMPLES_TO_CALL_FROZEN = 4;
 
-/** One endpoint of a backend. It outlives changes of configuration. */
+/** One endpoint of a server. It outlives changes of configuration. */
 export class Pod {
   readonly breaker = new Breaker();
   readonly hash: number;

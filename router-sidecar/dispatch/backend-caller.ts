@@ -1,11 +1,11 @@
 // Carries the routing core's background requests to backends.
-import type { BackendCaller, BackgroundRequest } from '../values/background-request';
 import { type Call, type CallContext, type Headers, parseJsonObject } from '../apis/call';
 import { chat } from '../apis/dialects';
-import type { Dispatcher } from './dispatcher';
 import { withMembers } from '../apis/json/splice';
+import type { BackendCaller } from '../values/background-request';
+import type { Dispatcher } from './dispatcher';
 import { relay } from './relay';
-import type { ReplySink } from './reply';
+import { CollectingSink, type ReplySink } from './reply';
 
 /** A hosted API answers these, and they say nothing of the caller. */
 const KEPT_HEADERS = ['anthropic-version', 'anthropic-beta', 'openai-beta'];
@@ -14,15 +14,24 @@ const KEPT_HEADERS = ['anthropic-version', 'anthropic-beta', 'openai-beta'];
 const NOWHERE: ReplySink = { whole() {}, open() {}, write: () => true, onDrain: (resume) => resume(), end() {} };
 
 export function createBackendCaller(dispatcher: () => Pick<Dispatcher, 'read' | 'upstream'>): BackendCaller {
-  const backgroundOf = (call: Call): BackgroundRequest => ({
-    request: call.request,
-    run: (decision, cancellation) => relay({ call, decision, sink: NOWHERE, cancellation }, dispatcher().upstream),
-  });
   return {
-    replay: ({ source }) => backgroundOf(anonymous(source as Call)),
-    question(backend, body) {
+    replay({ source }) {
+      const call = anonymous(source as Call);
+      return {
+        request: call.request,
+        run: (decision, cancellation) => relay({ call, decision, sink: NOWHERE, cancellation }, dispatcher().upstream),
+      };
+    },
+    question(backend, body, deadline) {
       const raw = Buffer.from(JSON.stringify({ ...body, model: backend }));
-      return backgroundOf(dispatcher().read(chat, raw, { headers: {}, internal: true }));
+      const call = dispatcher().read(chat, raw, { headers: {}, internal: true, deadline });
+      return {
+        request: call.request,
+        async run(decision, cancellation) {
+          const sink = new CollectingSink();
+          return { ...(await relay({ call, decision, sink, cancellation }, dispatcher().upstream)), reply: sink.reply };
+        },
+      };
     },
   };
 }

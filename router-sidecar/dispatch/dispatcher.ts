@@ -1,22 +1,18 @@
 // What every transport calls: it checks the caller, asks the core for a decision, and relays the answer.
 import type { RouterConfig, RouterSecrets } from '../../crds/router-config';
-import type { Decision } from '../values/decision';
-import { Refusal } from '../values/refusal';
-import { Cancellation } from '../values/request';
-import type { RoutingCore } from '../routing/routing-core';
 import { EncoderBusyError } from '../../predictors/encoders/encoder';
 import { type Call, type CallContext, readCall } from '../apis/call';
+import type { Dialect } from '../apis/dialect';
+import type { RoutingCore } from '../routing/routing-core';
+import type { Decision } from '../values/decision';
+import { Refusal } from '../values/refusal';
+import type { Cancellation } from '../values/request';
 import type { CallObserver, CallSpan } from './call-observer';
 import { ClientKeys } from './client-keys';
-import type { Dialect } from '../apis/dialect';
-import { chat } from '../apis/dialects';
 import { relayKeptAlive } from './keep-alive';
 import { relay } from './relay';
-import { CollectingSink, type ReplySink } from './reply';
+import type { ReplySink } from './reply';
 import type { Upstream } from './upstream';
-
-/** A choice: long enough for a reasoning model's verdict, and short enough that a hung judge frees its slot. */
-const INTERNAL_CALL_MS = 60_000;
 
 export class Dispatcher {
   #current: { config: RouterConfig; clientKeys: ClientKeys } | undefined;
@@ -72,15 +68,12 @@ export class Dispatcher {
     span?.end(decision, outcome);
   }
 
-  /** The router's own question to a judge or a router LLM, under that backend's limit and the budget. */
-  async ask(backend: string, body: Record<string, unknown>, cancellation = new Cancellation()): Promise<unknown> {
-    const raw = Buffer.from(JSON.stringify({ ...body, model: backend }));
-    const call = this.read(chat, raw, { headers: {}, internal: true, deadline: Date.now() + INTERNAL_CALL_MS });
-    const sink = new CollectingSink();
-    await this.serve(call, sink, cancellation);
+  /** `RoutingCore.ask`, for those who read the reply's JSON. */
+  async ask(backend: string, body: Record<string, unknown>, cancellation?: Cancellation): Promise<unknown> {
+    const { reply } = await this.core.ask(backend, body, cancellation);
     // The body may quote the prompt, and this message may be logged.
-    if (sink.reply?.status !== 200) throw new Error(`backend ${backend} answered ${sink.reply?.status ?? 'nothing'}`);
-    return JSON.parse(sink.reply.body.toString());
+    if (reply?.status !== 200) throw new Error(`backend ${backend} answered ${reply?.status ?? 'nothing'}`);
+    return JSON.parse(reply.body.toString());
   }
 
   /** Counts an error that is about to be shown to a caller, and gives what to show. */

@@ -34,10 +34,11 @@ export class Allowance {
     return this.spend.learningUsd + usd > Math.min(most, earned) ? 'over_cap' : undefined;
   }
 
-  /** The same option for an errand: on a spare slot, clear of the callers' money, and within the fixed cap. */
+  /** The same option for a background request: on a spare slot, clear of the callers' money, and within the fixed cap. */
   narrow(option: Option, demand: Demand, answer: ExpectedAnswer): Option {
     const { target, money } = option;
-    const claims: Claim[] = target.slot ? [{ ...target.slot, limit: target.spareLimit }] : [];
+    const { slot, spareLimit } = target.server;
+    const claims: Claim[] = slot ? [{ ...slot, limit: spareLimit }] : [];
     if (money) claims.push({ ...money, limit: money.limit - CALLERS_SHARE * this.budget!.spec.usd });
     if (this.spec.usd !== undefined) claims.push(this.#capClaim(this.spec.usd, target, demand, answer));
     return { ...option, claims };

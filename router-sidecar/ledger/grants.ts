@@ -22,7 +22,7 @@ export function optionOf(target: Backend, { money, keyMoney, outputCap }: Quote)
     money,
     keyMoney,
     outputCap,
-    claims: [target.slot, money, keyMoney].filter((claim) => claim !== undefined),
+    claims: [target.server.slot, money, keyMoney].filter((claim) => claim !== undefined),
   };
 }
 
@@ -46,12 +46,12 @@ export async function acquire(
     const { held = Infinity, consumed = 0 } = grant.levels.get(pool) ?? {};
     return held + consumed + amount <= limit;
   };
-  return taken ?? shortageOf(options, ({ slot }) => !slot || fits(slot), fits);
+  return taken ?? shortageOf(options, ({ server: { slot } }) => !slot || fits(slot), fits);
 }
 
 /** Without the store, each router keeps to an equal share of each limit, but to no less than one slot. */
 export function withinOwnShare({ pools, routers }: SharedState, options: Option[]): Option[] | Shortage {
-  const hasSlot = ({ slot, loadPool }: Backend): boolean => {
+  const hasSlot = ({ server: { slot, loadPool } }: Backend): boolean => {
     const sharers = Math.max(routers, pools.view(loadPool).holders);
     return !slot || pools.view(slot.pool).ownHeld < Math.max(1, Math.floor(slot.limit / sharers));
   };

@@ -1,5 +1,6 @@
 import type { RouterConfig } from '../../crds/router-config';
 import type { Backend } from '../backends/backend';
+import type { Server } from '../backends/server';
 import { policyPrefix, slotPool } from '../state/keys';
 import type { SharedState } from '../state/shared-state';
 import type { Hold } from '../state/store';
@@ -21,7 +22,7 @@ export const NO_CHARGE: Charge = { usd: 0, baselineUsd: 0 };
 
 /** What a request wants to buy. */
 export interface Order {
-  request: Demand & Pick<RouteRequest, 'internal' | 'optional' | 'payer'>;
+  request: Demand & Pick<RouteRequest, 'internal' | 'preemptible' | 'payer'>;
   /** Asked afresh each time, since a length may have been measured while the request was queued. */
   expectedAnswer(target: Backend): ExpectedAnswer;
 }
@@ -93,18 +94,18 @@ export class Ledger {
   }
 
   /** A name that now stands for another server starts with all its slots free. */
-  vacate(targets: Backend[]): void {
-    const servers = new Map(targets.map(({ config, server }) => [config.name, server]));
+  vacate(servers: Server[]): void {
+    const addresses = new Map(servers.map(({ name, address }) => [name, address]));
     for (const reservation of this.#holdingSlots) {
-      const { config, server } = reservation.target;
-      if ((servers.get(config.name) ?? server) !== server) this.freeSlot(reservation);
+      const { name, address } = reservation.target.server;
+      if ((addresses.get(name) ?? address) !== address) this.freeSlot(reservation);
     }
   }
 
   /** Gives up the slot of a reservation that is not settled yet. */
   freeSlot(reservation: Reservation): void {
     if (this.#holdingSlots.delete(reservation))
-      this.state.pools.release(reservation.lease, slotPool(reservation.target.config.name));
+      this.state.pools.release(reservation.lease, slotPool(reservation.target.server.name));
   }
 
   /**
@@ -116,7 +117,7 @@ export class Ledger {
     targets: Backend[],
     cheapest?: Backend,
   ): Reservation | Shortage | Promise<Reservation | Shortage> {
-    const likely = targets.length > 1 && !this.state.degraded && targets[0].freeSlots > AMPLE_SLOTS;
+    const likely = targets.length > 1 && !this.state.degraded && targets[0].server.freeSlots > AMPLE_SLOTS;
     // Pricing and sending every fallback costs more than a second round trip now and then.
     const first = likely ? this.#option(order, targets[0]) : undefined;
     if (!first?.claims.length) return this.#reserveAny(order, targets, cheapest);
@@ -143,14 +144,14 @@ export class Ledger {
   async handOver(reservation: Reservation, lifeMs: number): Promise<void> {
     const { lease, target, money, keyMoney, settled, claims } = reservation;
     if (settled || claims.length === 0) return;
-    if (target.slot && this.#holdingSlots.has(reservation))
-      this.state.pools.handOver(lease, { ...target.slot, ttlMs: lifeMs });
+    const { slot } = target.server;
+    if (slot && this.#holdingSlots.has(reservation)) this.state.pools.handOver(lease, { ...slot, ttlMs: lifeMs });
     for (const claim of [money, keyMoney]) if (claim) this.state.pools.handOver(lease, claim);
     await this.state.sendLeases();
   }
 
   /** The entry of a reservation that some router handed over, whatever has been edited since. */
-  entryOf({ router, serial, issuedAt }: Ticket, backend: string, payer = ''): Entry {
+  entryOf({ router, serial, issuedAt }: Ticket, server: string, payer = ''): Entry {
     const { accounts } = this.spend;
     const account =
       accounts.find(({ startsAt, endsAt }) => issuedAt >= startsAt && issuedAt < endsAt) ??
@@ -158,7 +159,7 @@ export class Ledger {
     const key = this.keys.get(payer)?.spend;
     const keyAccount = key?.accountFor(account);
     const held = [account, ...accounts, ...(keyAccount ? [keyAccount] : []), ...(key?.accounts ?? [])];
-    const pools = new Set([slotPool(backend), ...held.map(({ spend }) => spend)]);
+    const pools = new Set([slotPool(server), ...held.map(({ spend }) => spend)]);
     return {
       lease: `${router}:${serial}`,
       account,
@@ -175,7 +176,7 @@ export class Ledger {
         ? 'key-spent'
         : 'spent';
     if (options[0].claims.length === 0) return this.#open(order, options[0], ++this.#serial);
-    if (this.state.degraded && order.request.optional) return 'slots';
+    if (this.state.degraded && order.request.preemptible) return 'slots';
     const allowed = this.state.degraded ? withinOwnShare(this.state, options) : options;
     if (typeof allowed === 'string') return allowed;
     if (this.state.link.healthy)
@@ -202,7 +203,7 @@ export class Ledger {
     const quote = this.#quote(order, target, this.budget);
     const keyQuote = quote && this.#quote(order, target, this.#keyOf(order)?.budget);
     const option = quote && keyQuote && optionOf(target, within(quote, keyQuote));
-    if (!option || !order.request.optional) return option;
+    if (!option || !order.request.preemptible) return option;
     return this.allowance?.narrow(option, order.request, order.expectedAnswer(target));
   }
 
@@ -244,7 +245,7 @@ export class Ledger {
       takenAt,
       issuedAt,
     };
-    if (target.slot) this.#holdingSlots.add(reservation);
+    if (target.server.slot) this.#holdingSlots.add(reservation);
     return reservation;
   }
 }

@@ -1,54 +1,42 @@
 import { costUsd } from '../../crds/price';
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Backend } from '../backends/backend';
-import { Tallies } from './estimate/tallies';
-import type { TrainingSpec, Trainer } from './fit/trainer';
-import { Forecaster } from './fit/forecaster';
-import type { Goal, FittedPolicy, Outcome } from './fit/fitted-policy';
-import { digest } from '../state/digest';
 import type { OpenRecord } from '../state/shared-record';
-import { type Forecasts, tables } from '../values/forecasts';
+import { DEFAULT_INPUT_TOKENS, type Forecasts, type Outlook, type ReadPrompt, tables } from '../values/forecasts';
 import type { RouteRequest } from '../values/request';
-import type { Reading } from '../routing/reading';
-
-/** Names a backend in the sample. An edit of its model starts it afresh. */
-export const sampleKey = ({ name, model }: { name: string; model: string }): string => `${name}:${digest(model)}`;
+import { Tallies } from './estimate/tallies';
+import type { FittedPolicy, Goal, Outcome } from './fit/fitted-policy';
+import { Forecaster } from './fit/forecaster';
+import type { Trainer, TrainingSpec } from './fit/trainer';
 
 /** The judge is shown text alone, so nothing is known of how backends do with anything else. */
 export const isAllText = ({ needs }: Pick<RouteRequest, 'needs'>): boolean =>
   needs.every((need) => !['vision', 'files', 'audio', 'video'].includes(need));
-
-/** What a fitted policy says of one request. Arrays follow the policy's backends. */
-export interface Taught {
-  expected: Forecasts;
-  /** The same, less a margin of quality for what is not yet known. */
-  cautious: Forecasts;
-  /** 1 for those that have earned traffic. */
-  proven: Uint8Array;
-}
 
 /** Self-teaching under one configuration. */
 export class Teaching implements TrainingSpec {
   readonly goal: Goal;
   readonly tallies: Tallies;
   readonly trains: boolean;
+  readonly rubric: string | undefined;
   #forecaster: { forecaster: Forecaster; fittedPolicy: FittedPolicy | undefined } | undefined;
 
   constructor(
     readonly trainer: Trainer,
-    /** The selected targets, which the goal's backends follow. */
+    /** The selected backends, which the goal's backends follow. */
     readonly candidates: Backend[],
     readonly reference: Backend,
     readonly judge: Backend,
     relative: number,
-    { enabled }: PolicySpec['learning'],
+    learning: PolicySpec['learning'],
     open: OpenRecord,
   ) {
-    const backends = candidates.map(({ config }) => ({ key: sampleKey(config), price: config.price }));
-    this.goal = { backends, reference: sampleKey(reference.config), relative, judgePrice: judge.config.price };
+    const backends = candidates.map(({ config, stateKey }) => ({ key: stateKey, price: config.price }));
+    this.goal = { backends, reference: reference.stateKey, relative, judgePrice: judge.config.price };
     const keys = backends.map(({ key }) => key);
-    this.tallies = new Tallies(open, keys, sampleKey(judge.config));
-    this.trains = enabled;
+    this.tallies = new Tallies(open, keys, judge.stateKey);
+    this.trains = learning.enabled;
+    this.rubric = learning.judge?.rubric;
   }
 
   get forecaster(): Forecaster {
@@ -63,7 +51,7 @@ export class Teaching implements TrainingSpec {
   }
 
   /** What the trained model, if any, says of each candidate that it knows. */
-  priors(prompt: Reading['prompt'], modelIndex: Int32Array): (Outcome | undefined)[] {
+  priors(prompt: ReadPrompt | undefined, modelIndex: Int32Array): (Outcome | undefined)[] {
     if (!prompt?.prediction.quality.length) return [];
     const { quality, outputTokens } = prompt.prediction;
     return this.candidates.map(({ index }) => {
@@ -72,17 +60,25 @@ export class Teaching implements TrainingSpec {
     });
   }
 
-  /** Puts the fitted policy's word in place of online learning's. A prompt that was not read, or is not all text, stays on the reference. */
-  advise(learned: Forecasts, request: RouteRequest, prompt: Reading['prompt']): Taught {
+  /** A backend's grade on an average prompt, and the number of grades behind it. */
+  summaryOf(backend: Backend): { quality: number; evidence: number } {
+    const { forecaster } = this;
+    const { expectedGrade } = forecaster.advise(undefined, DEFAULT_INPUT_TOKENS);
+    const summary = forecaster.fittedPolicy?.summaries.find(({ key }) => key === backend.stateKey);
+    return { quality: expectedGrade[this.candidates.indexOf(backend)] ?? 0, evidence: summary?.grades ?? 0 };
+  }
+
+  /** Writes the fitted policy's word into forecasts of length. A prompt that was not read, or is not all text, stays on the reference. */
+  advise(expected: Forecasts, request: RouteRequest, prompt: ReadPrompt | undefined): Outlook {
     const { inputTokens, maxOutputTokens = Infinity, answers = 1 } = request;
-    const advice = this.forecaster.advise(prompt?.features, inputTokens, this.priors(prompt, learned.modelIndex));
-    const { length } = learned.quality;
-    const [quality, lowered, outputTokens, usd] = tables(length, length, length, length);
+    const advice = this.forecaster.advise(prompt?.features, inputTokens, this.priors(prompt, expected.modelIndex));
+    const { quality, outputTokens, costUsd: usd } = expected;
+    const { length } = quality;
+    const [lowered] = tables(length);
     const proven = new Uint8Array(length);
     const isCovered = prompt !== undefined && isAllText(request);
     const hasLengths = Boolean(this.forecaster.fittedPolicy?.rows);
-    outputTokens.set(learned.outputTokens);
-    usd.set(learned.costUsd);
+
     this.candidates.forEach((target, at) => {
       const { index, config } = target;
       quality[index] = advice.expectedGrade[at];
@@ -91,7 +87,7 @@ export class Teaching implements TrainingSpec {
       if (hasLengths) outputTokens[index] = answers * Math.min(maxOutputTokens, advice.outputTokens[at]);
       usd[index] = costUsd(config.price, inputTokens, outputTokens[index]);
     });
-    const expected = { ...learned, quality, outputTokens, costUsd: usd };
+
     return { expected, cautious: { ...expected, quality: lowered }, proven };
   }
 }

@@ -1,7 +1,7 @@
+import { dataName } from '../../crds/complete-spec';
 import type { BackendConfig, Endpoint } from '../../crds/router-config';
-import type { PlannedReservation } from '../admit/admission';
 import { Attempt } from '../admit/attempt';
-import type { RetryState } from '../admit/retry-state';
+import type { PlannedReservation, RetryState } from '../admit/retry-state';
 import { NO_CHARGE } from '../ledger/ledger';
 import type { Charge } from '../ledger/spend';
 import type { Decision, Destination, Failure, Forecast, Outcome, Timing } from '../values/decision';
@@ -9,7 +9,7 @@ import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import { COUNTS_TOWARD_FLOOR, DETACHED, JUDGED, TEACHES, type Ticket } from '../values/ticket';
 import type { DetachedDecisions } from './detached-decisions';
-import { judgeAnswer, nameReply, redirectFeedback } from '../quality/feedback/grading';
+import { redirectFeedback } from './feedback';
 import { groundsOf } from './grounds';
 import { forecastOf, type Plan } from './plan';
 import type { Services } from './services';
@@ -40,20 +40,20 @@ export class AdmittedDecision implements Decision {
     const { plan, reservation } = (this.#reserved = reserved);
     const { target, takenAt } = reservation;
     const { policy, request, ranking, order, shadowChoice } = plan;
-    const { judge } = policy.spec.learning;
+
     this.#attempt = new Attempt(reserved, retryState, services);
     this.forecast = forecastOf(plan, target);
     this.#queuedMs = takenAt - askedAt;
     this.#bookedUsd = this.forecast.costUsd;
     this.#explored = target === ranking?.explored;
-    this.wantsAnswer = policy.teaching
-      ? services.auditions.draws(plan, policy.teaching)
-      : Boolean(judge && plan.prompt && services.judge?.hasRoom && services.random() < judge.sampleRate);
-    this.#flags = (request.pinned === undefined ? COUNTS_TOWARD_FLOOR : 0) | TEACHES | (this.wantsAnswer ? JUDGED : 0);
+    const isJudged = !request.internal && policy.quality.wantsAnswer(plan);
+    this.wantsAnswer = isJudged || request.internal === true;
+    this.#flags = (request.pinned === undefined ? COUNTS_TOWARD_FLOOR : 0) | TEACHES | (isJudged ? JUDGED : 0);
     const constraints = { order, shadowChoice, wasBound: plan.binding !== undefined };
     if (ranking) policy.selector.admitted(ranking, target, request.inputTokens, constraints, takenAt);
+    if (request.preemptible) return;
     services.retries.earn();
-    services.admission.spare.relieve(target);
+    services.admission.preemption.relieve(target.server);
   }
 
   get id(): string {
@@ -92,6 +92,11 @@ export class AdmittedDecision implements Decision {
     if (this.#reserved.reservation.settled) return false;
     const { retryState, services } = this;
     const { target, pod } = this.#attempt;
+    if (this.#isPreemptible) {
+      services.admission.preemption.failed(target.server, failure);
+      this.settle({ result: 'failed', usage: failure.usage ?? NO_USAGE });
+      return false;
+    }
     const failedAt = services.clock.now();
     this.#attempt.failed(failure);
     services.observer.attemptFailed?.(target.config.name, failure);
@@ -120,16 +125,19 @@ export class AdmittedDecision implements Decision {
   }
 
   firstToken(): void {
-    this.#attempt.firstToken();
+    if (!this.#isPreemptible) this.#attempt.firstToken();
   }
 
   remember(keys: string[], ttlMs?: number): Promise<void> {
+    if (this.#isPreemptible) return Promise.resolve();
     const binding = { backend: this.backend.name, address: this.endpoint.address };
     return this.services.conversations.bind(this.#reserved.plan.policy.prefix, keys, binding, ttlMs);
   }
 
   nameReply(replyId: string): Promise<void> | undefined {
-    return nameReply(replyId, this, this.#reserved.plan.policy, this.services);
+    const { policy } = this.#reserved.plan;
+    if (!policy.spec.learning.feedbackByReplyId || this.#isPreemptible) return undefined;
+    return redirectFeedback([replyId], this.id, policy, this.services);
   }
 
   detach(): Promise<void> {
@@ -146,6 +154,7 @@ export class AdmittedDecision implements Decision {
 
   settle(outcome: Outcome, reported?: Timing): void {
     if (this.#settled) return;
+    if (this.#isPreemptible) return this.#settleAsLearning(outcome);
     if (outcome.pending) return this.#awaitResult(outcome.pending);
     this.#settled = true;
     const { services, forecast } = this;
@@ -178,18 +187,19 @@ export class AdmittedDecision implements Decision {
       price: target.config.price,
       index: target.index,
       answerTokens: answerTokens >= cap && usage.outputTokens <= forecast.outputTokens ? undefined : answerTokens,
-      baselineRatio: routed && result !== 'failed' ? lengthRatio(policy.learner.best) : Number(!request.internal),
+      baselineRatio:
+        routed && result !== 'failed' ? lengthRatio(policy.quality.baseline!.index) : Number(!request.internal),
       countedQuality: forecasts.quality[(shadowChoice ?? target).index],
     });
     if (routed) policy.traffic.spend(0, 0, charge.usd - this.#bookedUsd, this.#explored);
-    if (routed) policy.teaching?.tallies.served(charge.usd, charge.baselineUsd);
+
     this.#leave(charge);
 
     services.observer.settled?.({
       id: this.id,
       request,
       backend: target.config.name,
-      model: target.config.model,
+      model: dataName(target.config),
       result,
       usage,
       costUsd: charge.usd,
@@ -206,8 +216,20 @@ export class AdmittedDecision implements Decision {
         quality: forecasts.quality[shadowChoice.index],
       },
     });
-    if (this.wantsAnswer && result === 'completed')
-      void judgeAnswer({ id: this.id, ticket, plan, target, outcome }, services);
+    policy.quality.settled({ id: this.id, ticket, target }, plan, outcome, charge);
+  }
+
+  /** Such a request has one attempt, belongs to no conversation, and leaves no mark on a backend's health or speed. */
+  get #isPreemptible(): boolean {
+    return this.#reserved.plan.request.preemptible === true;
+  }
+
+  #settleAsLearning({ result, usage }: Outcome): void {
+    this.#settled = true;
+    const usd = priceOf(this.backend.price, soundUsage(usage));
+    this.#leave({ usd, baselineUsd: 0, isLearning: true });
+    this.#reserved.plan.policy.quality.spentOnLearning(usd);
+    this.services.observer.backgroundEnded?.(this.backend.name, result, usd);
   }
 
   /** Nobody may ever ask for the result, so the slot is freed at once. The money stays reserved. */
@@ -222,8 +244,7 @@ export class AdmittedDecision implements Decision {
 
   #ticket(): Ticket {
     const { plan, reservation } = this.#reserved;
-    const { learner } = plan.policy;
-    const { prediction, inputs } = plan.forecasts;
+
     const { target, serial, issuedAt } = reservation;
     return {
       router: this.services.state.router,
@@ -231,11 +252,9 @@ export class AdmittedDecision implements Decision {
       issuedAt,
       flags: plan.prompt ? this.#flags : this.#flags & ~TEACHES,
       backend: target.digest,
-      space: learner.space,
-      baseQuality: learner.baseQuality(target.index, prediction, plan.request.inputTokens),
-      baseTokens: learner.baseTokens(target.index, prediction),
+      ...plan.policy.quality.basisOf(target, plan),
       quality: this.forecast.quality,
-      inputs,
+      inputs: plan.forecasts.inputs,
     };
   }
 

@@ -15,7 +15,10 @@ export function assignJointly(plans: Plan[]): Plan[] {
       : [],
   );
   const assigned = [...plans];
-  const freeSlots = policy.targets.map((target) => target.freeSlots);
+  // A joint assignment knows backends only, so variants split their server's free slots.
+  const freeSlots = policy.targets.map(({ server }) =>
+    Math.ceil(server.freeSlots / Math.max(1, policy.selected.filter((other) => other.server === server).length)),
+  );
   for (let start = 0; start < free.length; start += MAX_BATCH) {
     const batch = free.slice(start, start + MAX_BATCH);
     const assignment = policy.objective.assign(batch, freeSlots);

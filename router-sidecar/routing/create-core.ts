@@ -6,22 +6,22 @@ import { refusalOf } from '../filter/narrow';
 import type { RouteMatcher } from '../filter/route-matcher';
 import type { Interest } from '../state/interest';
 import { routerPool } from '../state/keys';
-import type { Decision, Outcome, Timing } from '../values/decision';
-import type { Place } from '../values/place';
+import type { Decision, Feedback, Outcome, Timing } from '../values/decision';
 import type { LoadSnapshot } from '../values/load-snapshot';
-import { Refusal } from '../values/refusal';
+import type { Place } from '../values/place';
+import { asRefusal, Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
 import type { CoreStatus } from '../values/status';
 import { AdmittedDecision } from './admitted-decision';
 import { assignJointly, BatchWindow } from './batch-window';
 import { DetachedDecisions } from './detached-decisions';
 import { explanationOf } from './explain';
-import { acceptFeedback } from '../quality/feedback/grading';
+import { acceptFeedback } from './feedback';
 import { makePlan, type Plan, shadowed } from './plan';
-import { Policy } from './policy';
+import { Policy, type Setup } from './policy';
 import { read, type Reading } from './reading';
 import { reportStatus } from './report-status';
-import type { Explanation, Feedback, RoutingCore } from './routing-core';
+import type { Explanation, RoutingCore } from './routing-core';
 import { type CoreOptions, Services } from './services';
 
 export function createRoutingCore(options: CoreOptions): RoutingCore {
@@ -37,7 +37,10 @@ class Core implements RoutingCore {
   #closing = false;
 
   constructor(options: CoreOptions) {
-    const services = (this.services = new Services(options, () => (this.#closing ? undefined : this.#current)));
+    const services = (this.services = new Services(options, {
+      current: () => (this.#closing ? undefined : this.#current),
+      decide: (request, cancellation) => this.decide(request, cancellation),
+    }));
     this.#window = new BatchWindow(services.clock);
     this.#detached = new DetachedDecisions(services);
   }
@@ -49,7 +52,11 @@ class Core implements RoutingCore {
     const { batchWindowMs, maxWaitMs } = plan.policy;
     const askedAt = services.clock.now();
     if (batchWindowMs > 0 && plan.ranking && plan.order.length > 1) plan = await this.#window.join(plan, batchWindowMs);
-    return this.#admit(plan, reading, askedAt, maxWaitMs, cancellation);
+    return this.#admit(plan, reading, askedAt, request.preemptible ? 0 : maxWaitMs, cancellation);
+  }
+
+  ask(backend: string, body: Record<string, unknown>, cancellation?: Cancellation): Promise<Outcome> {
+    return this.services.backgroundRequests.ask(backend, body, cancellation);
   }
 
   async decideBatch(requests: RouteRequest[]): Promise<(Decision | Refusal)[]> {
@@ -132,22 +139,7 @@ class Core implements RoutingCore {
     backendKeys = {},
     clientKeyNames: string[] = [],
   ): Promise<void> {
-    const applied = this.#configuring.then(async () => {
-      const { state, ledger, targets, admission, auditions } = this.services;
-      const policy = new Policy({ config, model, routes, backendKeys }, this.services, this.#current);
-      await ledger.configure(config, clientKeyNames);
-      await state.follow(this.#interestOf(policy), policy.records);
-      const { teaching } = policy;
-      await teaching?.trainer.teach(teaching);
-      if (teaching?.trainer !== this.#current?.teaching?.trainer) this.#current?.teaching?.trainer.close();
-      auditions.forgetFailures(teaching?.judge);
-      targets.putIntoService(policy.targets);
-      ledger.vacate(policy.targets);
-      this.#current = policy;
-      admission.configure(config.policy.latency, policy.targets);
-    });
-    this.#configuring = applied.catch(() => undefined);
-    return applied;
+    return this.#inTurn(() => this.#apply({ config, model, routes, backendKeys, clientKeyNames }));
   }
 
   observeLoad(snapshot: LoadSnapshot): void {
@@ -163,7 +155,7 @@ class Core implements RoutingCore {
     this.#window.flush();
     this.services.admission.close();
     this.#detached.close();
-    this.#current?.teaching?.trainer.close();
+    this.#current?.quality.close();
     await this.services.backgroundRequests.cancelAll();
     await this.services.state.close();
   }
@@ -172,6 +164,25 @@ class Core implements RoutingCore {
     if (this.#current && !this.#closing) return this.#current;
     const why = this.#closing ? 'the router is shutting down' : 'the router has no configuration yet';
     throw new Refusal('not_ready', why, { retryAfterMs: 1000 });
+  }
+
+  #inTurn(change: () => Promise<void> | undefined): Promise<void> {
+    const applied = this.#configuring.then(change);
+    this.#configuring = applied.catch(() => undefined);
+    return applied;
+  }
+
+  async #apply(setup: Setup): Promise<void> {
+    const { state, ledger, targets, admission } = this.services;
+    const policy = new Policy(setup, this.services, this.#current);
+    await ledger.configure(setup.config, setup.clientKeyNames);
+    await state.follow(this.#interestOf(policy), policy.records);
+    if (policy.isOutdated) return this.#apply(setup);
+    await policy.quality.start(this.#current?.quality);
+    targets.putIntoService(policy.targets);
+    ledger.vacate(policy.servers);
+    this.#current = policy;
+    admission.configure(policy.spec.latency, policy.servers);
   }
 
   async #admit(
@@ -203,19 +214,24 @@ class Core implements RoutingCore {
     }
   }
 
-  #interestOf({ config, targets: followed, prefix, reportWindowMs, teaching }: Policy): Interest {
-    const { targets, ledger, seals, once, admission } = this.services;
-    const backendPools = followed.flatMap(({ loadPool, slot }) => (slot ? [loadPool, slot.pool] : [loadPool]));
+  #interestOf(policy: Policy): Interest {
+    const { config, servers, prefix, reportWindowMs, quality } = policy;
+    const { targets, ledger, seals, once, admission, clock } = this.services;
+    const serverPools = servers.flatMap(({ loadPool, slot }) => (slot ? [loadPool, slot.pool] : [loadPool]));
     return {
       prefix,
       routerPool: routerPool(config.name),
       assumedRouters: config.policy.router.replicas,
-      pools: () => [...backendPools, ...ledger.follow(), ...(teaching ? [teaching.trainer.pool] : [])],
+      pools: () => [...serverPools, ...ledger.follow(), ...quality.pools],
       presence: () => targets.presence(),
       synced: (gap) => {
         targets.hearOthers();
-        for (const target of followed) admission.spare.relieve(target);
-        teaching?.trainer.synced();
+        for (const server of servers) admission.preemption.relieve(server);
+        for (const { fingerprint } of policy.targets) fingerprint.synced(clock.now());
+        // The store may have been away when this configuration came.
+        if (policy === this.#current && policy.isOutdated)
+          void this.#inTurn(() => (policy === this.#current && !this.#closing ? this.#apply(policy.setup) : undefined));
+        quality.synced();
         ledger.spend.synced(gap !== undefined);
         seals.publish(prefix, reportWindowMs, gap !== undefined);
         if (gap) once.share(gap === 'lost');
@@ -223,9 +239,4 @@ class Core implements RoutingCore {
       },
     };
   }
-}
-
-function asRefusal(error: unknown): Refusal {
-  if (error instanceof Refusal) return error;
-  throw error;
 }

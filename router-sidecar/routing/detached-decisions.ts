@@ -1,6 +1,6 @@
 import { parseDuration } from '../../crds/duration';
-import type { PlannedReservation } from '../admit/admission';
 import type { Attempt } from '../admit/attempt';
+import type { PlannedReservation } from '../admit/retry-state';
 import { RECOVERY_MS } from '../state/shared-state';
 import type { Decision, Outcome, Timing } from '../values/decision';
 import { Refusal } from '../values/refusal';

@@ -1,9 +1,7 @@
 import type { Backend } from '../backends/backend';
-import { describeMisfit, SHORTFALL, shortfallOf } from '../filter/fit';
-import { isCramped } from '../filter/narrow';
+import { describeMisfit, SHORTFALL } from '../filter/fit';
 import { forecastOf, type Plan } from './plan';
 import type { BackendExplanation, Explanation } from './routing-core';
-import { teachingStatus } from '../quality/teaching-status';
 
 /** `first` is the backend that admission would ask first. */
 export function explanationOf(
@@ -27,26 +25,23 @@ export function explanationOf(
       score: ranking?.scores[index] ?? 0,
     };
   });
-  const teaching = plan.policy.teaching && teachingStatus(plan.policy.teaching);
+  const teaching = plan.policy.quality.status;
   const { qualityMultiplier = 0, budgetMultiplier = 0 } = ranking ?? {};
   return { chosen: first?.config.name, route, qualityMultiplier, budgetMultiplier, backends, teaching };
 }
 
-function whyFiltered(
-  { shortlist, request, forecasts, proven }: Plan,
-  target: Backend,
-  now: number,
-): string | undefined {
+function whyFiltered({ shortlist, request }: Plan, target: Backend, now: number): string | undefined {
   const misfit = shortlist.misfits[target.index];
   if (misfit) return describeMisfit(misfit, target.config, request);
   if (shortlist.eligible[target.index]) return undefined;
-  if (target.health.pausedUntil > now) return 'has asked for a pause';
+  if (target.server.health.pausedUntil > now) return 'has asked for a pause';
   if (!target.isAvailable(request, now)) return 'is ejected after repeated failures';
-  if (proven && !proven[target.index]) return 'is a fallback, as auditions have not shown that it may serve this';
-  const shortfall = shortfallOf(target.config, request);
+  const { isUnproven, shortfall, isCramped } = shortlist.tiers[target.index];
+  if (isUnproven) return 'is a fallback, as auditions have not shown that it may serve this';
+
   if (shortfall >= SHORTFALL.undeclared) return "is a fallback, as it does not declare the request's media";
   if (shortfall > 0) return 'is a fallback, as it would truncate the prompt';
-  return isCramped(target.config, request, forecasts.outputTokens[target.index])
+  return isCramped
     ? 'is a fallback, as its window leaves too little room for the answer'
     : 'is a fallback of the matched route';
 }

@@ -157,10 +157,20 @@ describe('online learning', () => {
 });
 
 describe('the judge', () => {
+  const replying = (ask) => ({
+    question: (backend, body) => ({
+      request: request(),
+      async run(decision) {
+        const outcome = { ...COMPLETED, answer: await ask(backend, body) };
+        decision.settle(outcome);
+        return outcome;
+      },
+    }),
+  });
   const judged = async (content: string, sampleRate: number, count: number) => {
     const fleet = new TestFleet(PAIR, { learning: { judge: { backend: 'dear', sampleRate } } });
-    const ask = jest.fn(async () => ({ choices: [{ message: { content } }] }));
-    const core = await fleet.addRouter({ ask });
+    const ask = jest.fn(async () => content);
+    const core = await fleet.addRouter({ caller: replying(ask) });
     for (let index = 0; index < count; index++) {
       (await core.decide(request())).settle({ ...COMPLETED, answer: 'Paris' });
       await fleet.clock.advance(1);
@@ -173,7 +183,7 @@ describe('the judge', () => {
     expect(Math.abs(ask.mock.calls.length - 50)).toBeLessThan(20);
     expect(JSON.stringify(ask.mock.calls[0])).toMatch(/"dear".*capital of France.*Paris/);
     expect(fleet.core.status().quality).toEqual({ value: expect.closeTo(0.8), basis: 'measured' });
-    expect((await fleet.core.decide(request({ pinned: 'dear', internal: true }))).wantsAnswer).toBe(false);
+    expect(fleet.grades).toHaveLength(ask.mock.calls.length);
   });
 
   it.each([
@@ -184,8 +194,8 @@ describe('the judge', () => {
   ])('yields to the caller and counts once, if the %s is first and router %d is told', async (first, router) => {
     const learned = async (sampleRate: number) => {
       const fleet = new TestFleet({ only: {} }, { learning: { judge: { backend: 'only', sampleRate } } });
-      const ask = () => fleet.clock.sleep(1000).then(() => ({ choices: [{ message: { content: 'Score: 9' } }] }));
-      for (let count = 0; count < 2; count++) await fleet.addRouter({ ask });
+      const ask = () => fleet.clock.sleep(1000).then(() => 'Score: 9');
+      for (let count = 0; count < 2; count++) await fleet.addRouter({ caller: replying(ask) });
       const decision = await fleet.core.decide(request());
       decision.settle({ ...COMPLETED, answer: 'Paris' });
       await fleet.clock.advance(first === 'judge' ? 1001 : 0);

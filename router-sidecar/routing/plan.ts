@@ -3,28 +3,30 @@ import type { Random } from '../../predictors/numerics/random';
 import type { AdmissionPlan } from '../admit/retry-state';
 import type { Backend } from '../backends/backend';
 import { misfitOf, nothingFits } from '../filter/fit';
-import { narrow, type Shortlist } from '../filter/narrow';
+import { allowsBeside, narrow, type Shortlist } from '../filter/narrow';
 import { pacingMultiplier, TIGHT } from '../ledger/budget';
+import type { PlannedRequest } from '../quality/host';
 import type { Ranking } from '../select/selector';
 import type { Waits } from '../select/waits';
 import type { Forecast } from '../values/decision';
-import type { Forecasts } from '../values/forecasts';
+import type { ReadPrompt } from '../values/forecasts';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
+import { FIRST_TIER } from '../values/tier';
 import type { Policy } from './policy';
-import { blindPrediction, type Reading } from './reading';
+import type { Reading } from './reading';
 import type { Services } from './services';
 
 /** What each step made of one request under one configuration. It never changes; an edit makes another. */
-export interface Plan extends Readonly<AdmissionPlan> {
+export interface Plan extends Readonly<AdmissionPlan>, PlannedRequest {
   readonly policy: Policy;
   /** Whether the prompt was read by this policy's model. */
-  readonly prompt: Reading['prompt'];
+  readonly prompt: ReadPrompt | undefined;
   readonly match: Reading['match'];
   /** Under self-teaching, 1 for the backends that have earned traffic. */
   readonly proven: Uint8Array | undefined;
   readonly shortlist: Shortlist;
-  readonly forecasts: Forecasts;
+
   readonly waits: Waits;
   /** Undefined when the caller chose the backend, or nothing fits. */
   readonly ranking: Ranking | undefined;
@@ -40,32 +42,31 @@ export function makePlan(
   { clock, ledger }: Pick<Services, 'clock' | 'ledger'>,
   random?: Random,
 ): Plan {
-  const { learner, traffic, targets, model } = policy;
+  const { quality, traffic, targets, model } = policy;
   const now = clock.now();
   const routed = request.pinned === undefined;
   const prompt = reading.prompt?.model === model ? reading.prompt : undefined;
-  const refresh = (): void => learner.refresh(clock.now(), traffic.meanInputTokens(request.inputTokens));
+  const refresh = (): void => quality.refresh(clock.now(), traffic.meanInputTokens(request.inputTokens));
 
   const budget = ledger.budget?.progress;
   const pace = { budget, multiplier: budget ? pacingMultiplier(budget) : 0 };
 
   refresh();
-  const learned = learner.forecast(prompt?.prediction ?? blindPrediction(model), request);
-  const taught = routed ? policy.teaching?.advise(learned, request, prompt) : undefined;
-  const forecasts = taught?.expected ?? learned;
+  const outlook = quality.forecast(request, prompt);
+  const forecasts = outlook.expected;
   const candidates = routed ? policy.selected : namedTargets(request, policy);
   // A budget outranks caution.
-  const proven = pace.multiplier < TIGHT ? taught?.proven : undefined;
+  const proven = routed && pace.multiplier < TIGHT ? outlook.proven : undefined;
   const shortlist = narrow(candidates, forecasts.outputTokens, request, match, now, proven);
   const waits = policy.waits.estimate(routed ? targets : shortlist.fitting, forecasts.outputTokens, request, now);
   const chooses = routed && shortlist.fitting.length > 0;
-  const ranking = chooses
-    ? policy.selector.rank(shortlist, taught?.cautious ?? forecasts, waits, pace, random)
-    : undefined;
+  const ranking = chooses ? policy.selector.rank(shortlist, outlook.cautious, waits, pace, random) : undefined;
 
   return {
     policy,
     request,
+    isRouted: routed,
+    routes: policy.routes,
     prompt,
     match,
     binding,
@@ -81,9 +82,9 @@ export function makePlan(
     maxAttempts: policy.spec.retry.maxAttempts,
     expectedAnswer({ index }) {
       refresh();
-      const tokens = learner.outputTokens(index, forecasts.prediction, forecasts.inputs);
-      return { tokens, measured: learner.lengths[index].record.weight > 0 };
+      return quality.lengths.expectedAnswer(index, forecasts);
     },
+    allowsBeside: (backend, asked) => allowsBeside(shortlist, match, backend, asked),
   };
 }
 
@@ -94,7 +95,7 @@ export function shadowed(plan: Plan): Plan {
   if (!shadow) return plan;
   const misfit = misfitOf(shadow.config, request);
   if (misfit) throw nothingFits([[shadow.config, misfit]], request);
-  return { ...plan, shadowChoice: plan.order[0], order: [shadow], tiers: policy.targets.map(() => 0) };
+  return { ...plan, shadowChoice: plan.order[0], order: [shadow], tiers: policy.targets.map(() => FIRST_TIER) };
 }
 
 export function forecastOf({ forecasts, waits }: Plan, { index }: Backend): Forecast {

@@ -1,8 +1,7 @@
 import { messageOf } from '../../errors/input-error';
-import type { Features } from '../../predictors/encoders/encoder';
-import type { Prediction, RoutingModel } from '../../predictors/predictor';
 import type { RouteMatch } from '../filter/route-matcher';
 import type { Binding } from '../values/binding';
+import type { ReadPrompt } from '../values/forecasts';
 import type { RouteRequest } from '../values/request';
 import type { Policy } from './policy';
 import type { Services } from './services';
@@ -10,7 +9,7 @@ import type { Services } from './services';
 /** The part of a decision that may have to wait: for the encoder, an LLM or the store. It is done once. */
 export interface Reading {
   /** Undefined when the prompt was not read, so that there is nothing to learn from. */
-  prompt: { model: RoutingModel; features: Features; prediction: Prediction } | undefined;
+  prompt: ReadPrompt | undefined;
   match: RouteMatch | undefined;
   binding: Binding | undefined;
 }
@@ -38,13 +37,4 @@ export async function read(
     }
   }
   return { prompt, binding: binding && (await binding), match: match && (await match) };
-}
-
-/** What is known of a prompt that was not read. */
-export function blindPrediction({ averages, predictor }: RoutingModel): Prediction {
-  return {
-    quality: Float64Array.from(averages, ({ quality }) => quality),
-    outputTokens: Float64Array.from(averages, ({ outputTokens }) => outputTokens),
-    context: new Float32Array(predictor.contextSize),
-  };
 }

@@ -1,6 +1,7 @@
 import { costUsd } from '../../crds/price';
-import { secondsFor } from '../backends/speed';
 import type { Backend } from '../backends/backend';
+import { serversOf } from '../backends/backends';
+import { secondsFor } from '../backends/speed';
 import { keyStatuses } from '../ledger/key-budgets';
 import type { Ledger } from '../ledger/ledger';
 import { MAX_QUALITY_MULTIPLIER } from '../select/objective';
@@ -9,7 +10,6 @@ import { DEFAULT_INPUT_TOKENS } from '../values/forecasts';
 import type { BackendStatus, CoreStatus, Trouble } from '../values/status';
 import type { Policy } from './policy';
 import type { Services } from './services';
-import { teachingStatus } from '../quality/teaching-status';
 
 /** Long enough for an alert to fire and be seen. */
 const SET_ASIDE_SHOWN_MS = 3_600_000;
@@ -20,36 +20,37 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
   const sync = { healthy: state.link.healthy, lastAt: state.lastSyncAt };
   if (!policy)
     return { backends: [], queued: 0, qualityMultiplier: 0, spentUsd: 0, baselineUsd: 0, sync, troubles: [] };
-  const { learner, objective, traffic } = policy;
+  const { quality, objective, traffic } = policy;
   const inputTokens = traffic.meanInputTokens(DEFAULT_INPUT_TOKENS);
-  learner.refresh(now, inputTokens);
+  quality.refresh(now, inputTokens);
   const troubles = [
     backendTrouble(policy, now),
     objectiveTrouble(policy),
     budgetTrouble(policy, ledger, inputTokens),
     overrideTrouble(ledger),
     metricsTrouble(policy),
-    learningTrouble(policy, services),
+    quality.trouble,
     ...stateTroubles(services),
   ];
   return {
     backends: policy.targets.map((target) => backendStatus(policy, target, now)),
     queued: admission.queued,
     quality: traffic.quality,
-    qualityMultiplier: Math.min(MAX_QUALITY_MULTIPLIER, (objective.currentPrice ?? 0) / learner.referenceCostUsd || 0),
+    qualityMultiplier: Math.min(MAX_QUALITY_MULTIPLIER, (objective.currentPrice ?? 0) / quality.referenceCostUsd || 0),
     spentUsd: ledger.spend.usd,
     baselineUsd: ledger.spend.baselineUsd,
     unshared: ledger.spend.unshared,
     keys: keyStatuses(ledger.keys),
     sync,
-    teaching: policy.teaching && teachingStatus(policy.teaching),
+    teaching: quality.status,
     troubles: troubles.filter((trouble) => trouble !== undefined),
   };
 }
 
-function backendStatus({ learner, selected }: Policy, target: Backend, now: number): BackendStatus {
-  const { config, index, speed, queue } = target;
-  const seconds = secondsFor(speed.pace(now, quickestPace(selected, now)), learner.averageTokens(index));
+function backendStatus({ quality, selected }: Policy, target: Backend, now: number): BackendStatus {
+  const { config, index, speed, server } = target;
+  const { queue } = server;
+  const seconds = secondsFor(speed.pace(now, quickestPace(selected, now)), quality.lengths.averageTokens(index));
   return {
     name: config.name,
     healthyEndpoints: queue.pods.filter(({ breaker }) => !breaker.ejected).length,
@@ -57,15 +58,14 @@ function backendStatus({ learner, selected }: Policy, target: Backend, now: numb
     fleetInFlight: queue.fleetInFlight,
     queueDepth: queue.waiting(now),
     waitSeconds: seconds + target.queueDelay(seconds, {}, now),
-    capacityMultiplier: target.slotPrice(now),
-    quality: learner.averageQuality(index),
-    evidence: learner.evidence(index),
+    capacityMultiplier: server.slotPrice(now),
+    ...quality.summaryOf(target),
   };
 }
 
 /** A backend with no pods is left to the operator, which knows why. */
 function backendTrouble({ selected }: Policy, now: number): Trouble | undefined {
-  const running = selected.filter(({ queue }) => queue.pods.length > 0);
+  const running = serversOf(selected).filter(({ queue }) => queue.pods.length > 0);
   const failing = running.filter(({ queue }) => queue.pods.every(({ breaker }) => breaker.isFailing(now)));
   if (failing.length === 0) return undefined;
   const names = failing.slice(0, 5).map(({ config }) => config.name);
@@ -76,16 +76,16 @@ function backendTrouble({ selected }: Policy, now: number): Trouble | undefined 
   };
 }
 
-function objectiveTrouble({ objective, learner, traffic, selected, model }: Policy): Trouble | undefined {
+function objectiveTrouble({ objective, quality, traffic, selected, model }: Policy): Trouble | undefined {
   if (selected.length === 0) return undefined;
-  const bestQuality = learner.averageQuality(learner.best);
+  const bestQuality = quality.summaryOf(quality.baseline!).quality;
   return objective.trouble?.({ bestQuality, trained: model.averages.length > 0, recent: traffic.quality });
 }
 
-function budgetTrouble({ selected, learner }: Policy, { budget }: Ledger, inputTokens: number): Trouble | undefined {
+function budgetTrouble({ selected, quality }: Policy, { budget }: Ledger, inputTokens: number): Trouble | undefined {
   if (!budget) return undefined;
   const costs = selected
-    .map(({ config, index }) => costUsd(config.price, inputTokens, learner.averageTokens(index)))
+    .map(({ config, index }) => costUsd(config.price, inputTokens, quality.lengths.averageTokens(index)))
     .filter(Boolean);
   const { limitUsd, spentUsd } = budget.progress;
   if (costs.length === 0 || limitUsd - spentUsd > Math.min(...costs) || (spentUsd === 0 && limitUsd > 0))
@@ -103,7 +103,7 @@ function overrideTrouble({ budget, keys }: Ledger): Trouble | undefined {
 }
 
 function metricsTrouble({ selected }: Policy): Trouble | undefined {
-  const problems = selected.flatMap(({ config, queue }) => {
+  const problems = serversOf(selected).flatMap(({ config, queue }) => {
     const frozen =
       queue.pods.some((pod) => pod.frozen) &&
       'its queue gauges stay the same while requests come and go: check its metrics endpoint';
@@ -113,20 +113,6 @@ function metricsTrouble({ selected }: Policy): Trouble | undefined {
   return problems.length > 0
     ? { type: 'MetricsFresh', reason: 'QueueUnknown', message: problems.slice(0, 5).join('; ') }
     : undefined;
-}
-
-function learningTrouble({ spec, teaching }: Policy, { auditions }: Services): Trouble | undefined {
-  if (!spec.learning.audition) return undefined;
-  const type = 'Learning';
-  if (!teaching) {
-    const message =
-      'nothing is auditioned, since the judge is missing, or the reference is missing or outside backendSelector';
-    return { type, reason: 'NotAuditioning', message };
-  }
-  const { problem } = teaching.trainer;
-  if (problem)
-    return { type, reason: 'StudyFailed', message: `the last lesson serves, since a study failed: ${problem}` };
-  return teaching.auditionShare > 0 ? auditions.trouble : undefined;
 }
 
 function stateTroubles({ state, clock }: Services): Trouble[] {

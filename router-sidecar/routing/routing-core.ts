@@ -1,16 +1,14 @@
 // The routing core's face to the transports, the CLI and the simulator.
 import type { RouterConfig } from '../../crds/router-config';
-import type { RouteMatcher } from '../filter/route-matcher';
-import type { LoadSnapshot } from '../values/load-snapshot';
 import type { RoutingModel } from '../../predictors/predictor';
-import type { Decision, Outcome, Timing } from '../values/decision';
+import type { RouteMatcher } from '../filter/route-matcher';
+import type { Decision, Feedback, Outcome, Timing } from '../values/decision';
+import type { LoadSnapshot } from '../values/load-snapshot';
 import type { Place } from '../values/place';
-import type { Cancellation, RouteRequest } from '../values/request';
 import type { Refusal } from '../values/refusal';
+import type { Cancellation, RouteRequest } from '../values/request';
 import type { CoreStatus } from '../values/status';
 import type { TeachingStatus } from '../values/teaching-status';
-
-export type Feedback = { quality: number } | { good: boolean };
 
 export interface BackendExplanation {
   backend: string;
@@ -53,8 +51,9 @@ export interface RoutingCore {
   decide(request: RouteRequest, cancellation?: Cancellation): Promise<Decision>;
   /** Assigns the requests jointly where the objective allows. It does not queue. */
   decideBatch(requests: RouteRequest[]): Promise<(Decision | Refusal)[]>;
-  /** Changes nothing. */
-  explain(request: RouteRequest): Promise<Explanation>;
+  /** The router's own question to a judge or a router LLM, under that backend's limit and the budget. */
+  ask(backend: string, body: Record<string, unknown>, cancellation?: Cancellation): Promise<Outcome>;
+  /** Changes nothing. */ explain(request: RouteRequest): Promise<Explanation>;
   /** Where the request would be sent, best first; empty if nowhere. Changes nothing. */
   preview(request: RouteRequest): Promise<Place[]>;
   /** Where a key given to `Decision.remember` points, unless that backend has left the policy. */

@@ -1,3 +1,4 @@
+import { dataName } from '../../crds/complete-spec';
 import type { Terms } from '../backends/backends';
 import type { Outcome, Timing } from '../values/decision';
 import { COUNTS_TOWARD_FLOOR, type Ticket } from '../values/ticket';
@@ -19,13 +20,14 @@ export interface Report {
 /** Settles a decision that this router does not hold: another's, or one that has expired. */
 export function settleFromTicket(report: Report, policy: Policy, { ledger, reports, observer, clock }: Services): void {
   const { id, ticket, terms, timing, chargedUsd } = report;
-  const { name, model, price } = terms;
-  const { learner } = policy;
+  const { name, variantOf, price } = terms;
+  const { quality } = policy;
+  const { lengths } = quality;
   const { result } = report.outcome;
   const usage = soundUsage(report.outcome.usage);
   const index = policy.targetOf(ticket.backend)?.index;
-  learner.refresh(clock.now());
-  const outputTokens = index === undefined ? ticket.baseTokens : learner.averageTokens(index);
+  quality.refresh(clock.now());
+  const outputTokens = index === undefined ? ticket.baseTokens : lengths.averageTokens(index);
   const isCompared = ticket.flags & COUNTS_TOWARD_FLOOR && index !== undefined;
   const { usd, baselineUsd } = conclude(policy, {
     ticket,
@@ -34,7 +36,7 @@ export function settleFromTicket(report: Report, policy: Policy, { ledger, repor
     price,
     index,
     answerTokens: usage.outputTokens,
-    baselineRatio: isCompared ? learner.averageTokens(learner.best) / outputTokens : 1,
+    baselineRatio: isCompared ? lengths.averageTokens(quality.baseline!.index) / outputTokens : 1,
     countedQuality: ticket.quality,
   });
   const unpaid = usd - (chargedUsd ?? 0);
@@ -42,7 +44,7 @@ export function settleFromTicket(report: Report, policy: Policy, { ledger, repor
     usd: unpaid,
     baselineUsd: chargedUsd ? (unpaid > 0 ? (baselineUsd * unpaid) / usd : 0) : baselineUsd,
   };
-  const entry = ledger.entryOf(ticket, name, report.payer);
+  const entry = ledger.entryOf(ticket, variantOf ?? name, report.payer);
   ledger.settle(entry, charge);
   reports.remember(entry);
   if (chargedUsd !== undefined) return observer.reportedLate?.(name, Math.max(0, charge.usd), charge.baselineUsd);
@@ -53,7 +55,7 @@ export function settleFromTicket(report: Report, policy: Policy, { ledger, repor
     id,
     request: { api: 'chat', text: '', turns: [], inputTokens: usage.inputTokens, needs: [] },
     backend: name,
-    model,
+    model: dataName(terms),
     result,
     usage,
     costUsd: usd,

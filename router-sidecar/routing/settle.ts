@@ -3,7 +3,7 @@ import { costUsd } from '../../crds/price';
 import type { Price } from '../../crds/schema/backend';
 import type { Charge } from '../ledger/spend';
 import type { Outcome, Usage } from '../values/decision';
-import { COUNTS_TOWARD_FLOOR, TEACHES, type Ticket } from '../values/ticket';
+import { COUNTS_TOWARD_FLOOR, type Ticket } from '../values/ticket';
 import type { Policy } from './policy';
 
 /** Far above any model's window. */
@@ -49,17 +49,16 @@ export interface Ending {
 }
 
 /** Learns from an ending, and gives what the ledger is to charge for it. */
-export function conclude({ learner, traffic, objective, targets }: Policy, ending: Ending): Charge {
+export function conclude({ quality, traffic, objective }: Policy, ending: Ending): Charge {
   const { ticket, usage, index, answerTokens, baselineRatio } = ending;
   const routed = ticket.flags & COUNTS_TOWARD_FLOOR;
   if (ending.result === 'completed') {
     if (routed) traffic.served(ticket.quality);
     if (routed) objective.served?.(ending.countedQuality);
-    if (answerTokens && index !== undefined && ticket.flags & TEACHES && ticket.space === learner.space)
-      learner.lengths[index].learn(ticket.inputs, ticket.baseTokens, answerTokens);
+    if (answerTokens && index !== undefined) quality.lengths.learn(index, ticket, answerTokens);
   }
   const usd = priceOf(ending.price, usage);
-  const best = targets[learner.best]?.config.price ?? ending.price;
+  const best = quality.baseline?.config.price ?? ending.price;
   // A caller's own choice saves nothing, and the router's own calls would not have been made at all.
   return { usd, baselineUsd: routed ? priceOf(best, usage, baselineRatio) : usd * baselineRatio };
 }

@@ -39,7 +39,6 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
     clock: systemClock,
     random: Math.random,
     store: shared.store,
-    ask,
     caller: createBackendCaller(() => dispatcher),
     train: (job) => trainingThread.run(job),
     observer,

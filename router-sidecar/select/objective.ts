@@ -57,12 +57,12 @@ export interface Objective {
   readonly outOfReach?: boolean;
   /** True if it spreads the budget over the period itself. */
   readonly pacesBudget?: boolean;
-  /** True if it pays only for quality that is stated or measured. The others start from a guess by price. */
-  readonly distrustsPrice?: boolean;
 }
 
-export type ObjectiveBackend = Pick<BackendConfig, 'name' | 'model' | 'price'> &
+export type PricedBackend = Pick<BackendConfig, 'name' | 'model' | 'price' | 'variantOf'> &
   Partial<Pick<BackendConfig, 'expected' | 'selected'>>;
+
+export type ObjectiveBackend = PricedBackend & { fingerprint: string };
 
 /** For an objective whose state the fleet shares. */
 export interface Fleet {

@@ -1,6 +1,7 @@
 import type { Random } from '../../predictors/numerics/random';
 import type { Backend } from '../backends/backend';
 import { type BudgetProgress, type Forecasts, GRADE_VARIANCE, tables } from '../values/forecasts';
+import { compareTiers, type Tier } from '../values/tier';
 import type { Bonus } from './bonus';
 import { type Estimates, MAX_QUALITY_MULTIPLIER, type Objective } from './objective';
 import { costUnit } from './objectives/estimates';
@@ -17,13 +18,13 @@ export interface Experience {
   /** The largest share of spend for trying other backends. It is 0 until feedback has been seen to arrive. */
   explorationShare(): number;
   uncertainty(backend: number, inputs: Float64Array): number;
-  adjust?(inputs: Float64Array, scores: Float64Array, isDecision: boolean): void;
+  adjust(inputs: Float64Array, scores: Float64Array, isDecision: boolean): void;
 }
 
 export interface Candidates {
   fitting: Backend[];
   eligible: Uint8Array;
-  tiers: number[];
+  tiers: Tier[];
 }
 
 export interface Pace {
@@ -48,7 +49,7 @@ export class Selector {
   constructor(
     private readonly objective: Objective,
     private readonly traffic: Traffic,
-    private readonly experience: Experience,
+    private readonly experience: Experience | undefined,
     private readonly paperBonus: Bonus | undefined,
   ) {}
 
@@ -81,10 +82,11 @@ export class Selector {
     }
     this.#score(ranking, scores, isDecision);
     if (random) for (const { index } of order) scores[index] += TIE_NOISE * random();
-    const share = this.experience.explorationShare();
+    const share = this.experience?.explorationShare() ?? 0;
     if (share > 0) this.#explore(ranking, share);
     order.sort(
-      ({ index: a }, { index: b }) => eligible[b] - eligible[a] || tiers[a] - tiers[b] || scores[b] - scores[a],
+      ({ index: a }, { index: b }) =>
+        eligible[b] - eligible[a] || compareTiers(tiers[a], tiers[b]) || scores[b] - scores[a],
     );
     return ranking;
   }
@@ -92,7 +94,7 @@ export class Selector {
   #score(ranking: Ranking, scores: Float64Array, isDecision: boolean): void {
     const { eligible, budgetMultiplier, costUsd, waits } = ranking;
     this.objective.score(ranking, scores);
-    this.experience.adjust?.(ranking.inputs, scores, isDecision);
+    this.experience?.adjust(ranking.inputs, scores, isDecision);
     const perUsd = budgetMultiplier / costUnit(ranking);
     for (let index = 0; index < eligible.length; index++) {
       if (!eligible[index]) continue;
@@ -106,7 +108,7 @@ export class Selector {
     const { scores, bonus, uncertainty, eligible } = ranking;
     const candidates = ranking.order.filter(({ index }) => eligible[index]);
     if (candidates.length < 2) return;
-    for (const { index } of candidates) uncertainty[index] = this.experience.uncertainty(index, ranking.inputs);
+    for (const { index } of candidates) uncertainty[index] = this.experience!.uncertainty(index, ranking.inputs);
     if (this.paperBonus) for (const { index } of candidates) bonus[index] = this.paperBonus(uncertainty[index]);
     else this.#writeOptimism(ranking, candidates);
 
@@ -139,15 +141,14 @@ export class Selector {
     const { order, shadowChoice, wasBound } = constraints;
     this.objective.observe?.(ranking, (shadowChoice ?? chosen).index);
     this.traffic.spend(1, inputTokens, costUsd[chosen.index], chosen === explored);
-    chosen.capacity?.admitted(now);
+    chosen.server.capacity?.admitted(now);
     if (wasBound) return;
     const [first] = order;
     const best = scores[chosen.index];
-    if (first !== chosen && first.freeSlots < 1) first.capacity?.turnedAway(scores[first.index] - best);
-    for (const target of order) {
-      const { index, capacity } = target;
+    if (first !== chosen && first.server.freeSlots < 1) first.server.capacity?.turnedAway(scores[first.index] - best);
+    for (const { index, server } of order) {
       const pricedOut = scores[index] < best && scores[index] + waits.slotPrice[index] > best;
-      if (pricedOut && target.freeSlots > 0) capacity?.passedOver();
+      if (pricedOut && server.freeSlots > 0) server.capacity?.passedOver();
     }
   }
 }

@@ -1,7 +1,7 @@
 import { parseDuration } from '../../crds/duration';
 import type { PolicySpec } from '../../crds/schema/policy';
-import { type Pace, secondsFor } from '../backends/speed';
 import type { Backend } from '../backends/backend';
+import { type Pace, secondsFor } from '../backends/speed';
 import { DEFAULT_OUTPUT_TOKENS, tables } from '../values/forecasts';
 import type { RouteRequest } from '../values/request';
 
@@ -71,7 +71,7 @@ export class WaitEstimator {
       // An answer that is long everywhere is no reason to prefer a fast, poor model without limit. A queue is.
       const counted = delay + Math.min(own, this.#toleratedSeconds);
       penalty[index] = waitPenalty(counted, this.#toleratedSeconds, this.latency.penaltyWeight);
-      slotPrice[index] = target.slotPrice(now);
+      slotPrice[index] = target.server.slotPrice(now);
     }
     return { seconds, penalty, slotPrice };
   }

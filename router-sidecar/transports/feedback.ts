@@ -1,5 +1,5 @@
-import type { Feedback } from '../routing/routing-core';
 import { invalid } from '../apis/conversation';
+import type { Feedback } from '../values/decision';
 
 export function readFeedback(fields: { decision?: unknown; quality?: unknown; good?: unknown }): [string, Feedback] {
   const { decision, quality, good } = fields;

@@ -12,6 +12,6 @@ export interface BackgroundRequest {
 export interface BackendCaller {
   /** A caller's request again, free of anything that ties it to the caller. It must have a `source`. */
   replay(request: RouteRequest): BackgroundRequest;
-  /** A chat completion body, without `model`. */
-  question(backend: string, body: Record<string, unknown>): BackgroundRequest;
+  /** A chat completion body, without `model`. The deadline is in Unix milliseconds. */
+  question(backend: string, body: Record<string, unknown>, deadline?: number): BackgroundRequest;
 }

@@ -44,11 +44,15 @@ export interface Outcome {
   toolCalls?: ToolCall[];
   /** Whether a cap ended that answer. Known for chat completions only. */
   cutOff?: boolean;
+  /** The whole reply, when the router asked a question of its own. */
+  reply?: { status: number; body: Buffer | string };
   /** Set when the backend works on in the background: the key under which `RoutingCore.collect` gets the real outcome. */
   pending?: string;
   /** The endpoint that answered, when a gateway chose among several. */
   servedBy?: string;
 }
+
+export type Feedback = { quality: number } | { good: boolean };
 
 /** As measured by a caller that talked to the backend itself. */
 export interface Timing {
@@ -67,7 +71,7 @@ export interface Forecast {
 export interface Destination {
   readonly config: BackendConfig;
   readonly key: string | undefined;
-  /** What this server has been found to want of a request's wording. It is forgotten with the server. */
+  /** The changes to requests that this backend has been found to need. They are forgotten when it is edited. */
   readonly adaptations: Set<string>;
 }
 

@@ -32,3 +32,9 @@ export class Refusal extends Error {
     super(message);
   }
 }
+
+/** Gives a refusal as a value, and throws any other error on. */
+export function asRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  throw error;
+}

@@ -65,8 +65,8 @@ export interface RouteRequest {
   deadline?: number;
   /** Set on the router's own calls, to a judge or a router LLM. They are paid for, but not learned from or judged. */
   internal?: boolean;
-  /** Set on those of them that are errands: they take only spare room, and leave no mark on a backend's health. */
-  optional?: boolean;
+  /** Set on those of them that have the lowest priority: they take only spare room, and give it up to any caller. */
+  preemptible?: boolean;
   /** What a backend caller needs to send it again. Absent when it must not be. */
   source?: { body: Record<string, unknown> };
 }

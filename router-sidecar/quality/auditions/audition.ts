@@ -1,25 +1,25 @@
 // One audition: the same request to the contenders, and then all the answers to the judge.
 import { sketchOf } from '../../../predictors/taught/sketch';
 import type { Backend } from '../../backends/backend';
-import { type Answer, judgePromptOf, readVerdict } from '../judge/verdict';
-import type { Outcome } from '../fit/fitted-policy';
-import type { BackendCaller, BackgroundRequest } from '../../values/background-request';
+import type { BackgroundRequest } from '../../values/background-request';
 import type { AuditionResult } from '../../values/teaching-status';
-import type { Plan } from '../../routing/plan';
-import type { Services } from '../../routing/services';
-import { sampleKey, type Teaching } from '../self-teaching';
+import type { Outcome } from '../fit/fitted-policy';
+import type { PlannedRequest, QualityHost } from '../host';
+import { Judge } from '../judge/ask-judge';
+import { type Answer, taskOf } from '../judge/task';
+import type { Teaching } from '../self-teaching';
 
 /** The answers are paid for by then, so the judge is worth waiting for. */
 const JUDGE_PATIENCE_MS = 30_000;
 
 export interface Performance extends Answer {
-  /** From `sampleKey`. */
+  /** The backend's `stateKey`. */
   key: string;
   outputTokens: number;
 }
 
 export interface Audition {
-  plan: Plan;
+  plan: PlannedRequest;
   teaching: Teaching;
   /** The answer that the caller got. */
   served: Performance;
@@ -35,19 +35,20 @@ export interface Verdict {
 
 export async function holdAudition(
   { plan, teaching, served, others }: Audition,
-  caller: BackendCaller,
-  { backgroundRequests, random, clock }: Pick<Services, 'backgroundRequests' | 'random' | 'clock'>,
+
+  { backgroundRequests, random, clock }: QualityHost,
 ): Promise<Verdict> {
-  const { request, prompt, policy } = plan;
+  const { request, prompt } = plan;
+  const caller = backgroundRequests.caller!;
   const { goal, judge, trainer } = teaching;
   const replay: BackgroundRequest = caller.replay(request);
   const replays: Promise<Performance | undefined>[] = [];
   for (const target of others) {
-    const started = await backgroundRequests.start(replay, target.config.name, policy, 0);
+    const started = await backgroundRequests.start(replay, target.config.name, plan, 0);
     // Without the reference's answer the others would teach nothing.
     if (!started && target === teaching.reference) return { result: 'no_room' };
     if (!started) continue;
-    const key = sampleKey(started.backend);
+    const key = started.backend.stateKey;
     replays.push(
       started.outcome.then(({ result, answer: text = '', toolCalls, usage: { outputTokens } }) =>
         result === 'completed' ? { key, text, toolCalls, outputTokens } : undefined,
@@ -59,15 +60,18 @@ export async function holdAudition(
   );
   if (answers.length < 2 || !answers.some(({ key }) => key === goal.reference)) return { result: 'too_few_answers' };
 
-  const question = { turns: request.turns, tools: request.source?.body.tools };
-  const { body, labels } = judgePromptOf(question, answers, random, judge.config.contextWindow);
   const { name } = judge.config;
-  const asked = await backgroundRequests.start(caller.question(name, body), name, policy, JUDGE_PATIENCE_MS);
-  const reply = await asked?.outcome;
-  if (!reply || reply.result === 'cancelled') return { result: 'no_room' };
-  if (reply.result !== 'completed') return { result: 'judge_failed' };
-  const grades = readVerdict(reply.answer ?? '', labels);
-  if (!grades) return { result: 'unreadable_verdict' };
+  const verdict = await Judge.of(judge.config, teaching.rubric).grade(
+    taskOf(request),
+    answers,
+    random,
+    async (body) => {
+      const asked = await backgroundRequests.start(caller.question(name, body), name, plan, JUDGE_PATIENCE_MS);
+      return asked?.outcome;
+    },
+  );
+  if (typeof verdict === 'string') return { result: verdict };
+  const grades = verdict.map(({ quality }) => quality);
 
   const priors = teaching.priors(prompt, plan.forecasts.modelIndex);
   const prior = priors.flatMap((outcome, at): [string, Outcome][] =>

@@ -1,16 +1,13 @@
 import { costUsd } from '../../../crds/price';
 import { messageOf } from '../../../errors/input-error';
 import type { Backend } from '../../backends/backend';
-import { allowsBeside } from '../../filter/narrow';
-import { JUDGE_TOKENS } from '../fit/evidence';
 import type { Outcome } from '../../values/decision';
-import type { BackendCaller } from '../../values/background-request';
 import type { Trouble } from '../../values/status';
 import type { AuditionResult } from '../../values/teaching-status';
+import { JUDGE_TOKENS } from '../fit/evidence';
+import type { PlannedRequest, QualityHost } from '../host';
+import { isAllText, type Teaching } from '../self-teaching';
 import { type Audition, holdAudition } from './audition';
-import type { Plan } from '../../routing/plan';
-import type { Services } from '../../routing/services';
-import { isAllText, sampleKey, type Teaching } from '../self-teaching';
 
 /** Each holds its request and its answers. Fewer run until the judge has been seen to work. */
 const AT_ONCE = { proven: 64, unproven: 8, bytes: 32 * 1024 * 1024 };
@@ -55,22 +52,19 @@ const STALLS: Record<Exclude<AuditionResult, 'graded'>, [reason: string, message
 /** Draws requests for audition, and holds those that are safe, affordable and have room. */
 export class Auditions {
   readonly #running = { count: 0, bytes: 0, usd: 0 };
-  #judgeHealth: Backend['health'] | undefined;
+  #judgeSupport: Backend['support'] | undefined;
   #isProven = false;
   #lostVerdicts = 0;
   #pausedUntil = 0;
   #stall: { count: number; result: AuditionResult } = { count: 0, result: 'graded' };
 
-  constructor(
-    private readonly services: Services,
-    private readonly caller: BackendCaller | undefined,
-  ) {}
+  constructor(private readonly host: QualityHost) {}
 
   /** Called on admission, since a stream must be read whole for its answer to be graded. */
-  draws(plan: Plan, teaching: Teaching): boolean {
-    const { random, clock } = this.services;
-    const { request, prompt, ranking } = plan;
-    const share = this.caller && ranking && prompt ? teaching.auditionShare : 0;
+  draws(plan: PlannedRequest, teaching: Teaching): boolean {
+    const { random, clock, backgroundRequests } = this.host;
+    const { request, prompt, isRouted } = plan;
+    const share = backgroundRequests.caller && isRouted && prompt ? teaching.auditionShare : 0;
     const isReplayable = request.source && isAllText(request) && (request.answers ?? 1) <= 1;
     if (share > 0 && isReplayable) teaching.trainer.see(prompt!.features);
     if (!(share > 0 && random() < share) || clock.now() < this.#pausedUntil) return false;
@@ -83,12 +77,12 @@ export class Auditions {
   }
 
   /** Gives the judge's grade of the caller's answer, if it came to one. It never rejects. */
-  async hold(plan: Plan, teaching: Teaching, target: Backend, outcome: Outcome): Promise<number | undefined> {
-    const { clock, ledger } = this.services;
+  async hold(plan: PlannedRequest, teaching: Teaching, target: Backend, outcome: Outcome): Promise<number | undefined> {
+    const { clock, ledger } = this.host;
     // The caller's last bytes go first.
     await new Promise<void>((resume) => clock.after(0, resume));
     const { answer: text = '', toolCalls, usage } = outcome;
-    const served = { key: sampleKey(target.config), text, toolCalls, outputTokens: usage.outputTokens };
+    const served = { key: target.stateKey, text, toolCalls, outputTokens: usage.outputTokens };
     if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_replayable');
     const audition = { plan, teaching, served, others: this.#othersFor(plan, teaching, target) };
     const [usd, bytes, running] = [this.#costOf(audition), plan.request.bytes ?? 0, this.#running];
@@ -105,11 +99,11 @@ export class Auditions {
       });
     count(1);
     try {
-      const { result, servedQuality } = await holdAudition(audition, this.caller!, this.services);
+      const { result, servedQuality } = await holdAudition(audition, this.host);
       this.#record(result);
       return servedQuality;
     } catch (error) {
-      this.services.warn('an audition failed inside the router', { error: messageOf(error) });
+      this.host.warn('an audition failed inside the router', { error: messageOf(error) });
       return undefined;
     } finally {
       count(-1);
@@ -125,33 +119,33 @@ export class Auditions {
 
   /** A judge with another address, model or key starts with a clean record. */
   forgetFailures(judge: Backend | undefined): void {
-    if (judge?.health === this.#judgeHealth) return;
-    [this.#judgeHealth, this.#isProven] = [judge?.health, false];
+    if (judge?.support === this.#judgeSupport) return;
+    [this.#judgeSupport, this.#isProven] = [judge?.support, false];
     this.#lostVerdicts = this.#pausedUntil = this.#stall.count = 0;
   }
 
-  #allows({ request, shortlist, match }: Plan, { config }: Backend, asJudge = false): boolean {
+  #allows(plan: PlannedRequest, { config }: Backend, asJudge = false): boolean {
+    const { request } = plan;
     const asked = asJudge
       ? { ...request, api: 'chat' as const, maxOutputTokens: 0, excluded: [], endpointSubset: undefined }
       : request;
-    return allowsBeside(shortlist, match, config, asked);
+    return plan.allowsBeside(config, asked);
   }
 
-  #othersFor(plan: Plan, { forecaster, candidates, reference }: Teaching, served: Backend): Backend[] {
-    const contenders = forecaster.contenders(this.services.random).map((at) => candidates[at]);
+  #othersFor(plan: PlannedRequest, { forecaster, candidates, reference }: Teaching, served: Backend): Backend[] {
+    const contenders = forecaster.contenders(this.host.random).map((at) => candidates[at]);
     const allowed = contenders.filter((target) => target !== served && this.#allows(plan, target));
     return allowed.sort((a, b) => Number(b === reference) - Number(a === reference));
   }
 
   #lackOfRoom({ teaching: { reference, judge }, served, others }: Audition, bytes: number): AuditionResult | undefined {
-    const { spare } = this.services.admission;
+    const isSpare = (backend: Backend): boolean => this.host.backgroundRequests.hasSpareRoom(backend);
     const { count, bytes: held } = this.#running;
     const most = this.#lostVerdicts >= BACK_OFF.failures ? 1 : AT_ONCE[this.#isProven ? 'proven' : 'unproven'];
     const rivals = others.filter((target) => target !== reference);
-    const needsRival = served.key === sampleKey(reference.config);
+    const needsRival = served.key === reference.stateKey;
     if (needsRival && rivals.length === 0) return 'too_few_answers';
-    const hasRoom =
-      spare.hasRoom(judge) && (needsRival ? rivals.some((rival) => spare.hasRoom(rival)) : spare.hasRoom(reference));
+    const hasRoom = isSpare(judge) && (needsRival ? rivals.some(isSpare) : isSpare(reference));
     return hasRoom && count < most && held + bytes <= AT_ONCE.bytes ? undefined : 'no_room';
   }
 
@@ -168,7 +162,7 @@ export class Auditions {
   }
 
   #record(result: AuditionResult): void {
-    const { observer, clock } = this.services;
+    const { observer, clock } = this.host;
     observer.auditioned?.(result);
     if (result === 'graded') [this.#isProven, this.#lostVerdicts] = [true, 0];
     const isLost = result === 'unreadable_verdict' || result === 'judge_failed';

@@ -15,7 +15,7 @@ export interface RecordDescription {
 
 /** Where each kind of key names its backend, counting from the kind. */
 const BACKEND_POSITION = new Map(
-  Object.entries({ quality: 2, drift: 2, length: 2, speed: 1, capacity: 1, surprise: 1 }),
+  Object.entries({ quality: 2, drift: 2, length: 2, speed: 1, capacity: 1, surprise: 1, adaptor: 1 }),
 );
 
 /** What a policy's stored records are, for people. */

@@ -40,7 +40,10 @@ export class Frontier {
     );
     // A change of price starts a new frontier, so that traffic moves at once.
     const priceList = digest(
-      JSON.stringify([space, backends.map(({ name, model, price, expected }) => [name, model, price, expected])]),
+      JSON.stringify([
+        space,
+        backends.map(({ name, fingerprint, price, expected }) => [name, fingerprint, price, expected]),
+      ]),
     );
     this.#record = open(`${name}:${priceList}`, { size: 1 + STEPS, maxWeight: memory });
     this.#yardstick = yardstick;

@@ -1,7 +1,8 @@
+import { dataName } from '../../../../crds/complete-spec';
 import { costUsd } from '../../../../crds/price';
 import { argmax } from '../../../../predictors/numerics/vectors';
 import { digest } from '../../../state/digest';
-import type { Fleet, ObjectiveBackend } from '../../objective';
+import type { Fleet, ObjectiveBackend, PricedBackend } from '../../objective';
 
 /**
  * The index of the backend that a relative floor is measured against: the one named; or else, among those selected, the
@@ -9,13 +10,14 @@ import type { Fleet, ObjectiveBackend } from '../../objective';
  */
 export function referenceOf(
   name: string | undefined,
-  backends: ObjectiveBackend[],
+  backends: PricedBackend[],
   trainedQuality: Fleet['trainedQuality'],
 ): number {
   const named = backends.findIndex((backend) => backend.name === name);
   if (named >= 0) return named;
-  const merits = backends.map(({ selected, model, expected, price }) => {
-    const quality = trainedQuality(model) ?? expected?.quality ?? -1;
+  const merits = backends.map((backend) => {
+    const { selected, expected, price } = backend;
+    const quality = trainedQuality(dataName(backend)) ?? expected?.quality ?? -1;
     return selected === false ? -Infinity : quality + 1e-12 * costUsd(price, 1e6, 1e6);
   });
   return argmax(merits);
@@ -23,5 +25,5 @@ export function referenceOf(
 
 /** Names the records of a relative floor. */
 export function goalOf(relative: number, reference: ObjectiveBackend | undefined): string {
-  return digest(JSON.stringify([relative, reference?.name, reference?.model]));
+  return digest(JSON.stringify([relative, reference?.name, reference?.fingerprint]));
 }

@@ -8,6 +8,5 @@ import { weigh } from '../estimates';
 export function tradeoff(willingnessToPay: number): Objective {
   return {
     score: (estimates, scores) => weigh(estimates, willingnessToPay, QUALITY_PER_REFERENCE_COST, scores),
-    distrustsPrice: true,
   };
 }
