@@ -9,7 +9,7 @@ const KEY_HEADER = /^(authorization|proxy-authorization|x-api-key|api-key|x-goog
 const ROUTERS_HEADER =
   /^(host|connection|keep-alive|upgrade|expect|te|trailer|transfer-encoding|accept-encoding|content-(length|type|encoding))$/i;
 /** The router reads the reply in the form that the caller asked for, and names the model itself. */
-const ROUTERS_FIELDS = ['model', 'stream', 'stream_options', 'messages', 'input', 'prompt'];
+const ROUTERS_FIELDS = ['model', 'stream', 'stream_options', 'n', 'background', 'messages', 'input', 'prompt'];
 const MAX_HEADERS = 32;
 
 export interface SpecFault {
@@ -102,8 +102,8 @@ function requestFault({ request: { body = {}, headers = {} } = {}, apiKeyHeader 
   const advice =
     field === 'model'
       ? 'use spec.model'
-      : field?.startsWith('stream')
-        ? 'the caller decides how the reply is sent'
-        : 'use spec.promptAdaptor';
+      : ['messages', 'input', 'prompt'].includes(field ?? '')
+        ? 'use spec.promptAdaptor'
+        : 'the caller decides how the reply is sent';
   return field && `spec.request cannot set or remove ${field}: ${advice}`;
 }

@@ -14,6 +14,7 @@ import { CollectingSink } from '../../router-sidecar/dispatch/reply';
 import type { Attempts } from '../../router-sidecar/dispatch/reply-reader';
 import { Upstream } from '../../router-sidecar/dispatch/upstream';
 import type { Destination, Failure, Outcome, Usage } from '../../router-sidecar/values/decision';
+import { limitsAt } from '../../router-sidecar/values/output-limits';
 import { Refusal } from '../../router-sidecar/values/refusal';
 import { Cancellation } from '../../router-sidecar/values/request';
 import { SpendCap } from './spend-cap';
@@ -98,7 +99,8 @@ export class BackendClient {
   async #withRetries(call: Call): Promise<Reply> {
     const { name, price } = this.backend;
     const { signal } = this.options;
-    const limit = call.request.maxOutputTokens ?? 0;
+    const limit =
+      limitsAt(call.request, this.#targetFor(call).config).maxOutputTokens ?? call.request.maxOutputTokens ?? 0;
     for (let attempt = 1; ; attempt++) {
       // No token is shorter than a byte.
       const inputBytes = rewriteBody(call, { backend: this.backend }).length;
@@ -119,17 +121,25 @@ export class BackendClient {
     }
   }
 
+  /** A completion scores a given text, so its body must go as it is. */
+  #targetFor({ dialect }: Call): Destination {
+    const request = { headers: this.backend.request?.headers };
+    return dialect === chat
+      ? this.#target
+      : { ...this.#target, config: { ...this.backend, promptAdaptor: undefined, request } };
+  }
+
   /** One attempt. A backend that is still writing when it is given up on is taken to bill for `limit` tokens. */
   async #relay(call: Call, limit: number): Promise<{ outcome: Outcome; failure?: Failure; body: JsonObject }> {
     const { backend, options } = this;
     let failure: Failure | undefined;
     const decision: Attempts = {
       id: '',
-      // A completion scores a given text, so its prompt must go as it is.
-      target:
-        call.dialect === chat ? this.#target : { ...this.#target, config: { ...backend, promptAdaptor: undefined } },
+      target: this.#targetFor(call),
       endpoint: backend.endpoints[this.#calls++ % backend.endpoints.length],
       forecast: { quality: 0, outputTokens: limit, costUsd: 0, waitSeconds: 0 },
+      // The spend cap needs a limit even where the backend's overrides remove it.
+      outputCap: limit || undefined,
       wantsAnswer: false,
       async failOver(cause) {
         failure = cause;

@@ -1,3 +1,5 @@
+import { dataName } from '../../crds/complete-spec';
+import { matchesSelector } from '../../crds/label-selector';
 import type { Resolution } from '../../crds/resolve';
 import type { BackendConfig } from '../../crds/router-config';
 import { parsePolicy } from '../../crds/validate';
@@ -12,7 +14,7 @@ export interface BackendChoice {
 }
 
 export interface ChosenBackends {
-  /** One for each model. */
+  /** One for each model, and each variant. */
   answering: BackendConfig[];
   judge?: BackendConfig;
   rubric?: string;
@@ -32,22 +34,24 @@ export async function chooseBackends(choice: BackendChoice, judged = false): Pro
 
   const named = (name: string): BackendConfig => {
     const backend = config.backends.find((candidate) => candidate.name === name);
-    if (!backend) throw new InputError(`no LLMBackend is named "${name}" in ${choice.file.join(', ')}`);
-    if (backend.endpoints.length > 0) return backend;
+    if (backend?.endpoints.length) return backend;
     const problem = problems.find(({ message }) => message.startsWith(`LLMBackend "${name}"`));
-    throw new InputError(problem?.message ?? `LLMBackend "${name}" has no ready endpoint`);
+    const absent = `no LLMBackend is named "${name}" in ${choice.file.join(', ')}`;
+    throw new InputError(problem?.message ?? (backend ? `LLMBackend "${name}" has no ready endpoint` : absent));
   };
-  const selected = resolveFromFiles(manifests, policy ?? everything).config.backends.filter(
-    (backend) => backend.selected,
-  );
-  const answering = (choice.backend ?? selected.map(({ name }) => name)).map(named);
+  const selected = manifests.backends
+    .filter(({ metadata }) => metadata.namespace === namespace)
+    .filter(({ metadata }) => matchesSelector((policy ?? everything).spec.backendSelector, metadata.labels));
+  const answering = (choice.backend ?? selected.map(({ metadata }) => metadata.name).sort()).map(named);
   if (answering.length === 0) throw new InputError(`${choice.file.join(', ')}: no LLMBackend is selected`);
   const judge = choice.judge ?? policy?.spec.learning.judge?.backend;
   if (judged && !judge) throw new InputError('--grade judge needs --judge, the name of an LLMBackend');
-  const firstOf = ({ model }: BackendConfig): BackendConfig | undefined =>
-    answering.find((other) => other.model === model);
+  const firstOf = (backend: BackendConfig): BackendConfig | undefined =>
+    answering.find((other) => dataName(other) === dataName(backend));
   for (const backend of answering.filter((one) => firstOf(one) !== one)) {
-    console.error(`warning: "${backend.name}" is not asked, as "${firstOf(backend)?.name}" serves the same model`);
+    console.error(
+      `warning: "${backend.name}" is not asked, as "${firstOf(backend)?.name}" serves the same model. Make it a variant to have both asked`,
+    );
   }
   return {
     answering: [...new Set(answering.filter((backend) => firstOf(backend) === backend))],

@@ -1,4 +1,5 @@
 // Asks every backend every question that is not yet answered, and grades the answers.
+import { dataName } from '../../crds/complete-spec';
 import type { Encoder } from '../../predictors/encoders/encoder';
 import { type Question, requestOf } from '../datasets/read-prompts';
 import { type BackendClient, CallFailed } from './backend-client';
@@ -40,7 +41,7 @@ export interface Tally {
 export async function collect(collection: Collection): Promise<Tally> {
   const { questions, clients, journal, methods, signal } = collection;
   const isDue = ({ id }: Question, { backend }: BackendClient): boolean =>
-    journal.answer(id, backend.model)?.gradedBy !== methods.join();
+    journal.answer(id, dataName(backend))?.gradedBy !== methods.join();
   const total = questions.length * clients.length;
   const due = clients.reduce((sum, client) => sum + questions.filter((question) => isDue(question, client)).length, 0);
   const tally: Tally = { total, graded: total - due, failures: new Map(), capReached: false };
@@ -80,7 +81,7 @@ export async function collect(collection: Collection): Promise<Tally> {
 
 async function answerAndGrade(collection: Collection, client: BackendClient, question: Question): Promise<void> {
   const { journal, methods, encoder, judge, rubric } = collection;
-  const { model } = client.backend;
+  const model = dataName(client.backend);
   const earlier = journal.answer(question.id, model);
   const lacksLogprobs = methods.includes('likelihood') && earlier?.negativeLogLikelihood === undefined;
   const answer = earlier && !lacksLogprobs ? earlier : await ask(collection, client, question, earlier?.spentUsd ?? 0);

@@ -1,3 +1,4 @@
+import { dataName } from '../../crds/complete-spec';
 import { costUsd } from '../../crds/price';
 import { mean } from '../../predictors/numerics/vectors';
 import { dollars, fixed } from '../../router-sidecar/telemetry/report/format';
@@ -7,7 +8,8 @@ import type { Answer } from './journal';
 
 /** Each model's averages over its graded answers. */
 export function summaryTable({ questions, clients, journal }: Collection): Table {
-  const rows = clients.map(({ backend: { model, price } }) => {
+  const rows = clients.map(({ backend }) => {
+    const [model, { price }] = [dataName(backend), backend];
     const answers = questions.flatMap(({ id }) => journal.answer(id, model) ?? []).filter(({ gradedBy }) => gradedBy);
     const average = (measure: (answer: Answer) => number | undefined): number =>
       mean(answers.flatMap((answer) => measure(answer) ?? []));

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { type Command, Option } from 'commander';
+import { dataName } from '../../crds/complete-spec';
 import type { BackendConfig } from '../../crds/router-config';
 import { InputError } from '../../errors/input-error';
 import { dollars } from '../../router-sidecar/telemetry/report/format';
@@ -110,7 +111,7 @@ async function run(flags: Flags): Promise<void> {
 }
 
 async function writePrices(path: string, backends: BackendConfig[]): Promise<void> {
-  const prices = Object.fromEntries(backends.map(({ model, price }) => [model, price]));
+  const prices = Object.fromEntries(backends.map((backend) => [dataName(backend), backend.price]));
   await prepareToWrite(path);
   await writeWhole(path, Buffer.from(`${JSON.stringify(prices, null, 2)}\n`));
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { completeSpec, isFault } from '../../crds/complete-spec';
 import { InputError } from '../../errors/input-error';
 import { displayName } from '../input/read-bytes';
 import { loadManifests } from '../manifests/load-manifests';
@@ -14,6 +15,11 @@ export function define(command: Command): void {
       if (backends.length + policies.length === 0) {
         throw new InputError(`${paths.map(displayName).join(', ')}: no LLMBackend or RoutingPolicy found`);
       }
+      const faults = backends.flatMap((backend) => {
+        const spec = completeSpec(backend, backends);
+        return isFault(spec) ? [`${backend.file}: ${spec.message}`] : [];
+      });
+      if (faults.length > 0) throw new InputError(faults.join('\n'));
       const warnings = manifestWarnings(manifests);
       if (strict && warnings.length > 0) throw new InputError(warnings.join('\n'));
       for (const warning of warnings) console.error(`warning: ${warning}`);

@@ -22,7 +22,7 @@ describe.each([
     expect(adaptation).toMatchObject(adapted);
     expect(readapt(ask(content), adaptation, error, server)).toBeUndefined();
     expect(adaptationFor(ask('hi'), server)).toEqual(usual);
-    learnAdaptations(ask(content), adaptation, adaptations);
+    learnAdaptations(ask(content), adaptation, server);
     return adaptationFor(ask('hi'), server);
   }
 
@@ -36,7 +36,7 @@ describe.each([
 
   it('is not believed when it has taken the usual form from another caller', () => {
     const adaptations = new Set<string>();
-    learnAdaptations(ask('hi'), usual, adaptations);
+    learnAdaptations(ask('hi'), usual, { config: config.backends[0], adaptations });
     expect(succeedAdapted('odd', adaptations)).toEqual(usual);
   });
 });

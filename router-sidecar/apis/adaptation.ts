@@ -1,5 +1,6 @@
 // Some servers refuse the usual form of a request and take another. What is learned is kept for each backend.
 import type { Destination } from '../values/decision';
+import { CAP_FIELDS } from '../values/output-limits';
 import { apiAt, lacksApi } from '../values/request';
 import type { Call } from './call';
 import { objectOf } from './json/value';
@@ -93,11 +94,12 @@ export function readapt(
 }
 
 /** After a success. A server that has ever taken the usual form refused it for the request's sake, not its own. */
-export function learnAdaptations(call: Call, adaptation: Adaptation, adaptations: Set<string>): void {
+export function learnAdaptations(call: Call, adaptation: Adaptation, { config, adaptations }: Server): void {
   const { dialect, body } = adaptation.translated ?? call;
+  const sentCallersCap = CAP_FIELDS.every((field) => config.request?.body?.[field] === undefined);
   if (dialect.toChat) adaptations.add(speaksApi(call));
   if (adaptation.addUsage) adaptations.add(USAGE_OPTION);
-  if (!adaptation.renameCap && dialect.capFields.length > 1 && body[dialect.capFields[0]] != null)
+  if (sentCallersCap && !adaptation.renameCap && dialect.capFields.length > 1 && body[dialect.capFields[0]] != null)
     adaptations.add(OLDER_CAP);
   if (adaptation.suspected)
     for (const name of adaptation.suspected) if (!adaptations.has(DISPROOF[name])) adaptations.add(name);

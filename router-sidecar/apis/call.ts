@@ -2,6 +2,7 @@
 import type { RouterConfig } from '../../crds/router-config';
 import { messageOf } from '../../errors/input-error';
 import { routedText } from '../../predictors/routed-text';
+import { thinkingBudget } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { sessionInBody } from './agent-session';
@@ -11,7 +12,6 @@ import type { Dialect, Prompt } from './dialect';
 import { estimateTokens } from './estimate-tokens';
 import { childSpans, type Span } from './json/splice';
 import { isObject, type JsonObject } from './json/value';
-import { thinkingBudget } from './thinking-budget';
 import { type Translate, type Translation, Untranslatable } from './translate/translation';
 import { workloadOf } from './workloads';
 
@@ -156,7 +156,13 @@ function namedBackends(model: unknown, config: RouterConfig): string[] | undefin
   const offered = config.backends.filter((backend) => backend.selected);
   if (offered.some(({ name }) => name === model)) return [model];
   const serving = offered.filter((backend) => backend.model === model);
-  if (serving.length > 0) return serving.map(({ name }) => name);
+  // Whoever names a model expects it as it is, and not with less effort.
+  const plainest = [
+    serving.filter(({ variantOf }) => !variantOf),
+    serving.filter(({ request }) => !request?.body),
+    serving,
+  ];
+  if (serving.length > 0) return plainest.find(({ length }) => length > 0)?.map(({ name }) => name);
   if (isAlias(model, config)) return undefined;
   const choices = ['auto', ...offered.slice(0, 20).map(({ name }) => name)].join(', ');
   const message = `The model '${model.slice(0, 100)}' does not exist. Use one of: ${choices}.`;

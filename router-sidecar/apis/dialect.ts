@@ -2,8 +2,8 @@ import type { Api, Capability } from '../../crds/schema/backend';
 import type { CacheUse, ToolCall } from '../values/decision';
 import type { Turn } from '../values/request';
 import type { JsonObject } from './json/value';
-import type { Translate } from './translate/translation';
 import type { Marked } from './state-marks';
+import type { Translate } from './translate/translation';
 
 /** What routing needs to know of a request body. */
 export interface Prompt extends Marked {
@@ -85,6 +85,8 @@ export interface RequestFormat {
   textPart?: string;
   /** The member that caps the answer's length, then its newer name, if it has one. */
   capFields: string[];
+  /** The merge patch that asks for this reasoning effort, given as a level of chat completions. */
+  effortPatch?(effort: unknown): JsonObject;
   /** Whether a stream reports usage only when `stream_options` asks for it. */
   usageOnRequest: boolean;
   /** Where a backend's key goes, besides the bearer token. */

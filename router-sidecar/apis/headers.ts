@@ -70,12 +70,25 @@ function without(headers: Headers, dropped: Set<string>, secret?: string): Heade
   return kept;
 }
 
-export function credentialHeaders({ dialect }: Outgoing, key: string): Record<string, string> {
-  const bearer = { authorization: `Bearer ${key}` };
-  return dialect.keyHeader ? { ...bearer, [dialect.keyHeader]: key } : bearer;
+/** The backend's own headers, which win over the caller's: those of its `request`, and its key. */
+export function ownHeaders(
+  { dialect }: Outgoing,
+  { config, key }: Pick<Destination, 'config' | 'key'>,
+): Record<string, string> {
+  const headers: Record<string, string> = {};
+  for (const name in config.request?.headers) headers[name.toLowerCase()] = config.request.headers[name];
+  if (!key) return headers;
+  const keyHeader = config.apiKeyHeader?.toLowerCase();
+  if (keyHeader) headers[keyHeader] = keyHeader === 'authorization' ? `Bearer ${key}` : key;
+  else {
+    headers.authorization = `Bearer ${key}`;
+    if (dialect.keyHeader) headers[dialect.keyHeader] = key;
+  }
+  return headers;
 }
 
-export function upstreamHeaders(call: Outgoing, { config, key }: Destination): Headers {
+export function upstreamHeaders(call: Outgoing, target: Destination): Headers {
+  const { config } = target;
   const headers = without(call.context.headers, NOT_SENT);
   if (config.url) for (const name in headers) if (namesUser(headers, name)) delete headers[name];
   const host = config.endpoints[0]?.host;
@@ -83,7 +96,7 @@ export function upstreamHeaders(call: Outgoing, { config, key }: Destination): H
   headers['content-type'] = 'application/json';
   // Inflating a reply costs time, and compressing a stream delays it.
   headers['accept-encoding'] = 'identity';
-  return key ? Object.assign(headers, credentialHeaders(call, key)) : headers;
+  return Object.assign(headers, ownHeaders(call, target));
 }
 
 /** Shorter keys are placeholders such as "EMPTY", and would match innocent text. */

@@ -1,19 +1,24 @@
 import type { BackendConfig } from '../../crds/router-config';
 import { adaptMessages, type PromptAdaptor } from './adapt-prompt';
+import type { Adaptation } from './adaptation';
 import type { Call } from './call';
 import { childSpans, memberValue, withMembers } from './json/splice';
 import { isObject } from './json/value';
-import type { Adaptation } from './adaptation';
+import { overridden } from './override';
 
 type Changes = Map<string, string | undefined>;
 
 export interface Rewrite extends Partial<Adaptation> {
-  backend: Pick<BackendConfig, 'model' | 'promptAdaptor'>;
+  backend: Pick<BackendConfig, 'model' | 'promptAdaptor' | 'request'>;
+  /** From the budget. It wins over the backend's own cap, as that wins over the caller's. */
   outputCap?: number;
+  /** Whether the request only asks for a count of its tokens. */
+  counts?: boolean;
 }
 
 /** The caller's own bytes, but for the members that routing must change. */
-export function rewriteBody(call: Call, { backend, outputCap, addUsage, renameCap }: Rewrite): Buffer {
+export function rewriteBody(asked: Call, { backend, outputCap, counts, addUsage, renameCap }: Rewrite): Buffer {
+  const call = overridden(asked, backend, counts);
   const changes: Changes = new Map();
   changes.set('model', JSON.stringify(backend.model));
   if (addUsage) changes.set('stream_options', withUsageOption(call));

@@ -36,7 +36,7 @@ async function ask({ upstream }: Dispatcher, call: Call, place: Place): Promise<
   const { statusCode, headers, body } = await upstream.request(
     place,
     { context, dialect: { ...dialect, path: dialect.path + dialect.countPath } },
-    { method: 'POST', body: rewriteBody(call, { backend: config }), waitMs: WAIT_MS },
+    { method: 'POST', body: rewriteBody(call, { backend: config, counts: true }), waitMs: WAIT_MS },
   );
   const text = redact(await body.text(), key);
   const shown = { 'content-type': 'application/json', 'x-signalbox-backend': config.name };

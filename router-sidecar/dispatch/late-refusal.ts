@@ -3,6 +3,7 @@
 import type { Call } from '../apis/call';
 import { isEventStream } from '../apis/headers';
 import { withMembers } from '../apis/json/splice';
+import { overridden } from '../apis/override';
 import { readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
 import type { Place } from '../values/place';
 import type { ReplySource } from './reply-reader';
@@ -26,6 +27,7 @@ export async function revealRefusal(
 ): Promise<UpstreamError> {
   if (adaptation.translated || !mayHideRefusal(call, decision, error)) return error;
   const { target } = decision;
+  const { raw, spans } = overridden(call, target.config);
   const changes = new Map([
     ['model', JSON.stringify(target.config.model)],
     ['stream', 'false'],
@@ -34,7 +36,7 @@ export async function revealRefusal(
   try {
     const { statusCode, headers, body } = await upstream.request(decision, call, {
       method: 'POST',
-      body: withMembers(call.raw, call.spans, changes),
+      body: withMembers(raw, spans, changes),
       waitMs: WAIT_MS,
     });
     if (statusCode < 400 || isEventStream(headers)) {

@@ -33,7 +33,7 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
         let result = error ? { error } : await callPod(exchange, upstream.poolFor(target.config), adaptation);
         if (result.error?.stale) result = await callPod(exchange, upstream.freshPoolFor(target.config), adaptation);
         if (!result.error) {
-          if (result.outcome.result === 'completed') learnAdaptations(call, adaptation, target.adaptations);
+          if (result.outcome.result === 'completed') learnAdaptations(call, adaptation, target);
           return (outcome = result.outcome);
         }
         error = result.error;

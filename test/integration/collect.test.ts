@@ -83,6 +83,22 @@ test('it asks every backend with its key, adaptor and limit, and writes a data s
   expect((await readPrices(prices)).large.inputPerMillionTokens).toBe(10);
 });
 
+test('a variant is asked with its overrides, and goes by its own name in the data and the prices', async () => {
+  const { url, seen } = await adder(99);
+  const parent = backendManifest('m', { url, model: 'org/m', price: 3 });
+  const low = { ...parent, metadata: { ...parent.metadata, name: 'low' } };
+  const spec = { variantOf: 'm', request: { body: { reasoning_effort: 'low', max_tokens: 2 } } };
+  const { args, folder, rows } = setUp([parent, { ...low, spec }], SUMS.slice(0, 1));
+  const prices = join(folder, 'prices.json');
+  expect((await runSignalbox([...args, '--grade', 'numeric', '--prices-out', prices])).code).toBe(0);
+  expect(seen.bodies.map((body) => `${body.model} ${body.reasoning_effort}`).sort()).toEqual([
+    'org/m low',
+    'org/m undefined',
+  ]);
+  expect(rows()[0].outcomes).toMatchObject({ 'org/m': { quality: 1 }, low: { quality: 0, outputTokens: 2 } });
+  expect(await readPrices(prices)).toMatchObject({ 'org/m': {}, low: { inputPerMillionTokens: 3 } });
+});
+
 test.each(['SIGINT', 'SIGKILL'] as const)('after %s it resumes, and pays for no answer twice', async (signal) => {
   let calls = 0;
   const { model, url } = await adder(99, { intercept: () => ++calls > 5 });

@@ -4,7 +4,7 @@ import { packagePath } from '../../proto/package-path';
 
 const R = 'router-sidecar';
 const DOWN = /Imports point down/;
-const DIALECTS = /belongs in router-sidecar\/dispatch\/dialects/;
+const DIALECTS = /belongs in router-sidecar\/apis/;
 
 const CASES: [file: string, code: string, fault?: RegExp][] = [
   [`${R}/select/a.ts`, "import type { Plan } from '../routing/plan';", DOWN],
@@ -14,6 +14,8 @@ const CASES: [file: string, code: string, fault?: RegExp][] = [
   [`${R}/select/a.ts`, "import '../filter/narrow';", DOWN],
   [`${R}/quality/a.ts`, "import '../select/rank';", DOWN],
   [`${R}/select/deep/a.ts`, "import type { A } from '../../ledger/a'; import '../b'; import '../../../crds/c';"],
+  [`${R}/apis/dialect.ts`, "import type { Call } from './call';", /makes a cycle: .*call.ts > .*dialect.ts/],
+  [`${R}/apis/a.ts`, "import '../dispatch/relay';", DOWN],
   [`${R}/new-folder/a.ts`, "import '../values/clock';", /in no layer/],
   ['predictors/a.ts', "void import('../cli/main.js');", DOWN],
   ['predictors/a.ts', 'void import(`../cli/${name}.js`);', DOWN],

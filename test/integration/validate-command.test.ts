@@ -26,3 +26,21 @@ test('a bad field, or nothing of ours, is an error', () => {
   });
   expect(validate([{ apiVersion: 'v1', kind: 'Pod' }]).stderr).toContain('no LLMBackend or RoutingPolicy');
 });
+
+test('every variant with a missing parent, a chain, a circle or a header for the key is an error', () => {
+  const variant = (name: string, spec: object) => ({ ...keyed, metadata: { name }, spec });
+  const { status, stderr } = validate([
+    keyed,
+    variant('fine', { variantOf: 'hosted' }),
+    variant('orphan', { variantOf: 'absent' }),
+    variant('chained', { variantOf: 'fine' }),
+    variant('circle', { variantOf: 'circle' }),
+    variant('keyed', { variantOf: 'hosted', request: { headers: { Authorization: 'x' } } }),
+  ]);
+  expect([status, ...stderr.trim().split('\n')]).toEqual([
+    1,
+    ...[/"orphan".*does not exist/, /"chained".*chain/, /"circle".*circle/, /"keyed".*replace the key/].map((cause) =>
+      expect.stringMatching(cause),
+    ),
+  ]);
+});

@@ -6,6 +6,7 @@ export const chatRequest: RequestFormat = {
   promptField: 'messages',
   textPart: 'text',
   capFields: ['max_tokens', 'max_completion_tokens'],
+  effortPatch: (effort) => ({ reasoning_effort: effort }),
   usageOnRequest: true,
   readPrompt(body) {
     const prompt = readConversation(body.messages, 'messages');

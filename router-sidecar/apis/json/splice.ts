@@ -1,6 +1,7 @@
 // Edits JSON in place. Parsing and printing it again would round large numbers and drop repeated keys.
 import { Refusal } from '../../values/refusal';
 import { LIMITS } from '../limits';
+import { isObject, type JsonObject } from './value';
 
 /** One member of an object or element of an array, as byte offsets that include the white space around it. */
 export interface Span {
@@ -110,4 +111,16 @@ export function withMembers(json: Buffer, spans: Span[], changes: Map<string, st
   result[0] = OPEN_OBJECT;
   result[size - 1] = CLOSE_OBJECT;
   return result;
+}
+
+/** RFC 7396. What the patch does not name keeps its bytes. */
+export function mergePatch(json: Buffer | undefined, patch: JsonObject): Buffer {
+  const target = json?.find((byte) => byte > 0x20) === OPEN_OBJECT ? json : Buffer.from('{}');
+  const spans = childSpans(target);
+  const textOf = (key: string, value: unknown): string =>
+    isObject(value) ? mergePatch(memberValue(target, spans, key), value).toString() : JSON.stringify(value);
+  const changes = Object.entries(patch).map(
+    ([key, value]) => [key, value === null ? undefined : textOf(key, value)] as const,
+  );
+  return withMembers(target, spans, new Map(changes));
 }

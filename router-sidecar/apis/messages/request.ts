@@ -1,7 +1,7 @@
 import { Refusal } from '../../values/refusal';
-import { arrayOf, type JsonObject, objectOf, stringOf } from '../json/value';
 import { positiveCount, readConversation, readOptions } from '../conversation';
 import type { Prompt, RequestFormat } from '../dialect';
+import { arrayOf, type JsonObject, objectOf, stringOf } from '../json/value';
 import { markStored } from '../state-marks';
 import { messagesToChat } from './to-chat';
 
@@ -11,6 +11,10 @@ export const messagesRequest: RequestFormat = {
   systemField: 'system',
   textPart: 'text',
   capFields: ['max_tokens'],
+  effortPatch: (effort) =>
+    effort === 'none'
+      ? { thinking: { type: 'disabled', budget_tokens: null, display: null } }
+      : { output_config: { effort: effort === 'minimal' ? 'low' : effort } },
   usageOnRequest: false,
   // Anthropic reads this one; vLLM's copy of its API reads the bearer token.
   keyHeader: 'x-api-key',

@@ -11,6 +11,7 @@ export const responsesRequest: RequestFormat = {
   systemField: 'instructions',
   textPart: 'input_text',
   capFields: ['max_output_tokens'],
+  effortPatch: (effort) => ({ reasoning: { effort } }),
   usageOnRequest: false,
   storesByDefault: true,
   countPath: '/input_tokens',

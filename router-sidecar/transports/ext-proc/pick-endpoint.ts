@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_proc/v3/HeaderMutation';
 import { addressOf } from '../../apis/address';
 import type { Call } from '../../apis/call';
-import { credentialHeaders, privateHeaders } from '../../apis/headers';
+import { ownHeaders, privateHeaders } from '../../apis/headers';
 import type { Dispatcher } from '../../dispatch/dispatcher';
 import { forbiddenTarget, guardedLookup } from '../../dispatch/target-guard';
 import type { Decision } from '../../values/decision';
@@ -55,13 +55,13 @@ export function requestMutation(
 ): HeaderMutation {
   return mutation(
     {
+      ...ownHeaders(call, { config: decision.target.config, key: target.key }),
       [DESTINATION]: target.address,
       'x-signalbox-backend': decision.target.config.name,
       ':path': addressOf(decision.endpoint, call).path,
       'content-length': String(target.body.length),
       'content-type': 'application/json',
       'accept-encoding': 'identity',
-      ...(target.key && credentialHeaders(call, target.key)),
     },
     [...privateHeaders(call, decision.target), 'x-signalbox-session', 'x-signalbox-timeout-ms'],
   );

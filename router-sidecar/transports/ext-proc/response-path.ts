@@ -198,8 +198,7 @@ export class ResponsePath {
   #settle(outcome: Outcome): void {
     const { source, span } = this.setting;
     this.#stop();
-    if (outcome.result === 'completed')
-      learnAdaptations(source.call, source.adaptation, source.decision.target.adaptations);
+    if (outcome.result === 'completed') learnAdaptations(source.call, source.adaptation, source.decision.target);
     source.decision.settle({ ...outcome, servedBy: this.#servedBy });
     span?.end(source.decision, outcome);
   }

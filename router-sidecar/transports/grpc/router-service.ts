@@ -5,15 +5,16 @@ import type { RouteRequest__Output } from '../../../proto/generated/signalbox/v1
 import type { RouteResponse } from '../../../proto/generated/signalbox/v1/RouteResponse';
 import type { RouteResult } from '../../../proto/generated/signalbox/v1/RouteResult';
 import type { RouterHandlers } from '../../../proto/generated/signalbox/v1/Router';
+import type { Call, CallContext } from '../../apis/call';
+import { invalid } from '../../apis/conversation';
+import { keysToRemember } from '../../apis/conversation-keys';
+import { LIMITS } from '../../apis/limits';
+import { rewriteBody } from '../../apis/rewrite-body';
+import type { Dispatcher } from '../../dispatch/dispatcher';
+import { NO_USAGE } from '../../dispatch/relay';
 import type { Decision, Outcome } from '../../values/decision';
 import { Refusal } from '../../values/refusal';
 import type { Cancellation } from '../../values/request';
-import type { Call, CallContext } from '../../apis/call';
-import { keysToRemember } from '../../apis/conversation-keys';
-import { invalid } from '../../apis/conversation';
-import type { Dispatcher } from '../../dispatch/dispatcher';
-import { LIMITS } from '../../apis/limits';
-import { NO_USAGE } from '../../dispatch/relay';
 import { readFeedback } from '../feedback';
 import type { OpenRequests } from '../open-requests';
 import { generate } from './generate';
@@ -100,6 +101,10 @@ async function handOver(call: Call, decision: Decision, cancellation: Cancellati
     forecast,
     ranking: decision.ranking(),
     maxTokens: outputCap,
+    ...(target.config.request && {
+      bodyJson: rewriteBody(call, { backend: target.config, outputCap }).toString(),
+      headers: target.config.request.headers,
+    }),
   };
 }
 

@@ -76,6 +76,17 @@ it('holds a slot from Route until Report, then takes feedback', async () => {
   expect((await client.call('Route', { prompt: 'Hello' })).backend).toBe(only.name);
 });
 
+it("gives a caller who calls the backend itself that backend's overrides", async () => {
+  await stage(router, { only: { request: { body: { reasoning_effort: 'low' }, headers: { 'x-tier': 'flex' } } } });
+  const { bodyJson, headers } = await client.call('Route', { prompt: 'Hello' });
+  expect(JSON.parse(bodyJson)).toMatchObject({
+    model: 'org/only',
+    reasoning_effort: 'low',
+    messages: [{ content: 'Hello' }],
+  });
+  expect(headers).toEqual({ 'x-tier': 'flex' });
+});
+
 it('routes a batch within the limits, and refuses only its bad requests', async () => {
   const { scarce } = await stage(
     router,

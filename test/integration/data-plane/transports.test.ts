@@ -51,6 +51,20 @@ describe.each(all)('%s', (_, call) => {
     expect(only.counters.lastText).toContain(`{"model":"org/only",${kept}`);
   });
 
+  it("applies a backend's overrides, and sends its key in the one header that it names", async () => {
+    const request = { body: { reasoning_effort: 'low', temperature: null }, headers: { 'X-Tier': 'flex' } };
+    const { only } = await stage(
+      router,
+      { only: { request, apiKeyHeader: 'X-Api-Key', server: { apiKey: 'backend-key' } } },
+      { secrets: { gatewayKey: 'gateway-key' } },
+    );
+    const headers = { 'x-tier': 'priority', authorization: 'Bearer callers' };
+    expect((await call(user('hi', { reasoning_effort: 'high', temperature: 1 }), { headers })).status).toBe(200);
+    const { lastBody, lastHeaders } = only.counters;
+    expect([lastBody?.reasoning_effort, lastBody?.temperature]).toEqual(['low', undefined]);
+    expect([lastHeaders?.['x-tier'], lastHeaders?.authorization]).toEqual(['flex', undefined]);
+  });
+
   it('serves a 1 MB message and a 5 MB image, and refuses a body past the limit', async () => {
     const { only } = await stage(router, { only: {} });
     const image = { type: 'image_url', image_url: { url: `data:image/png;base64,${'A'.repeat(5_000_000)}` } };

@@ -10,6 +10,8 @@ export interface RouteResponse {
   'forecast'?: (_signalbox_v1_Forecast | null);
   'ranking'?: (string)[];
   'maxTokens'?: (number);
+  'bodyJson'?: (string);
+  'headers'?: ({[key: string]: string});
 }
 
 export interface RouteResponse__Output {
@@ -20,4 +22,6 @@ export interface RouteResponse__Output {
   'forecast': (_signalbox_v1_Forecast__Output | null);
   'ranking': (string)[];
   'maxTokens': (number);
+  'bodyJson': (string);
+  'headers': ({[key: string]: string});
 }
