@@ -40,3 +40,8 @@ export function statedPrice({
 export function startupMs({ autoscaling }: Capacity): number | undefined {
   return autoscaling && parseDuration(autoscaling.startup);
 }
+
+/** Whether a pool that has no ready replica is at rest, and not down. */
+export function isScaledToZero(capacity: Capacity | undefined, desiredReplicas: number | undefined): boolean {
+  return capacity?.autoscaling?.min === 0 && !desiredReplicas;
+}

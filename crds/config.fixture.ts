@@ -12,7 +12,8 @@ export function testConfig(backends: Record<string, any>, policy: any = {}, name
       backends: Object.entries(backends).map(([backend, { price, ...spec }]) => ({
         metadata: { name: backend, namespace: 'default' },
         spec: backendSpec.parse({
-          ...(!spec.variantOf && { model: backend, url: 'http://127.0.0.1:1/v1', price: bothWays(1) }),
+          ...(!spec.variantOf && { model: backend, url: 'http://127.0.0.1:1/v1' }),
+          ...(!spec.variantOf && !spec.capacity && { price: bothWays(1) }),
           ...(price !== undefined && { price: typeof price === 'number' ? bothWays(price) : price }),
           ...spec,
         }),

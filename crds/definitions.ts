@@ -47,6 +47,8 @@ export const DEFINITIONS: Definition[] = [
       { name: 'Limit', type: 'integer', jsonPath: '.status.concurrencyLimit' },
       { ...REASON, priority: 1 },
       { name: 'Variant-Of', type: 'string', jsonPath: '.spec.variantOf', priority: 1 },
+      { name: 'Used', type: 'number', jsonPath: '.status.replicas.used', priority: 1 },
+      { name: 'Desired', type: 'integer', jsonPath: '.status.replicas.desired', priority: 1 },
       AGE,
     ],
   },

@@ -975,13 +975,16 @@ spec:
                   description: Recent average predicted quality, while there is no feedback. Absent with `learning.audition`.
                 spentUsd:
                   type: number
-                  description: Spend in this budget period, or in this UTC day.
+                  description: The bill in this budget period, or in this UTC day, for tokens and for replicas.
+                baselineUsd:
+                  type: number
+                  description: What the reference, or else the best backend, would have cost alone.
                 savedUsd:
                   type: number
-                  description: What the best backend alone would have cost, less the spend.
+                  description: '`baselineUsd` less `spentUsd`. It can be negative.'
                 saving:
                   type: string
-                  description: '`savedUsd` as a share of what the best backend alone would have cost.'
+                  description: '`savedUsd` as a share of `baselineUsd`.'
                 keys:
                   type: array
                   description: Under `budget.perKey`, the 100 keys nearest their budgets.
@@ -1001,6 +1004,247 @@ spec:
                       - name
                       - budgetUsd
                       - spentUsd
+                servers:
+                  type: array
+                  description: The servers that are paid for by the hour.
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The backend that has the `capacity`.
+                      replicas:
+                        type: object
+                        description: Its replicas.
+                        properties:
+                          ready:
+                            type: integer
+                            description: The replicas that can serve now.
+                          used:
+                            type: number
+                            description: The slots in use, counted in replicas, as a recent mean.
+                          desired:
+                            type: integer
+                            description: The replicas that the namespace's routers want. Absent when unknown.
+                          needed:
+                            type: integer
+                            description: The most replicas that demand called for in the last `observedHours`.
+                          observedHours:
+                            type: number
+                            description: How long demand has been watched, up to a week.
+                        required:
+                          - ready
+                      gpuHours:
+                        type: number
+                        description: GPU-hours in this budget period, or in this UTC day. Idle time counts.
+                      billedUsd:
+                        type: number
+                        description: What they cost. It is part of `spentUsd`, but a budget does not count it.
+                    required:
+                      - name
+                      - replicas
+                      - gpuHours
+                      - billedUsd
+                workloads:
+                  type: array
+                  description: Each workload. Present with `spec.workloads`.
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: The workload, or `default` for requests that match none.
+                      queued:
+                        type: integer
+                        description: Its requests that are waiting in routers for a slot.
+                      servedQuality:
+                        type: object
+                        description: The quality of its recent answers, against its own floor.
+                        properties:
+                          value:
+                            type: number
+                            description: The estimate, as a share of the reference's quality.
+                          low:
+                            type: number
+                            description: The lower end of its interval, which covers sampling and what is not known about the judge.
+                          high:
+                            type: number
+                            description: The upper end of that interval.
+                          basis:
+                            type: string
+                            description: '`Reviewed` once enough reviews have checked the judge, and `Judged` until then.'
+                          verdict:
+                            type: string
+                            description: '`Held` or `Missed` when the whole interval is on one side of the floor, and otherwise `Unproven`.'
+                        required:
+                          - value
+                          - low
+                          - high
+                          - basis
+                          - verdict
+                      firstTokenMet:
+                        type: number
+                        description: The share of its recent streams that met `firstToken`.
+                    required:
+                      - name
+                      - queued
+                rollout:
+                  type: object
+                  description: The two sides of `spec.rollout`, since its share was last changed.
+                  properties:
+                    share:
+                      type: number
+                      description: The share of conversations that is routed.
+                    routed:
+                      type: object
+                      description: The conversations that are routed.
+                      properties:
+                        requests:
+                          type: integer
+                          description: Requests on this side.
+                        errorRate:
+                          type: object
+                          description: The share of them that was refused or failed.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        costUsd:
+                          type: object
+                          description: The cost of a completed request.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        seconds:
+                          type: object
+                          description: The time that a completed request took.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        grades:
+                          type: integer
+                          description: Grades that callers have sent.
+                        feedback:
+                          type: object
+                          description: Those grades, from 0 to 1.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                      required:
+                        - requests
+                        - grades
+                    reference:
+                      type: object
+                      description: The conversations that go to the reference.
+                      properties:
+                        requests:
+                          type: integer
+                          description: Requests on this side.
+                        errorRate:
+                          type: object
+                          description: The share of them that was refused or failed.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        costUsd:
+                          type: object
+                          description: The cost of a completed request.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        seconds:
+                          type: object
+                          description: The time that a completed request took.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                        grades:
+                          type: integer
+                          description: Grades that callers have sent.
+                        feedback:
+                          type: object
+                          description: Those grades, from 0 to 1.
+                          properties:
+                            value:
+                              type: number
+                              description: The mean.
+                            low:
+                              type: number
+                              description: The lower end of its 95% interval, once there is enough to give one.
+                            high:
+                              type: number
+                              description: The upper end of that interval.
+                          required:
+                            - value
+                      required:
+                        - requests
+                        - grades
+                  required:
+                    - share
+                    - routed
+                    - reference
                 learning:
                   type: object
                   description: What the router has taught itself. Present with `learning.audition`.

@@ -7,7 +7,7 @@ import type { KubeClient } from './kube/client';
 import { EventRecorder } from './kube/event-recorder';
 import { keyOf, splitKey } from './kube/objects';
 import { WorkQueue } from './kube/work-queue';
-import type { OperatorMetrics } from './metrics';
+import type { DesiredReplicas, OperatorMetrics } from './metrics';
 import { Applier } from './reconcile/applier';
 import { PolicyReconciler, type ReconcilerSettings } from './reconcile/policy-reconciler';
 import { lookupsIn } from './reconcile/surroundings';
@@ -17,6 +17,7 @@ import type { Finding } from './status/conditions';
 import { INQUIRE_EVERY_MS, Inquiries } from './status/inquiries';
 import { cachedFacts } from './status/policy-facts';
 import { judgePolicy } from './status/policy-status';
+import { desiredReplicas, reportsOn } from './status/replica-figures';
 import { StatusWriter } from './status/status-writer';
 import type { FleetReports } from './stream/fleet-reports';
 import { SharedServers } from './tenancy/shared-servers';
@@ -103,6 +104,20 @@ export class Controller {
     for (const { metadata } of this.parts.cache.policies.list()) this.queues.policy.add(keyOf(metadata));
   }
 
+  /** For each backend that has `capacity`. Only the leader hears every router. */
+  desiredReplicas(): DesiredReplicas[] {
+    const { cache, reports } = this.parts;
+    return cache.backends.list().flatMap(({ resource }) => {
+      if (!resource?.spec.capacity) return [];
+      const { namespace, name } = resource.metadata;
+      return {
+        namespace,
+        name,
+        replicas: desiredReplicas(reportsOn(name, reports.reportsIn(namespace)), resource.spec.capacity),
+      };
+    });
+  }
+
   stop(): void {
     for (const disconnect of this.#disconnects) disconnect();
     for (const queue of Object.values(this.queues)) queue.stop();
@@ -182,6 +197,7 @@ export class Controller {
       lookups: lookupsIn(cache, namespace),
       sharing: this.#sharedServers.findingOf(backend),
       figures: reports.figuresOf(namespace, name),
+      replicas: server?.capacity && reportsOn(parent?.metadata.name ?? name, reports.reportsIn(namespace)),
     };
     const waitMs = this.#warmUpFor(backend) ?? (await this.#backendStatus.write(backend, judgeBackend(facts)));
     if (waitMs) this.queues.backendStatus.addAfter(key, waitMs);

@@ -1,7 +1,15 @@
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
 import { gaugesOver } from '../router-sidecar/telemetry/gauges';
 
+export interface DesiredReplicas {
+  namespace: string;
+  name: string;
+  /** Undefined when unknown, and then there is no series. */
+  replicas?: number;
+}
+
 export interface OperatorReadings {
+  desiredReplicas(): DesiredReplicas[];
   leading(): boolean;
   webhookUnreachable(): boolean;
   connectedRouters(): number;
@@ -41,6 +49,16 @@ export class OperatorMetrics {
     single('connected_routers', 'Routers streaming from this replica.', () => readings.connectedRouters());
     gauge('operator_queue_depth', 'Keys waiting for work.', ['queue'], () =>
       Object.entries(readings.queueDepths()).map(([queue, depth]) => [{ queue }, depth]),
+    );
+    // Prometheus keeps the label "namespace" for the pod's own.
+    gauge(
+      'backend_desired_replicas',
+      "The replicas that the namespace's routers want.",
+      ['backend', 'backend_namespace'],
+      () =>
+        readings
+          .desiredReplicas()
+          .map(({ namespace, name, replicas }) => [{ backend: name, backend_namespace: namespace }, replicas]),
     );
     collectDefaultMetrics({ register: this.registry });
   }

@@ -34,6 +34,7 @@ export async function startOperator(settings: OperatorSettings): Promise<{ stop(
   const metrics = new OperatorMetrics({
     leading: () => state.controller !== undefined,
     webhookUnreachable: () => state.controller?.webhookCheck?.finding?.status === 'False',
+    desiredReplicas: () => state.controller?.desiredReplicas() ?? [],
     connectedRouters: () => reports.local().length,
     queueDepths: () =>
       Object.fromEntries(Object.entries(state.controller?.queues ?? {}).map(([queue, { depth }]) => [queue, depth])),

@@ -18,6 +18,14 @@ const common = {
     .describe('What is well and what is not.'),
 };
 
+const replicas = z.strictObject({
+  ready: z.int().describe('The replicas that can serve now.'),
+  used: z.number().optional().describe('The slots in use, counted in replicas, as a recent mean.'),
+  desired: z.int().optional().describe("The replicas that the namespace's routers want. Absent when unknown."),
+  needed: z.int().optional().describe('The most replicas that demand called for in the last `observedHours`.'),
+  observedHours: z.number().optional().describe('How long demand has been watched, up to a week.'),
+});
+
 export const backendStatus = z.strictObject({
   ...common,
   model: z.string().optional().describe('The model name sent upstream. A variant may have it from its parent.'),
@@ -28,6 +36,7 @@ export const backendStatus = z.strictObject({
   readyEndpoints: z.int().optional().describe('Ready pods behind the Service, or 1 for a URL.'),
   queueDepth: z.int().optional().describe("Requests waiting in the model's servers. Absent when unknown."),
   inFlight: z.int().optional().describe('Requests that routers have open to it.'),
+  replicas: replicas.optional().describe('Under `capacity`, the replicas of its server.'),
 });
 
 const backendSummary = z.strictObject({
@@ -89,6 +98,41 @@ const keySpend = z.strictObject({
   spentUsd: z.number().describe('Its spend in this one.'),
 });
 
+const server = z.strictObject({
+  name: z.string().describe('The backend that has the `capacity`.'),
+  replicas: replicas.describe('Its replicas.'),
+  gpuHours: z.number().describe('GPU-hours in this budget period, or in this UTC day. Idle time counts.'),
+  billedUsd: z.number().describe('What they cost. It is part of `spentUsd`, but a budget does not count it.'),
+});
+
+const workload = z.strictObject({
+  name: z.string().describe('The workload, or `default` for requests that match none.'),
+  queued: z.int().describe('Its requests that are waiting in routers for a slot.'),
+  servedQuality: servedQuality.optional().describe('The quality of its recent answers, against its own floor.'),
+  firstTokenMet: z.number().optional().describe('The share of its recent streams that met `firstToken`.'),
+});
+
+const mean = z.strictObject({
+  value: z.number().describe('The mean.'),
+  low: z.number().optional().describe('The lower end of its 95% interval, once there is enough to give one.'),
+  high: z.number().optional().describe('The upper end of that interval.'),
+});
+
+const side = z.strictObject({
+  requests: z.int().describe('Requests on this side.'),
+  errorRate: mean.optional().describe('The share of them that was refused or failed.'),
+  costUsd: mean.optional().describe('The cost of a completed request.'),
+  seconds: mean.optional().describe('The time that a completed request took.'),
+  grades: z.int().describe('Grades that callers have sent.'),
+  feedback: mean.optional().describe('Those grades, from 0 to 1.'),
+});
+
+const rollout = z.strictObject({
+  share: z.number().describe('The share of conversations that is routed.'),
+  routed: side.describe('The conversations that are routed.'),
+  reference: side.describe('The conversations that go to the reference.'),
+});
+
 export const policyStatus = z.strictObject({
   ...common,
   configVersion: z.string().optional().describe('The version of the configuration that routers should serve.'),
@@ -112,10 +156,17 @@ export const policyStatus = z.strictObject({
     .number()
     .optional()
     .describe('Recent average predicted quality, while there is no feedback. Absent with `learning.audition`.'),
-  spentUsd: z.number().optional().describe('Spend in this budget period, or in this UTC day.'),
-  savedUsd: z.number().optional().describe('What the best backend alone would have cost, less the spend.'),
-  saving: z.string().optional().describe('`savedUsd` as a share of what the best backend alone would have cost.'),
+  spentUsd: z
+    .number()
+    .optional()
+    .describe('The bill in this budget period, or in this UTC day, for tokens and for replicas.'),
+  baselineUsd: z.number().optional().describe('What the reference, or else the best backend, would have cost alone.'),
+  savedUsd: z.number().optional().describe('`baselineUsd` less `spentUsd`. It can be negative.'),
+  saving: z.string().optional().describe('`savedUsd` as a share of `baselineUsd`.'),
   keys: z.array(keySpend).optional().describe('Under `budget.perKey`, the 100 keys nearest their budgets.'),
+  servers: z.array(server).optional().describe('The servers that are paid for by the hour.'),
+  workloads: z.array(workload).optional().describe('Each workload. Present with `spec.workloads`.'),
+  rollout: rollout.optional().describe('The two sides of `spec.rollout`, since its share was last changed.'),
   learning: learning.optional().describe('What the router has taught itself. Present with `learning.audition`.'),
 });
 

@@ -73,3 +73,8 @@ export const rolloutSpec = z.strictObject({
     .optional()
     .describe('Model names that clients send today. They mean `auto`, even if a backend has that name.'),
 });
+
+/** The names under which requests are shown. A policy with no workloads has none. */
+export function workloadNames(workloads: WorkloadSpec[] = []): string[] {
+  return workloads.length > 0 ? [...new Set([...workloads.map(({ name }) => name), DEFAULT_WORKLOAD])] : [];
+}

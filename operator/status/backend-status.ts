@@ -1,15 +1,18 @@
+import { isScaledToZero, readyReplicas } from '../../crds/capacity';
 import { completeSpec, isFault } from '../../crds/complete-spec';
 import { resolvePolicy, type Surroundings } from '../../crds/resolve';
 import type { LLMBackend } from '../../crds/resources';
 import { policySpec } from '../../crds/schema/combinations';
 import type { Endpoint } from '../../crds/router-config';
 import type { LLMBackendStatus } from '../../crds/schema/status';
+import type { ReplicaReport } from '../../router-sidecar/operator-link/protocol';
 import type { CachedService } from '../cached-objects';
 import type { CachedBackend } from '../cluster-cache';
 import type { CachedPool } from '../inference-pools';
 import type { Fault } from '../reconcile/choose-config';
 import type { BackendFigures } from '../stream/fleet-reports';
 import { fails, type Finding, holds } from './conditions';
+import { replicaFigures } from './replica-figures';
 import type { Judgement } from './status-writer';
 
 /** Resolving a backend under this finds the same faults that any policy would. */
@@ -24,6 +27,8 @@ export interface BackendFacts {
   service?: CachedService;
   pool?: CachedPool;
   figures?: BackendFigures;
+  /** What the namespace's routers say of its server, if that has `capacity`. */
+  replicas?: ReplicaReport[];
   /** Present while another backend names the same server. */
   sharing?: Finding;
 }
@@ -33,6 +38,7 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
     backend: { resource, fault = '' },
     parent,
     figures = {},
+    replicas: reports = [],
     sharing,
   } = facts;
   const unusable = (cause: Fault): Judgement<LLMBackendStatus> => ({
@@ -45,17 +51,23 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
   if (isFault(spec)) return unusable(spec);
 
   const { endpoints, problem } = inspectServer(parent ?? resource, facts);
+  const { capacity, maxConcurrency } = spec;
+  const replicas = capacity && replicaFigures(reports, capacity, readyReplicas({ endpoints, capacity }));
+  const slots = capacity && replicas && replicas.ready * capacity.requestsPerReplica;
   const whose = parent ? `its server, that of LLMBackend "${parent.metadata.name}", is not ready: ` : '';
-  const ready = problem
-    ? fails('Ready', { reason: problem.reason, message: whose + problem.message })
-    : holds('Ready', 'EndpointsReady', 'routers have somewhere to send requests');
+  const atRest = problem?.reason === 'NoReadyPods' && isScaledToZero(capacity, replicas?.desired);
+  const ready = atRest
+    ? holds('Ready', 'ScaledToZero', 'no replica is wanted at present, and routers will ask for one when they need it')
+    : problem
+      ? fails('Ready', { reason: problem.reason, message: whose + problem.message })
+      : holds('Ready', 'EndpointsReady', 'routers have somewhere to send requests');
   return {
     fields: {
       model: spec.model,
       readyEndpoints: endpoints.flatMap((endpoint) => endpoint.behind ?? endpoint).length,
-      concurrencyLimit: spec.maxConcurrency,
+      concurrencyLimit: slots === undefined ? maxConcurrency : Math.min(slots, maxConcurrency ?? slots),
     },
-    figures,
+    figures: { ...figures, replicas },
     findings: sharing ? [ready, sharing] : [ready],
   };
 }

@@ -1,6 +1,7 @@
 import type { RoutingPolicyStatus } from '../../crds/schema/status';
 import type { RouterReport } from '../../router-sidecar/operator-link/protocol';
 import { PHASES } from '../../router-sidecar/values/teaching-status';
+import { figure } from './figures';
 
 type Teaching = NonNullable<RouterReport['teaching']>;
 
@@ -8,10 +9,8 @@ type Teaching = NonNullable<RouterReport['teaching']>;
 const MOST_BACKENDS = 50;
 const MOST_CHARACTERS = 1024;
 
-/** A report comes from a tenant's pod, so nothing in it is trusted to be short or finite. */
+/** A report comes from a tenant's pod, so nothing in it is trusted to be short. */
 const text = (value: string): string => value.slice(0, MOST_CHARACTERS);
-const figure = (value: number | undefined): number | undefined =>
-  Number.isFinite(value) ? Number(value!.toPrecision(3)) : undefined;
 
 /** The newest report of self-teaching. With shared state, any router's speaks for the fleet. */
 export function teachingOf(newestFirst: RouterReport[]): Teaching | undefined {

@@ -79,7 +79,13 @@ it("shows one router's trouble, and ignores a condition type that is not a route
 
 it('adds up spend only when the routers do not share it', () => {
   const routers = ['a', 'b'].map((pod) => reporting(pod, { spentUsd: 3, baselineUsd: 12, quality: 0.8 }));
-  expect(judge({ routers }).figures).toEqual({ spentUsd: 6, savedUsd: 18, saving: '75%', predictedQuality: 0.8 });
+  expect(judge({ routers }).figures).toEqual({
+    spentUsd: 6,
+    baselineUsd: 24,
+    savedUsd: 18,
+    saving: '75%',
+    predictedQuality: 0.8,
+  });
   expect(judge({ routers }, {}, { redis: { url: 'redis://redis' } }).figures).toMatchObject({
     spentUsd: 3,
     savedUsd: 9,
@@ -275,12 +281,55 @@ describe('served quality', () => {
     });
   });
 
+  it('is not held while one small workload misses its own floor', () => {
+    const workloads = [
+      { name: 'legal', queued: 2, ...served(0.8, 5), firstToken: { met: 1, total: 4 } },
+      { name: 'forged' },
+    ];
+    const routers = ['a', 'b'].map((pod) => reporting(pod, { ...served(0.995), workloads }));
+    const { figures, finding } = judge({ routers }, { ...spec, workloads: [{ name: 'legal', models: ['law'] }] });
+    expect(finding('QualityHeld')).toMatchObject({
+      status: 'False',
+      message: expect.stringMatching(/^Workload legal: .* 80.0% /),
+    });
+    expect(figures.workloads).toMatchObject([
+      { name: 'legal', queued: 4, firstTokenMet: 0.25, servedQuality: { verdict: 'Missed' } },
+      { name: 'default', queued: 0 },
+    ]);
+  });
+
   it('is never replaced by an average of grades', () => {
     expect(shown({ quality: 0.86, qualityMeasured: true })).toMatchObject({
       quality: undefined,
       condition: { status: 'Unknown', reason: 'NotMeasured' },
     });
   });
+});
+
+it("compares a rollout's sides over the routers that serve its present share", () => {
+  const side = (requests: number, value: number) => ({
+    requests,
+    grades: 0,
+    seconds: { value, low: value - 1, high: value + 1 },
+  });
+  const router = (share: number, requests: number, seconds: number) =>
+    reporting(`pod-${requests}`, { rollout: { share, routed: side(requests, seconds), reference: side(1, 5) } });
+  const routers = [router(0.1, 10, 2), router(0.1, 30, 6), router(0.05, 900, 50)];
+  const spec = { objective: { qualityFloor: { relative: 0.97, reference: 'a' } }, rollout: { share: 0.1 } };
+  expect(judge({ routers }, spec).figures.rollout).toEqual({ share: 0.1, routed: side(40, 5), reference: side(2, 5) });
+  expect(judge({ routers }, spec, { redis: { url: 'redis://redis' } }).figures.rollout?.routed.requests).toBe(30);
+});
+
+it('is Ready with a pool that was given back, and not while one that is wanted has no pod', () => {
+  const capacity = { usdPerReplicaHour: 2, requestsPerReplica: 8, autoscaling: { min: 0, max: 5 } };
+  const config = testConfig({ own: { url: undefined, service: { name: 'own', port: 80 }, capacity } });
+  const ready = (desiredReplicas: number) =>
+    judge(
+      { routers: [reporting('a', { servers: [{ name: 'own', desiredReplicas, isSettled: true }] })] },
+      {},
+      { config },
+    ).finding('Ready')?.reason;
+  expect([ready(0), ready(1)]).toEqual(['Serving', 'NoReadyBackend']);
 });
 
 it('says which promises lack Redis, and says nothing when there are none', () => {

@@ -1,4 +1,6 @@
 // A policy's status, from what the operator found and what its routers report. Pure.
+import { isScaledToZero } from '../../crds/capacity';
+import type { BackendConfig } from '../../crds/router-config';
 import type { RoutingPolicyStatus } from '../../crds/schema/status';
 import type { OperatorAddress } from '../../router-sidecar/operator-link/bundle';
 import { applicationEnv } from '../specs/application-env';
@@ -7,6 +9,7 @@ import type { Fault } from '../reconcile/choose-config';
 import { fails, type Finding, holds, listed } from './conditions';
 import { podsInjected } from './pod-findings';
 import type { PolicyFacts } from './policy-facts';
+import { desiredReplicas, reportsOn } from './replica-figures';
 import { routerFigures, routerFindings } from './router-findings';
 import { routerHealth } from './router-health';
 import type { Judgement } from './status-writer';
@@ -69,8 +72,12 @@ export function judgePolicy(facts: PolicyFacts): Judgement<RoutingPolicyStatus> 
   };
 }
 
-function noReadyBackend({ bundle }: PolicyFacts): Fault | undefined {
-  if (bundle?.config.backends.some(({ selected, endpoints }) => selected && endpoints.length > 0)) return undefined;
+function noReadyBackend({ bundle, routers }: PolicyFacts): Fault | undefined {
+  const reports = routers.map(({ report }) => report);
+  const canServe = ({ name, variantOf = name, endpoints, capacity }: BackendConfig): boolean =>
+    endpoints.length > 0 ||
+    isScaledToZero(capacity, capacity && desiredReplicas(reportsOn(variantOf, reports), capacity));
+  if (bundle?.config.backends.some((backend) => backend.selected && canServe(backend))) return undefined;
   return {
     reason: 'NoReadyBackend',
     message: 'no selected LLMBackend has a ready pod: see "kubectl get llmbackends -o wide"',

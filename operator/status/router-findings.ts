@@ -7,7 +7,10 @@ import type { ReportingRouter } from '../stream/fleet-reports';
 import { fails, type Finding, holds } from './conditions';
 import { learningStatus, learningSummary, teachingOf } from './learning-status';
 import { mergeServedQuality, qualityHeld, servedQualityStatus } from './served-quality';
+import { serverFigures } from './replica-figures';
 import { spendFigures } from './spend-figures';
+import { rolloutFigures, workloadFigures, workloadQuality } from './workload-figures';
+import { sum } from './figures';
 
 const PENDING_REDIS =
   ". If the chart's Redis pod is Pending, the cluster may have no default StorageClass: set redis.persistence.storageClass, or redis.persistence.enabled=false, and delete its StatefulSet and claim before upgrading";
@@ -43,7 +46,9 @@ export function routerFindings(
     return serving.length > 0 && typeof well === 'string' ? [holds(type, reason, well)] : [];
   });
   if (!policy.learning.audition) return findings;
-  return [qualityHeld(mergeServedQuality(serving.map(({ report }) => report.servedQuality))), ...findings];
+  const reports = serving.map(({ report }) => report);
+  const served = mergeServedQuality(reports.map(({ servedQuality }) => servedQuality));
+  return [qualityHeld(served, workloadQuality(reports, policy)), ...findings];
 }
 
 /** With shared state each router reports the whole fleet's figures. Without it, each reports only its own. */
@@ -67,12 +72,11 @@ export function routerFigures(newestFirst: ReportingRouter[], { config, redis }:
   return {
     learning: teaching && learningStatus(teaching),
     ...quality,
+    servers: serverFigures(serving, config, shared),
+    workloads: workloadFigures(serving, config.policy),
+    rollout: rolloutFigures(serving, config.policy, shared),
     ...spendFigures(serving, shared, config.policy.budget?.perKey),
   };
-}
-
-function sum(values: number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 /** Why the routers' promises to keep one budget or limit are weaker than they seem, if they are. */
@@ -80,6 +84,8 @@ function lackOfRedis({ policy, backends }: RouterBundle['config']): Finding | un
   const promises = [
     policy.budget && 'the budget',
     backends.some(({ maxConcurrency }) => maxConcurrency) && 'maxConcurrency',
+    backends.some(({ capacity }) => capacity) && 'capacity',
+    policy.workloads?.some(({ rateLimit, priority }) => rateLimit ?? priority) && "the workloads' priorities and rates",
   ];
   const shared = [...promises, policy.learning.audition && 'what auditions teach'].filter(Boolean);
   if (shared.length === 0) return undefined;

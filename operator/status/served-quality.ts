@@ -3,8 +3,10 @@ import type { RoutingPolicyStatus } from '../../crds/schema/status';
 import type { QualityReport } from '../../router-sidecar/operator-link/protocol';
 import { describeServedQuality } from '../../router-sidecar/telemetry/report/served-quality';
 import { type ServedQuality, verdictOf } from '../../router-sidecar/values/served-quality';
-import type { Finding } from './conditions';
+import { fails, type Finding, listed } from './conditions';
+import { isSound, sum, weightedMean } from './figures';
 
+const FIELDS = ['value', 'low', 'high', 'floor', 'requests'] as const;
 const TYPE = 'QualityHeld';
 const STATUSES = { Held: 'True', Missed: 'False', Unproven: 'Unknown' } as const;
 const ADVICE =
@@ -16,24 +18,17 @@ const ADVICE =
  * because the routers have one judge, whose errors do not average out.
  */
 export function mergeServedQuality(reports: (QualityReport | null | undefined)[]): ServedQuality | undefined {
-  const sound = reports.filter(isSound);
+  const sound = reports.flatMap((report) => (report && FIELDS.every((field) => isSound(report[field])) ? report : []));
   if (sound.length === 0) return undefined;
   const weightOf = ({ requests }: QualityReport): number => Math.max(1, requests);
-  const requests = sound.reduce((sum, report) => sum + weightOf(report), 0);
-  const mean = (field: 'value' | 'low' | 'high' | 'floor'): number =>
-    // Without rounding, the mean of equal figures could fall just short of an equal floor.
-    Number(sound.reduce((sum, report) => sum + report[field] * (weightOf(report) / requests), 0).toFixed(4));
+  const requests = sum(sound.map(weightOf));
+  // Without rounding, the mean of equal figures could fall just short of an equal floor.
+  const mean = (field: (typeof FIELDS)[number]): number =>
+    Number(weightedMean(sound.map((report) => [report[field], weightOf(report)]))?.toFixed(4) ?? 0);
   const figures = { value: mean('value'), low: mean('low'), high: mean('high'), floor: mean('floor') };
   const basis = sound.every((report) => report.basis === 'Reviewed') ? 'Reviewed' : 'Judged';
   return { ...figures, basis, verdict: verdictOf(figures), requests };
 }
-
-function isSound(report: QualityReport | null | undefined): report is QualityReport {
-  return !!report && [report.value, report.low, report.high, report.floor, report.requests].every(isModest);
-}
-
-/** A report comes from a tenant's pod. This also refuses NaN. */
-const isModest = (figure: number): boolean => Math.abs(figure) < Number.MAX_SAFE_INTEGER;
 
 export function servedQualityStatus({
   value,
@@ -45,7 +40,16 @@ export function servedQualityStatus({
   return { value, low, high, basis, verdict };
 }
 
-export function qualityHeld(served: ServedQuality | undefined): Finding {
+/** A workload that misses its own floor makes it false, however well the others do. */
+export function qualityHeld(served: ServedQuality | undefined, byWorkload: Map<string, ServedQuality>): Finding {
+  const missed = [...byWorkload].filter(([, { verdict }]) => verdict === 'Missed');
+  if (missed.length > 0 && served?.verdict !== 'Missed') {
+    const workloads = listed(
+      missed.map(([name, quality]) => `Workload ${name}: ${describeServedQuality(quality)}`),
+      ' ',
+    );
+    return fails(TYPE, { reason: 'WorkloadMissed', message: workloads + ADVICE });
+  }
   if (!served)
     return {
       type: TYPE,

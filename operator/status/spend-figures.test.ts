@@ -20,6 +20,7 @@ it.each([
   }));
   expect(spendFigures(reports(...fleet), shared, { usd: 10 })).toEqual({
     spentUsd,
+    baselineUsd: 4 * spentUsd,
     savedUsd: 3 * spentUsd,
     saving: '75%',
     keys: [{ name: 'red', budgetUsd: 10, spentUsd }],

@@ -2,6 +2,7 @@
 import { keyBudgetUsd, type PerKeySpec } from '../../crds/schema/promises';
 import type { RoutingPolicyStatus } from '../../crds/schema/status';
 import type { RouterReport } from '../../router-sidecar/operator-link/protocol';
+import { dollars } from './figures';
 
 /** As many as a person would read, those nearest their budget first. The metrics have them all. */
 const MOST_KEYS = 100;
@@ -25,6 +26,7 @@ export function spendFigures(reports: RouterReport[], shared: boolean, perKey?: 
   const keys = perKey ? keyFigures(reports, shared, perKey) : [];
   return {
     spentUsd: dollars(spent),
+    baselineUsd: dollars(baseline),
     savedUsd: dollars(baseline - spent),
     saving: baseline > 0 ? `${Math.round(100 * (1 - spent / baseline))}%` : undefined,
     keys: keys.length > 0 ? keys : undefined,
@@ -46,9 +48,4 @@ function keyFigures(reports: RouterReport[], shared: boolean, perKey: PerKeySpec
     }))
     .sort((a, b) => used(b) - used(a) || a.name.localeCompare(b.name))
     .slice(0, MOST_KEYS);
-}
-
-/** Cents, or two significant digits of less than ten cents. */
-function dollars(amount: number): number {
-  return Number(Math.abs(amount) < 0.1 ? amount.toPrecision(2) : amount.toFixed(2));
 }

@@ -89,6 +89,8 @@ function bounded(report: RouterReport): RouterReport {
     })),
     backends: report.backends.slice(0, 10_000),
     keys: report.keys.slice(0, 10_000),
+    servers: report.servers.slice(0, 10_000),
+    workloads: report.workloads.slice(0, 100),
     quality: Number.isFinite(report.quality) ? report.quality : undefined,
     spentUsd: finite(report.spentUsd),
     baselineUsd: finite(report.baselineUsd),

@@ -72,10 +72,15 @@ export class FleetReports {
     return figures.get(backend);
   }
 
+  /** Those of every policy. */
+  reportsIn(namespace: string): RouterReport[] {
+    const policies = [...this.#byPolicy.keys()].filter((policy) => policy.startsWith(`${namespace}/`));
+    return policies.flatMap((policy) => this.routersOf(policy)).map(({ report }) => report);
+  }
+
   #sumBackends(namespace: string): Map<string, BackendFigures> {
     const figures = new Map<string, BackendFigures>();
-    const policies = [...this.#byPolicy.keys()].filter((policy) => policy.startsWith(`${namespace}/`));
-    for (const { report } of policies.flatMap((policy) => this.routersOf(policy))) {
+    for (const report of this.reportsIn(namespace)) {
       for (const { name, inFlight, queueDepth } of report.backends) {
         const sum = figures.get(name);
         figures.set(name, { inFlight: (sum?.inFlight ?? 0) + inFlight, queueDepth: sum?.queueDepth ?? queueDepth });

@@ -14,6 +14,9 @@ export function reporting(pod: string, report: object = {}, reportedAt = 1, poli
     keys: [],
     teaching: null,
     servedQuality: null,
+    servers: [],
+    workloads: [],
+    rollout: null,
   };
   return { policy, pod, reportedAt, report: { revision: 1, ...blank, ...report } };
 }

@@ -6,12 +6,15 @@ import type { ConfigServiceClient as _signalbox_operator_v1_ConfigServiceClient,
 import type { ConnectedRouter as _signalbox_operator_v1_ConnectedRouter, ConnectedRouter__Output as _signalbox_operator_v1_ConnectedRouter__Output } from './signalbox/operator/v1/ConnectedRouter';
 import type { KeyReport as _signalbox_operator_v1_KeyReport, KeyReport__Output as _signalbox_operator_v1_KeyReport__Output } from './signalbox/operator/v1/KeyReport';
 import type { QualityReport as _signalbox_operator_v1_QualityReport, QualityReport__Output as _signalbox_operator_v1_QualityReport__Output } from './signalbox/operator/v1/QualityReport';
+import type { ReplicaReport as _signalbox_operator_v1_ReplicaReport, ReplicaReport__Output as _signalbox_operator_v1_ReplicaReport__Output } from './signalbox/operator/v1/ReplicaReport';
+import type { RolloutReport as _signalbox_operator_v1_RolloutReport, RolloutReport__Output as _signalbox_operator_v1_RolloutReport__Output } from './signalbox/operator/v1/RolloutReport';
 import type { RouterReport as _signalbox_operator_v1_RouterReport, RouterReport__Output as _signalbox_operator_v1_RouterReport__Output } from './signalbox/operator/v1/RouterReport';
 import type { ShareReportsRequest as _signalbox_operator_v1_ShareReportsRequest, ShareReportsRequest__Output as _signalbox_operator_v1_ShareReportsRequest__Output } from './signalbox/operator/v1/ShareReportsRequest';
 import type { ShareReportsResponse as _signalbox_operator_v1_ShareReportsResponse, ShareReportsResponse__Output as _signalbox_operator_v1_ShareReportsResponse__Output } from './signalbox/operator/v1/ShareReportsResponse';
 import type { Trouble as _signalbox_operator_v1_Trouble, Trouble__Output as _signalbox_operator_v1_Trouble__Output } from './signalbox/operator/v1/Trouble';
 import type { WatchRequest as _signalbox_operator_v1_WatchRequest, WatchRequest__Output as _signalbox_operator_v1_WatchRequest__Output } from './signalbox/operator/v1/WatchRequest';
 import type { WatchResponse as _signalbox_operator_v1_WatchResponse, WatchResponse__Output as _signalbox_operator_v1_WatchResponse__Output } from './signalbox/operator/v1/WatchResponse';
+import type { WorkloadReport as _signalbox_operator_v1_WorkloadReport, WorkloadReport__Output as _signalbox_operator_v1_WorkloadReport__Output } from './signalbox/operator/v1/WorkloadReport';
 import type { BackendExplanation as _signalbox_v1_BackendExplanation, BackendExplanation__Output as _signalbox_v1_BackendExplanation__Output } from './signalbox/v1/BackendExplanation';
 import type { ExplainRequest as _signalbox_v1_ExplainRequest, ExplainRequest__Output as _signalbox_v1_ExplainRequest__Output } from './signalbox/v1/ExplainRequest';
 import type { ExplainResponse as _signalbox_v1_ExplainResponse, ExplainResponse__Output as _signalbox_v1_ExplainResponse__Output } from './signalbox/v1/ExplainResponse';
@@ -46,12 +49,15 @@ export interface ProtoGrpcType {
         ConnectedRouter: MessageTypeDefinition<_signalbox_operator_v1_ConnectedRouter, _signalbox_operator_v1_ConnectedRouter__Output>
         KeyReport: MessageTypeDefinition<_signalbox_operator_v1_KeyReport, _signalbox_operator_v1_KeyReport__Output>
         QualityReport: MessageTypeDefinition<_signalbox_operator_v1_QualityReport, _signalbox_operator_v1_QualityReport__Output>
+        ReplicaReport: MessageTypeDefinition<_signalbox_operator_v1_ReplicaReport, _signalbox_operator_v1_ReplicaReport__Output>
+        RolloutReport: MessageTypeDefinition<_signalbox_operator_v1_RolloutReport, _signalbox_operator_v1_RolloutReport__Output>
         RouterReport: MessageTypeDefinition<_signalbox_operator_v1_RouterReport, _signalbox_operator_v1_RouterReport__Output>
         ShareReportsRequest: MessageTypeDefinition<_signalbox_operator_v1_ShareReportsRequest, _signalbox_operator_v1_ShareReportsRequest__Output>
         ShareReportsResponse: MessageTypeDefinition<_signalbox_operator_v1_ShareReportsResponse, _signalbox_operator_v1_ShareReportsResponse__Output>
         Trouble: MessageTypeDefinition<_signalbox_operator_v1_Trouble, _signalbox_operator_v1_Trouble__Output>
         WatchRequest: MessageTypeDefinition<_signalbox_operator_v1_WatchRequest, _signalbox_operator_v1_WatchRequest__Output>
         WatchResponse: MessageTypeDefinition<_signalbox_operator_v1_WatchResponse, _signalbox_operator_v1_WatchResponse__Output>
+        WorkloadReport: MessageTypeDefinition<_signalbox_operator_v1_WorkloadReport, _signalbox_operator_v1_WorkloadReport__Output>
       }
     }
     v1: {

@@ -5,7 +5,7 @@ import type { RedisOptions } from '../state/redis/options';
 import { backoffMs } from './backoff';
 import type { RouterBundle } from './bundle';
 import { amongRouters, ownShare } from './own-share';
-import type { RouterReport } from './protocol';
+import type { OutgoingReport } from './protocol';
 
 const REDIS_CHANGED = {
   type: 'StateShared',
@@ -54,7 +54,7 @@ export class BundleFollower {
     if (!this.first.redis || this.router.status().sync.lastAt === undefined) void this.#apply();
   }
 
-  report(): RouterReport {
+  report(): OutgoingReport {
     const status = this.#served > 0 ? this.router.status() : undefined;
     const redisChanged = this.first.redis?.url !== this.#newest.redis?.url;
     return {
@@ -74,8 +74,11 @@ export class BundleFollower {
       unsharedSpentUsd: status?.unshared?.spentUsd ?? 0,
       unsharedBaselineUsd: status?.unshared?.baselineUsd ?? 0,
       keys: status?.keys ?? [],
-      teaching: (status?.teaching ?? null) as RouterReport['teaching'],
-      servedQuality: status?.servedQuality ?? null,
+      teaching: status?.teaching,
+      servedQuality: status?.servedQuality,
+      servers: status?.servers,
+      workloads: status?.workloads?.map((one) => ({ ...one, servedQuality: status.workloadQuality?.[one.name] })),
+      rollout: status?.rollout,
     };
   }
 

@@ -6,7 +6,7 @@ import type { LoadSnapshot } from '../values/load-snapshot';
 import { backoffMs, pause } from './backoff';
 import { decodeBundle, type OperatorAddress } from './bundle';
 import type { BundleFollower } from './bundle-follower';
-import { CONFIG_SERVICE, connectToOperator, POLICY_HEADER, type WatchRequest, type WatchResponse } from './protocol';
+import { CONFIG_SERVICE, connectToOperator, POLICY_HEADER, type OutgoingReport, type WatchResponse } from './protocol';
 
 const REPORT_EVERY_MS = 2000;
 
@@ -48,7 +48,7 @@ async function converse(operator: OperatorAddress, options: StreamOptions): Prom
 
   const client = connectToOperator(operator);
   const { path, requestSerialize, responseDeserialize } = CONFIG_SERVICE.Watch;
-  const call = client.makeBidiStreamRequest<WatchRequest, WatchResponse>(
+  const call = client.makeBidiStreamRequest<{ report: OutgoingReport }, WatchResponse>(
     path,
     requestSerialize,
     responseDeserialize,

@@ -23,6 +23,22 @@ it('divides every budget, and every limit down to one slot', () => {
   expect(JSON.stringify(config)).toBe(before);
 });
 
+it("divides each replica and each workload's rate", () => {
+  const capacity = { usdPerReplicaHour: 8, requestsPerReplica: 10, replicas: 3 };
+  const config = testConfig(
+    { own: { capacity } },
+    { workloads: [{ name: 'batch', rateLimit: { requestsPerMinute: 60 } }] },
+  );
+  const { policy, backends } = ownShare(config, 4);
+  expect(backends[0].capacity).toEqual({
+    usdPerReplicaHour: 2,
+    requestsPerReplica: 2.5,
+    gpusPerReplica: 0.25,
+    replicas: 3,
+  });
+  expect(policy.workloads?.[0].rateLimit).toEqual({ requestsPerMinute: 15 });
+});
+
 it('leaves a policy that promises nothing as it is', () => {
   const config = testConfig({ a: {} });
   expect(ownShare(config, 3)).toEqual(config);

@@ -1,8 +1,10 @@
 import type { RouterConfig } from '../../crds/router-config';
+import type { Capacity } from '../../crds/schema/capacity';
+import { shareOfRateLimit } from '../../crds/schema/rate-limit';
 
 /** For a router with no Redis: an equal part of every promise that the fleet makes together, and at least one slot. */
 export function ownShare(config: RouterConfig, routers: number): RouterConfig {
-  const { budget, learning } = config.policy;
+  const { budget, learning, workloads } = config.policy;
   const part = (usd: number): number => usd / routers;
   const perKey = budget?.perKey && {
     usd: part(budget.perKey.usd),
@@ -19,11 +21,27 @@ export function ownShare(config: RouterConfig, routers: number): RouterConfig {
       ...config.policy,
       budget: budget && { ...budget, usd: part(budget.usd), perKey },
       learning: { ...learning, audition },
+      workloads: workloads?.map(({ rateLimit, ...workload }) => ({
+        ...workload,
+        rateLimit: rateLimit && shareOfRateLimit(rateLimit, routers),
+      })),
     },
-    backends: config.backends.map(({ maxConcurrency: limit, ...backend }) => ({
+    backends: config.backends.map(({ maxConcurrency: limit, capacity, ...backend }) => ({
       ...backend,
       maxConcurrency: limit && Math.max(1, Math.floor(limit / routers)),
+      capacity: capacity && shareOfReplica(capacity, routers),
     })),
+  };
+}
+
+/** Each router has a part of every replica. So their bills add up, and each asks for the replicas that its own load needs. */
+function shareOfReplica(capacity: Capacity, routers: number): Capacity {
+  const { usdPerReplicaHour, requestsPerReplica, gpusPerReplica = 1 } = capacity;
+  return {
+    ...capacity,
+    usdPerReplicaHour: usdPerReplicaHour / routers,
+    requestsPerReplica: requestsPerReplica / routers,
+    gpusPerReplica: gpusPerReplica / routers,
   };
 }
 

@@ -5,7 +5,11 @@ import type { OperatorAddress } from './bundle';
 
 export type { ConnectedRouter__Output as ConnectedRouter } from '../../proto/generated/signalbox/operator/v1/ConnectedRouter';
 export type { QualityReport__Output as QualityReport } from '../../proto/generated/signalbox/operator/v1/QualityReport';
-export type { RouterReport__Output as RouterReport } from '../../proto/generated/signalbox/operator/v1/RouterReport';
+export type { ReplicaReport__Output as ReplicaReport } from '../../proto/generated/signalbox/operator/v1/ReplicaReport';
+export type {
+  RouterReport as OutgoingReport,
+  RouterReport__Output as RouterReport,
+} from '../../proto/generated/signalbox/operator/v1/RouterReport';
 export type { ShareReportsRequest__Output as ShareReportsRequest } from '../../proto/generated/signalbox/operator/v1/ShareReportsRequest';
 export type { WatchRequest__Output as WatchRequest } from '../../proto/generated/signalbox/operator/v1/WatchRequest';
 export type { WatchResponse__Output as WatchResponse } from '../../proto/generated/signalbox/operator/v1/WatchResponse';

@@ -1,6 +1,7 @@
 import { objectiveOf } from '../../crds/presets';
 import { OVERVIEW_FORMAT, type Overview } from '../telemetry/status-page/overview';
 import type { Snapshot } from '../telemetry/gauges';
+import { scaledToZero } from '../telemetry/replica-metrics';
 import type { Telemetry } from '../telemetry/telemetry';
 import type { AdminPage } from '../transports/http/admin-server';
 
@@ -10,7 +11,7 @@ export function adminPages(
   notReady: () => string | undefined,
 ): Map<string, AdminPage> {
   const overview = (): Overview => {
-    const { since, traffic, recent } = activity;
+    const { since, traffic, workloads, recent } = activity;
     const current = snapshot();
     return {
       format: OVERVIEW_FORMAT,
@@ -18,6 +19,7 @@ export function adminPages(
       policy: current && policyOf(current),
       since,
       traffic,
+      workloads,
       recent,
     };
   };
@@ -30,8 +32,20 @@ export function adminPages(
   ]);
 }
 
-function policyOf({ config: { name, namespace, policy, backends }, status }: Snapshot): Overview['policy'] {
+function policyOf(snapshot: Snapshot): Overview['policy'] {
+  const {
+    config: { name, namespace, policy, backends },
+    status,
+  } = snapshot;
   const budget = policy.budget && { usd: policy.budget.usd, whenSpent: policy.budget.whenSpent };
   const selected = backends.filter((backend) => backend.selected).map((backend) => backend.name);
-  return { name, namespace, floor: objectiveOf(policy).qualityFloor, budget, selected, status };
+  return {
+    name,
+    namespace,
+    floor: objectiveOf(policy).qualityFloor,
+    budget,
+    selected,
+    scaledToZero: scaledToZero(snapshot),
+    status,
+  };
 }

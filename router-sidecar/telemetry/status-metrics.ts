@@ -1,6 +1,7 @@
 import { periodMs } from '../ledger/calendar';
 import type { BackendStatus, Trouble } from '../values/status';
 import type { DefineGauge, Sample, Snapshot } from './gauges';
+import { tokenSpendUsd } from './replica-metrics';
 
 const CONDITIONS: Trouble['type'][] = [
   'BackendsAnswering',
@@ -47,7 +48,9 @@ export function defineStatusGauges(gauge: DefineGauge): void {
   ofRouter('budget_period_seconds', 'The length of a budget period.', ({ config: { policy } }) =>
     policy.budget ? periodMs(policy.budget, Date.now()) / 1000 : undefined,
   );
-  ofRouter('period_spend_usd', "The fleet's spend in this period or UTC day.", ({ status }) => status.spentUsd);
+  ofRouter('period_spend_usd', "The fleet's spend on tokens in this period or UTC day.", ({ status }) =>
+    tokenSpendUsd(status),
+  );
   ofRouter('period_baseline_usd', 'What the best backend would have cost in it.', ({ status }) => status.baselineUsd);
   gauge('key_budget_usd', "A client key's budget for one period.", ['key'], ({ status: { keys = [] } }) =>
     keys.map(({ name, budgetUsd }) => [{ key: name }, budgetUsd]),

@@ -2,15 +2,18 @@
 import type { Logger } from 'pino';
 import { Registry } from 'prom-client';
 import type { RouterConfig } from '../../crds/router-config';
+import { workloadNames } from '../../crds/schema/workloads';
 import type { CoreObserver } from '../values/observer';
 import type { CallObserver } from '../dispatch/call-observer';
 import { DecisionLog } from './decision-log';
 import { gaugesOver, type Snapshot } from './gauges';
 import { defineQualityGauges } from './quality-metrics';
+import { defineReplicaGauges } from './replica-metrics';
 import { defineStatusGauges } from './status-metrics';
 import { Activity } from './status-page/activity';
 import { createTeachingMetrics, defineTeachingGauges } from './teaching-metrics';
 import { createTrafficMetrics } from './traffic-metrics';
+import { createWorkloadMetrics, defineWorkloadGauges } from './workload-metrics';
 
 export interface Telemetry {
   registry: Registry;
@@ -28,10 +31,18 @@ export async function startTelemetry(
 ): Promise<Telemetry> {
   const registry = new Registry();
   const metrics = createTrafficMetrics(registry);
+  const workloads = createWorkloadMetrics(registry);
   const activity = new Activity();
   const teaching = createTeachingMetrics(registry);
   const gauge = gaugesOver(registry, snapshot);
-  for (const define of [defineStatusGauges, defineQualityGauges, defineTeachingGauges]) define(gauge);
+  for (const define of [
+    defineStatusGauges,
+    defineQualityGauges,
+    defineTeachingGauges,
+    defineReplicaGauges,
+    defineWorkloadGauges,
+  ])
+    define(gauge);
   const decisionLog = new DecisionLog(decisionLogPath, logger);
   const tracing = wantsTracing(process.env) ? (await import('./tracing.js')).startTracing() : undefined;
   const failureLoggedAt = new Map<string, number>();
@@ -39,6 +50,7 @@ export async function startTelemetry(
   const observer: Telemetry['observer'] = {
     settled(settlement) {
       metrics.settled(settlement);
+      workloads.settled(settlement);
       activity.settled(settlement);
       decisionLog.settled(settlement);
       if (!logger.isLevelEnabled('debug')) return;
@@ -62,7 +74,11 @@ export async function startTelemetry(
     trained: teaching.trained,
     synced: metrics.synced,
     decided: metrics.decided,
-    refused: ({ code }) => metrics.refused(code),
+    refused(refusal) {
+      metrics.refused(refusal.code);
+      workloads.refused(refusal);
+      activity.refused(refusal);
+    },
     warn: (message, details) => logger.warn(details ?? {}, message),
     crashed: (error) => logger.error({ err: error }, 'a request failed inside the router'),
     startSpan: tracing?.startSpan,
@@ -75,7 +91,10 @@ export async function startTelemetry(
     configure({ name, namespace, backends, policy }) {
       // Prometheus keeps the label "namespace" for the pod's own.
       registry.setDefaultLabels({ policy: name, policy_namespace: namespace });
-      for (const tracker of [metrics, activity]) tracker.track(backends.map((backend) => backend.name));
+      const names = backends.map((backend) => backend.name);
+      metrics.track(names);
+      workloads.track(workloadNames(policy.workloads));
+      activity.track(names, workloadNames(policy.workloads));
       decisionLog.sampleRate = policy.decisionLog?.sampleRate ?? 0;
       if (decisionLogPath && decisionLog.sampleRate === 0) {
         logger.warn('--decision-log has no effect until the policy has a spec.decisionLog with a sampleRate above 0');

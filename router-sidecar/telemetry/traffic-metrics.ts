@@ -2,12 +2,14 @@
 import { Counter, Histogram, type Registry } from 'prom-client';
 
 import type { CoreObserver } from '../values/observer';
-import { BackendCounter } from './backend-counter';
+import { TrackedCounter } from './tracked-counter';
 
-const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
+export const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
 const SHORT_SECONDS = [0.0001, 0.00025, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30];
-const RESULTS = ['completed', 'cancelled', 'rejected', 'failed'];
+export const RESULTS = ['completed', 'cancelled', 'rejected', 'failed'];
 const FAILURES = ['fault', 'busy', 'overflow', 'unsupported', 'declined'];
+/** Refusals for want of room or money, as against those of a request that could never be served. */
+export const SHORTAGES = ['budget_exhausted', 'capacity_exhausted', 'no_healthy_backend', 'rate_limit_exceeded'];
 const SOURCES = ['score', 'thumb', 'judge'];
 
 type Observed = 'settled' | 'reportedLate' | 'backgroundEnded' | 'attemptFailed' | 'graded' | 'synced';
@@ -19,7 +21,7 @@ export interface TrafficMetrics extends Required<Pick<CoreObserver, Observed>> {
 }
 
 export function createTrafficMetrics(registry: Registry): TrafficMetrics {
-  const counters: BackendCounter[] = [];
+  const counters: TrackedCounter[] = [];
   const backendHistograms: Histogram[] = [];
   const named = (name: string, help: string, labelNames: string[]): ConstructorParameters<typeof Counter>[0] => ({
     name: `signalbox_${name}`,
@@ -27,8 +29,13 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
     labelNames,
     registers: [registry],
   });
-  const counter = (name: string, help: string, label?: string, values: string[] = []): BackendCounter => {
-    const metric = new BackendCounter(registry, named(name, help, []), label ? { label, values } : undefined);
+  const counter = (name: string, help: string, label?: string, values: string[] = []): TrackedCounter => {
+    const metric = new TrackedCounter(
+      registry,
+      named(name, help, []),
+      'backend',
+      label ? { label, values } : undefined,
+    );
     counters.push(metric);
     return metric;
   };
@@ -63,7 +70,7 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
   const syncs = new Counter(named('state_syncs_total', 'Exchanges with the store.', ['result']));
   const refusals = new Counter(named('refusals_total', 'Requests that the router itself refused.', ['code']));
   for (const result of ['ok', 'error']) syncs.inc({ result }, 0);
-  for (const code of ['budget_exhausted', 'capacity_exhausted', 'no_healthy_backend']) refusals.inc({ code }, 0);
+  for (const code of SHORTAGES) refusals.inc({ code }, 0);
 
   let tracked: string[] = [];
   return {

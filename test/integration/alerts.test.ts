@@ -99,6 +99,11 @@ test('under promtool, each alert fires once for its trouble and stays quiet just
     scenario('a relative floor, far missed with a wide interval', served(0.82, 0.99), fired),
     scenario('a relative floor, just missed with a narrow interval', served(0.96, 0.965), fired),
     scenario('a relative floor inside the interval', served(0.96, 0.99), []),
+    scenario(
+      'a pool that is scaled to zero',
+      { 'backend_healthy_endpoints{backend="own"}': steady(0), 'backend_scaled_to_zero{backend="own"}': steady(1) },
+      [],
+    ),
     scenario('a busy router that misses it', twoRouters(10, 1000), fired),
     scenario('a router that misses it on a few requests', twoRouters(1000, 10), []),
   );

@@ -79,7 +79,9 @@ groups:
           description: No backend is healthy, or none has a free slot within latency.maxWait. Add capacity.
 
       - alert: SignalboxBackendDown
-        expr: max by (policy_namespace, policy, backend) (signalbox_backend_healthy_endpoints) == 0
+        expr: >-
+          max by (policy_namespace, policy, backend) (signalbox_backend_healthy_endpoints) == 0
+          unless on (policy_namespace, policy, backend) signalbox_backend_scaled_to_zero
         for: 5m
         labels: {severity: warning}
         annotations:

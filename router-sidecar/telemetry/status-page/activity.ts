@@ -1,4 +1,5 @@
 import type { Settlement } from '../../values/observer';
+import type { Refusal } from '../../values/refusal';
 
 const RECENT_REQUESTS = 20;
 
@@ -16,16 +17,33 @@ export interface BackendTraffic {
   costUsd: number;
 }
 
+export interface WorkloadTraffic {
+  workload: string;
+  requests: number;
+  failed: number;
+  refused: number;
+  costUsd: number;
+}
+
 /** What this router has served since it started. */
 export class Activity {
   readonly since = Date.now();
   #traffic = new Map<string, BackendTraffic>();
+  #workloads = new Map<string, WorkloadTraffic>();
   readonly #recent: RecentRequest[] = [];
   #count = 0;
 
-  track(backends: string[]): void {
-    const blank = (backend: string): BackendTraffic => ({ backend, requests: 0, failed: 0, costUsd: 0 });
-    this.#traffic = new Map(backends.map((backend) => [backend, this.#traffic.get(backend) ?? blank(backend)]));
+  track(backends: string[], workloads: string[]): void {
+    const none = { requests: 0, failed: 0, costUsd: 0 };
+    this.#traffic = new Map(backends.map((backend) => [backend, this.#traffic.get(backend) ?? { backend, ...none }]));
+    this.#workloads = new Map(
+      workloads.map((workload) => [workload, this.#workloads.get(workload) ?? { workload, ...none, refused: 0 }]),
+    );
+  }
+
+  refused({ details }: Refusal): void {
+    const traffic = this.#workloads.get(details.workload ?? '');
+    if (traffic) traffic.refused++;
   }
 
   settled({ request, backend, result, costUsd, forecast, grounds, usage: { inputTokens } }: Settlement): void {
@@ -39,11 +57,19 @@ export class Activity {
       grounds,
       inputTokens,
     };
-    const traffic = this.#traffic.get(backend);
-    if (!traffic) return;
-    traffic.requests++;
-    traffic.failed += Number(result === 'failed');
-    traffic.costUsd += costUsd;
+    for (const traffic of [
+      this.#traffic.get(backend),
+      request.workload && this.#workloads.get(request.workload.name),
+    ]) {
+      if (!traffic) continue;
+      traffic.requests++;
+      traffic.failed += Number(result === 'failed');
+      traffic.costUsd += costUsd;
+    }
+  }
+
+  get workloads(): WorkloadTraffic[] {
+    return [...this.#workloads.values()];
   }
 
   get traffic(): BackendTraffic[] {

@@ -1,20 +1,16 @@
 // The questions that a person has of a router, each answered in words and figures.
+import type { BackendStatus } from '../../values/status';
 import { dollars, fixed, percent } from '../report/format';
 import { describeServedQuality } from '../report/served-quality';
 import { auditionTable, describeAccount, describeChecks } from '../report/teaching';
-import type { Table } from '../report/table';
-import type { Overview } from './overview';
+
+import { tokenSpendUsd } from '../replica-metrics';
+import type { Answer, Overview } from './overview';
 import { describeReason } from './reason';
+import { replicaAnswer } from './replica-answer';
+import { rolloutAnswer, workloadAnswer } from './workload-answers';
 
 type Policy = NonNullable<Overview['policy']>;
-
-export interface Answer {
-  question: string;
-  /** In a word or a figure, for the first four questions. */
-  short?: string;
-  sentences: string[];
-  table?: Table;
-}
 
 const timeOf = (at: number): string => new Date(at).toISOString().slice(11, 19);
 
@@ -24,11 +20,15 @@ export const titleOf = ({ policy }: Overview): string =>
 export function answersOf(overview: Overview): Answer[] {
   const { policy } = overview;
   if (!policy) return [working(overview)];
+  const { servers, workloads, rollout } = policy.status;
   return [
     working(overview),
     saving(policy),
     quality(policy),
     learning(policy),
+    ...(servers?.length ? [replicaAnswer(servers)] : []),
+    ...(rollout ? [rolloutAnswer(rollout)] : []),
+    ...(workloads?.length ? [workloadAnswer(policy.status, overview.workloads ?? [])] : []),
     traffic(overview, policy),
     recent(overview),
   ];
@@ -38,20 +38,23 @@ export function answersOf(overview: Overview): Answer[] {
 export function outageOf({ notReady, policy }: Overview): string | undefined {
   if (notReady || !policy) return `The router is ${notReady}.`;
   const { backends, troubles } = policy.status;
-  if (!backends.some(({ name, healthyEndpoints }) => healthyEndpoints > 0 && policy.selected.includes(name)))
+  if (!backends.some((backend) => !isDown(backend, policy) && policy.selected.includes(backend.name)))
     return 'No backend is healthy.';
   const isSpent = policy.budget?.whenSpent === 'Reject' && troubles.some(({ reason }) => reason === 'BudgetSpent');
   return isSpent ? 'The budget is spent.' : undefined;
 }
+
+const isDown = ({ name, healthyEndpoints }: BackendStatus, policy?: Policy): boolean =>
+  healthyEndpoints === 0 && !policy?.scaledToZero?.includes(name);
 
 function working(overview: Overview): Answer {
   const outage = outageOf(overview);
   const { troubles = [], backends = [] } = overview.policy?.status ?? {};
   const failed = overview.recent.filter(({ result }) => result === 'failed').length;
   const problems = [
-    ...backends.flatMap(({ name, healthyEndpoints }) =>
-      healthyEndpoints > 0 ? [] : [`${name} has no healthy endpoint.`],
-    ),
+    ...backends
+      .filter((backend) => isDown(backend, overview.policy))
+      .map(({ name }) => `${name} has no healthy endpoint.`),
     ...(failed > 0 ? [`${failed} of the last ${overview.recent.length} requests failed.`] : []),
     ...troubles.map(({ reason, message }) => `${reason}: ${message}.`),
   ];
@@ -63,16 +66,22 @@ function working(overview: Overview): Answer {
   };
 }
 
-function saving({ budget, status: { spentUsd, baselineUsd, teaching } }: Policy): Answer {
-  const savedUsd = teaching?.savedUsd ?? baselineUsd - spentUsd;
+function saving({ budget, status }: Policy): Answer {
+  const { spentUsd, baselineUsd, teaching, servers } = status;
+  // The account of self-teaching is one of tokens, so with replicas only the bill can say what was saved.
+  const account = servers?.length ? undefined : teaching;
+  const savedUsd = account?.savedUsd ?? baselineUsd - spentUsd;
   const period = budget ? `In this period, of a budget of ${dollars(budget.usd)}` : 'Today (UTC)';
   const alone = teaching?.reference ?? 'the best backend';
+  const tokensUsd = tokenSpendUsd(status);
+  const split = `Of that, ${dollars(spentUsd - tokensUsd)} was for replicas and ${dollars(tokensUsd)} for tokens.`;
   return {
     question: 'What has it saved?',
     short: savedUsd < 0 ? `-${dollars(-savedUsd)}` : dollars(savedUsd),
     sentences: [
-      ...(teaching ? [describeAccount(teaching)] : []),
+      ...(account ? [describeAccount(account)] : []),
       `${period}, ${dollars(spentUsd)} was spent where ${alone} alone would have cost about ${dollars(baselineUsd)}.`,
+      ...(servers?.length ? [budget ? `${split} The budget counts only the tokens.` : split] : []),
     ],
   };
 }

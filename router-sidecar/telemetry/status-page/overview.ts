@@ -1,5 +1,6 @@
 import type { RouterStatus } from '../../values/status';
-import type { BackendTraffic, RecentRequest } from './activity';
+import type { Table } from '../report/table';
+import type { BackendTraffic, RecentRequest, WorkloadTraffic } from './activity';
 
 export const OVERVIEW_FORMAT = 'signalbox.status/v1';
 
@@ -16,10 +17,22 @@ export interface Overview {
     budget?: { usd: number; whenSpent: string };
     /** The backends that requests are routed to. */
     selected: string[];
+    /** The backends that have no replica because none is wanted. */
+    scaledToZero?: string[];
     status: RouterStatus;
   };
   /** This router's own, since it started. */
   since: number;
   traffic: BackendTraffic[];
+  workloads?: WorkloadTraffic[];
   recent: RecentRequest[];
+}
+
+/** A question that a person has of a router, answered in words and figures. */
+export interface Answer {
+  question: string;
+  /** In a word or a figure, for the questions that head the page. */
+  short?: string;
+  sentences: string[];
+  table?: Table;
 }

@@ -1,8 +1,10 @@
 import type { DashboardSpec } from './layout';
 import { fleetGauge, overRange, perSecond, ratio, series, servedQuality } from './promql';
 
-const spent = overRange('spend_usd_total');
-const baseline = overRange('baseline_spend_usd_total');
+/** Replicas are not billed by the request, so with them only the period's totals are true. */
+const bill = fleetGauge('period_bill_usd');
+const spent = `(${bill} or ${overRange('spend_usd_total')})`;
+const baseline = `(${fleetGauge('period_baseline_usd')} and ${bill} or ${overRange('baseline_spend_usd_total')})`;
 const budget = fleetGauge('budget_usd');
 const period = fleetGauge('budget_period_seconds');
 const budgetUsed = ratio(fleetGauge('period_spend_usd'), budget);
@@ -21,7 +23,13 @@ export const overview: DashboardSpec = {
       unit: 'short',
       queries: { requests: overRange('requests_total') },
     },
-    { title: 'Spent', description: 'In the chosen time range.', unit: 'currencyUSD', queries: { spent } },
+    {
+      title: 'Spent',
+      description:
+        'In the chosen time range. With replicas that are paid for by the hour, in this budget period or UTC day.',
+      unit: 'currencyUSD',
+      queries: { spent },
+    },
     {
       title: 'Saved',
       description: 'Against sending every request to the best backend.',
@@ -61,7 +69,8 @@ export const overview: DashboardSpec = {
     },
     {
       title: 'Spend an hour, against always using the best model',
-      description: 'The gap between the lines is the saving.',
+      description:
+        'The gap between the lines is the saving. It counts tokens only: the Replicas dashboard has the whole bill.',
       unit: 'currencyUSD',
       queries: {
         routed: `3600 * ${perSecond('spend_usd_total')}`,

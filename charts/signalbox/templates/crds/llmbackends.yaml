@@ -54,6 +54,14 @@ spec:
           type: string
           jsonPath: .spec.variantOf
           priority: 1
+        - name: Used
+          type: number
+          jsonPath: .status.replicas.used
+          priority: 1
+        - name: Desired
+          type: integer
+          jsonPath: .status.replicas.desired
+          priority: 1
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -513,4 +521,25 @@ spec:
                 inFlight:
                   type: integer
                   description: Requests that routers have open to it.
+                replicas:
+                  type: object
+                  description: Under `capacity`, the replicas of its server.
+                  properties:
+                    ready:
+                      type: integer
+                      description: The replicas that can serve now.
+                    used:
+                      type: number
+                      description: The slots in use, counted in replicas, as a recent mean.
+                    desired:
+                      type: integer
+                      description: The replicas that the namespace's routers want. Absent when unknown.
+                    needed:
+                      type: integer
+                      description: The most replicas that demand called for in the last `observedHours`.
+                    observedHours:
+                      type: number
+                      description: How long demand has been watched, up to a week.
+                  required:
+                    - ready
 {{- end }}

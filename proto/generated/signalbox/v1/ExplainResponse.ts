@@ -10,6 +10,8 @@ export interface ExplainResponse {
   'budgetMultiplier'?: (number | string);
   'backends'?: (_signalbox_v1_BackendExplanation)[];
   'teaching'?: (_signalbox_v1_Teaching | null);
+  'workload'?: (string);
+  'side'?: (string);
 }
 
 export interface ExplainResponse__Output {
@@ -19,4 +21,6 @@ export interface ExplainResponse__Output {
   'budgetMultiplier': (number);
   'backends': (_signalbox_v1_BackendExplanation__Output)[];
   'teaching': (_signalbox_v1_Teaching__Output | null);
+  'workload': (string);
+  'side': (string);
 }
