@@ -29,7 +29,7 @@ export class Backend implements Destination {
     before: Backend | undefined,
     open: OpenRecord,
   ) {
-    this.fingerprint = new Fingerprint(config, open);
+    this.fingerprint = new Fingerprint(config, server.config.model, open);
     this.stateKey = `${config.name}:${digest(this.fingerprint.value)}`;
     this.digest = digest(`${config.name}:${this.fingerprint.value}`);
     const isSame = before?.server.health === server.health && before.digest === this.digest;

@@ -22,12 +22,14 @@ export class Fingerprint {
 
   constructor(
     { name, model, promptAdaptor = {}, request: { body = {}, headers = {} } = {} }: BackendConfig,
+    /** The model of the server's own backend. It differs for a LoRA adapter, whose answers change with it. */
+    baseModel: string,
     open: OpenRecord,
   ) {
     this.#model = model;
-    this.#whole = canonicalJson([model, promptAdaptor, body, headers]);
+    this.#whole = canonicalJson([model, baseModel, promptAdaptor, body, headers]);
     this.#adaptorHash = parseInt(digest(canonicalJson(promptAdaptor)), 16);
-    const hasOverrides = Object.keys({ ...body, ...headers }).length > 0;
+    const hasOverrides = baseModel !== model || Object.keys({ ...body, ...headers }).length > 0;
     this.#firstAdaptor = hasOverrides ? undefined : open(`adaptor:${name}:${digest(model)}`, { size: 2, large: true });
     this.value = this.#current();
   }
@@ -40,14 +42,16 @@ export class Fingerprint {
   /** Call it when the store has been read. */
   synced(now: number): void {
     const record = this.#firstAdaptor;
+    if (record && record.values[1] < 0) return record.reject();
     if (!record || (record.weight > 0 && now - this.#renewedAt < RENEW_MS)) return;
     this.#renewedAt = now;
     record.add(record.weight > 0 ? new Float64Array(2) : Float64Array.of(1, this.#adaptorHash));
   }
 
+  /** A spoilt record says nothing, as an empty one does. */
   #current(): string {
     const sums = this.#firstAdaptor?.values;
-    return sums && sums[1] === sums[0] * this.#adaptorHash ? this.#model : this.#whole;
+    return sums && (sums[1] < 0 || sums[1] === sums[0] * this.#adaptorHash) ? this.#model : this.#whole;
   }
 }
 

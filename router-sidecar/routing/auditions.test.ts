@@ -83,6 +83,16 @@ describe('callers come first', () => {
     expect(school.backgroundRequests[0].result).toBe('cancelled');
   });
 
+  it('for money that an audition has only reserved', async () => {
+    const limits = { budget: { usd: 1.2, per: '9000d' }, latency: { maxWait: '0s' } };
+    const school = await School.open({ ...POOL, cheap: { price: 6 } }, limits);
+    school.backgroundMs = 60_000;
+    await school.run(1, { maxOutputTokens: 100_000 });
+    expect(school.backgroundRequests).toEqual([expect.not.objectContaining({ result: expect.anything() })]);
+    expect((await school.ask({ maxOutputTokens: 100_000 })).backend).toBe('dear');
+    expect(school.backgroundRequests[0].result).toBe('cancelled');
+  });
+
   it('across routers: auditions leave a quarter of the slots, and go when callers take those', async () => {
     const school = await School.open({ ...POOL, cheap: { price: 0.1, maxConcurrency: 4 } }, {}, 2);
     school.backgroundMs = 60_000;

@@ -31,6 +31,8 @@ const EDITS: Record<string, (fleet: EditedFleet) => Promise<unknown>> = {
   'API key': (fleet) => fleet.edit({}, {}, { key: 'second' }),
   '`url` or `service`': (fleet) => fleet.edit({ url: 'http://two/v1' }),
   '`model`': (fleet) => fleet.edit({ model: 'v2' }),
+  '`promptAdaptor`': (fleet) => fleet.edit({ promptAdaptor: { system: 'Answer in French' } }),
+  '`request`': (fleet) => fleet.edit({ request: { body: { reasoning_effort: 'low' } } }),
   'Removed, then added as it was': (fleet) => fleet.reconfigure({ b: {} }).then(() => fleet.edit({})),
   'Removed, then added with another URL and model': (fleet) =>
     fleet.reconfigure({ b: {} }).then(() => fleet.edit({ url: 'http://two/v1', model: 'v2' })),

@@ -93,9 +93,10 @@ export class TestFleet {
     const specs = Object.entries(this.backends).map(([backend, { pods, ...spec }]) => [backend, spec]);
     const config = testConfig(Object.fromEntries(specs), this.policy, name);
     for (const backend of config.backends) {
-      const { pods = 1 } = this.backends[backend.name];
+      const server = backend.variantOf ?? backend.name;
+      const { pods = 1 } = this.backends[server];
       backend.endpoints = (Array.isArray(pods) ? pods : Array.from({ length: pods })).map((node, index) => {
-        const address = `${backend.name}-${index}:80`;
+        const address = `${server}-${index}:80`;
         return { url: `http://${address}/v1`, address, node };
       });
     }
