@@ -5,7 +5,7 @@ import { warnIdle } from '../idle-flags';
 import { type Candidate, namesOf, type Note } from '../init/candidate';
 import { checkCandidates } from '../init/check-candidates';
 import type { Setting } from '../init/choose-models';
-import { chooseRoles, type RoleFlags } from '../init/choose-roles';
+import { chooseRoles, dearness, type RoleFlags } from '../init/choose-roles';
 import { findPrices, type PriceFlags } from '../init/find-prices';
 import { fromUrls } from '../init/from-urls';
 import { readLiteLlmConfig } from '../init/litellm-config';
@@ -13,6 +13,7 @@ import { manifestsOf, type Plan } from '../init/manifests';
 import { type Backend, nameBackends } from '../init/name-backends';
 import { type Ask, terminalQuestions } from '../init/questions';
 import { summaryOf } from '../init/summary';
+import { effortVariants, linkAdapters } from '../init/variants';
 import { numberBetween } from '../input/number-flags';
 import { prepareToWrite, writeWhole } from '../train/write-whole';
 
@@ -26,6 +27,7 @@ interface Flags extends PriceFlags, RoleFlags {
   out: string;
   force?: boolean;
   offline?: boolean;
+  efforts: boolean;
   input: boolean;
 }
 
@@ -43,6 +45,9 @@ export function define(command: Command): void {
     .option('--price <model=input,output>', 'US dollars for a million tokens; may be repeated', gather)
     .option('--reference <model>', 'the model that is good enough today (default: the dearest)')
     .option('--judge <model>', 'the model that grades; it serves nothing if two others can (default: the reference)')
+    .option('--reviewer <model>', "a strong model that checks a few of the judge's verdicts (default: the reference)")
+    .option('--no-reviewer', 'have no model review, which saves much less')
+    .option('--no-efforts', 'add no variants that call a reasoning model with less effort')
     .option('--quality <share>', "the share of the reference's quality to keep", numberBetween(0, 1), 0.97)
     .option('--name <name>', "the policy's name", parseLabel, 'chat')
     .option('--out <file>', 'the manifests to write; - is standard output', 'signalbox.yaml')
@@ -76,11 +81,15 @@ async function run(urls: string[], flags: Flags): Promise<void> {
 
 async function planOf(urls: string[], flags: Flags, note: Note, ask?: Ask): Promise<Plan> {
   const { name, namespace, quality } = flags;
-  const wanted = flags.model && [...flags.model, ...[flags.reference, flags.judge].flatMap((model) => model ?? [])];
+  const wanted = flags.model && [
+    ...flags.model,
+    ...[flags.reference, flags.judge, flags.reviewer].flatMap((model) => model || []),
+  ];
   const { candidates, aliases } = await find(urls, flags, { wanted, note, ask });
   const absent = flags.model?.find((model) => !candidates.some((one) => namesOf(one).includes(model)));
   if (absent) throw new InputError(`--model ${absent}: no server has it`);
   if (candidates.length === 0) throw new InputError('found no model to route to');
+  linkAdapters(candidates);
   await findPrices(candidates, flags, ask);
 
   const backends = nameBackends(candidates, name);
@@ -89,7 +98,20 @@ async function planOf(urls: string[], flags: Flags, note: Note, ask?: Ask): Prom
     if (!spec.contextWindow) note(`${backend}: its window is unknown, so no request is kept from it for length`);
   }
   const roles = await chooseRoles(backends, flags, note, ask);
-  return { ...roles, backends, name, namespace, quality, aliases: aliasesOf(backends, roles.pool, aliases, note) };
+  const taken = ['auto', name, ...backends.map((backend) => backend.name)];
+  const efforts = flags.efforts ? await effortVariants(roles.pool, taken, note, ask) : [];
+  const { reference } = roles;
+  if (efforts.length === 0 && !roles.pool.some((one) => dearness(one) < dearness(reference)))
+    note(`no backend is cheaper than the reference, ${reference.name}, so there is nothing to save until you add one`);
+  return {
+    ...roles,
+    backends: [...backends, ...efforts],
+    pool: [...roles.pool, ...efforts],
+    name,
+    namespace,
+    quality,
+    aliases: aliasesOf(backends, roles.pool, aliases, note),
+  };
 }
 
 async function find(

@@ -1,4 +1,5 @@
-import type { BackendSpec } from '../../crds/schema/backend';
+import type { BackendSpec, Price } from '../../crds/schema/backend';
+import type { LowerEfforts } from './reasoning-controls';
 
 /** Where a key is found. Only `variable` may be shown; `value` is for asking the server. */
 export interface KeySource {
@@ -13,6 +14,12 @@ export interface Candidate {
       timeouts?: Partial<BackendSpec['timeouts']>;
     };
   key?: KeySource;
+  /** For a LoRA adapter, the model that it adapts. */
+  baseModel?: string;
+  /** What its server says of reasoning controls, if anything. */
+  lowerEfforts?: LowerEfforts;
+  /** For a variant. Its spec then has no address. */
+  parent?: Candidate;
   /** What clients call it today, if that is known. */
   calledAs?: string;
   /** Its other names in a price list, the most exact first. */
@@ -23,3 +30,5 @@ export interface Candidate {
 export type Note = (message: string) => void;
 
 export const namesOf = ({ spec, calledAs }: Candidate): string[] => [spec.model, ...(calledAs ? [calledAs] : [])];
+
+export const priceOf = ({ spec, parent }: Candidate): Price | undefined => spec.price ?? parent?.spec.price;

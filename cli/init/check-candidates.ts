@@ -6,7 +6,8 @@ import { UrlServer } from './url-server';
 /** Asks the servers that a config names. One that does not answer is kept, as it may be in reach only of the router. */
 export async function checkCandidates(candidates: Candidate[], note: Note): Promise<void> {
   const listings = new Map<string, { server: UrlServer; cards: Promise<Card[]> }>();
-  const check = async ({ spec, key }: Candidate): Promise<string | undefined> => {
+  const check = async (candidate: Candidate): Promise<string | undefined> => {
+    const { spec, key } = candidate;
     const { url = '', model } = spec;
     if (key && !key.value) return `${url} was not asked about ${model}, as ${key.variable} is not set`;
     const id = JSON.stringify([url, key?.value]);
@@ -19,7 +20,12 @@ export async function checkCandidates(candidates: Candidate[], note: Note): Prom
       );
       spec.url = listing.server.url;
       if (!card) return `${url} does not list ${model}, which is kept all the same`;
-      spec.contextWindow ??= await listing.server.windowOf(card, note);
+      const { contextWindow, baseModel, lowerEfforts } = await listing.server.complete(
+        card,
+        spec.contextWindow ? () => {} : note,
+      );
+      Object.assign(candidate, { baseModel, lowerEfforts });
+      spec.contextWindow ??= contextWindow;
       spec.engine ??= card.engine;
       spec.price ??= card.price;
       return undefined;

@@ -1,12 +1,14 @@
 import { costUsd } from '../../crds/price';
 import { InputError } from '../../errors/input-error';
-import { namesOf, type Note } from './candidate';
+import { namesOf, type Note, priceOf } from './candidate';
 import type { Backend } from './name-backends';
 import type { Ask } from './questions';
 
 export interface RoleFlags {
   reference?: string;
   judge?: string;
+  /** False for none. */
+  reviewer?: string | false;
 }
 
 export interface Roles {
@@ -14,9 +16,13 @@ export interface Roles {
   pool: Backend[];
   reference: Backend;
   judge: Backend;
+  reviewer?: Backend;
 }
 
-const dearness = ({ spec: { price } }: Backend): number => (price ? costUsd(price, 1, 1) : 0);
+export function dearness(backend: Backend): number {
+  const price = priceOf(backend);
+  return price ? costUsd(price, 1, 1) : 0;
+}
 
 export async function chooseRoles(backends: Backend[], flags: RoleFlags, note: Note, ask?: Ask): Promise<Roles> {
   const names = backends.map(({ name }) => name).join(', ');
@@ -31,19 +37,25 @@ export async function chooseRoles(backends: Backend[], flags: RoleFlags, note: N
     return ask(`${question} (${names}) [${usual.name}]`, (answer) => (answer ? named(answer) : usual));
   };
 
-  const statedJudge = flags.judge === undefined || backends.length <= 2 ? undefined : named(flags.judge);
-  const [dearest] = backends.filter((one) => one !== statedJudge).sort((a, b) => dearness(b) - dearness(a));
+  // A model that is named only to grade serves nothing, while two others can.
+  const withoutGraders = (graders: (Backend | undefined)[]): Backend[] =>
+    graders.reduce((rest, grader) => (rest.length > 2 ? rest.filter((one) => one !== grader) : rest), backends);
+  const [statedJudge, statedReviewer] = [flags.judge, flags.reviewer].map((name) => (name ? named(name) : undefined));
+  const [dearest] = withoutGraders([statedJudge, statedReviewer]).toSorted(
+    (a, b) => dearness(b) - dearness(a) || Number(!b.parent) - Number(!a.parent),
+  );
   const reference = await choose(flags.reference, 'Which is good enough today, and sets the standard?', dearest);
   const judge = await choose(flags.judge, 'Which should judge the answers?', reference);
-  const pool = backends.filter((one) => one !== judge || one === reference || backends.length <= 2);
+  const reviewer = flags.reviewer === false ? undefined : (statedReviewer ?? reference);
+  const pool = withoutGraders([judge, reviewer].filter((one) => one !== reference));
 
-  if (!pool.some((one) => dearness(one) < dearness(reference))) {
-    note(`no backend is cheaper than the reference, ${reference.name}, so there is nothing to save until you add one`);
-  }
   if (pool.includes(judge)) {
     note(
       `${judge.name} also judges its own answers, and may favour them; --judge names a model to keep out of the pool`,
     );
   }
-  return { pool, reference, judge };
+  if (!reviewer) note("nobody reviews the judge's verdicts, so savings will be small");
+  if (reviewer === judge)
+    note(`${judge.name} also reviews its own verdicts, and may repeat its mistakes; --reviewer names a stronger model`);
+  return { pool, reference, judge, reviewer };
 }

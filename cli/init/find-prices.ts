@@ -16,7 +16,7 @@ export interface PriceFlags {
   price?: string[];
 }
 
-/** Gives each candidate a price: from a flag, its own source, the list, or the user. None is ever made up. */
+/** Gives each candidate a price: from a flag, its own source, the list, or the user. A variant may use its parent's. */
 export async function findPrices(candidates: Candidate[], flags: PriceFlags, ask?: Ask): Promise<void> {
   if (flags.prices) await fromList(candidates, flags.prices);
   for (const flag of flags.price ?? []) {
@@ -26,10 +26,12 @@ export async function findPrices(candidates: Candidate[], flags: PriceFlags, ask
       const models = candidates.map(({ spec }) => spec.model).join(', ');
       throw new InputError(`--price ${flag}: it must be MODEL=INPUT,OUTPUT, for one of ${models}`);
     }
-    for (const { spec } of named) spec.price = priceOf(flag.slice(split + 1));
+    for (const { spec } of named) spec.price = parsePrice(flag.slice(split + 1));
   }
 
-  const unpriced = [...new Set(candidates.filter(({ spec }) => !spec.price).map(({ spec }) => spec.model))];
+  const unpriced = [
+    ...new Set(candidates.filter(({ spec, parent }) => !spec.price && !parent).map(({ spec }) => spec.model)),
+  ];
   if (unpriced.length === 0) return;
   const advice = 'For your own GPUs, divide their cost by their throughput; only the ratios steer routing.';
   if (!ask) {
@@ -40,7 +42,7 @@ export async function findPrices(candidates: Candidate[], flags: PriceFlags, ask
   }
   console.error(`Prices are US dollars for a million tokens. ${advice}`);
   for (const model of unpriced) {
-    const price = await ask(`Input and output price of ${model}, as in 0.15,0.60:`, priceOf);
+    const price = await ask(`Input and output price of ${model}, as in 0.15,0.60:`, parsePrice);
     for (const { spec } of candidates) if (spec.model === model) spec.price ??= price;
   }
 }
@@ -60,7 +62,7 @@ async function fromList(candidates: Candidate[], path: string): Promise<void> {
   }
 }
 
-function priceOf(text: string): Price {
+function parsePrice(text: string): Price {
   const parts = text.split(/\s*[,/]\s*|\s+/);
   // "0,15" is one price with a decimal comma far more often than a free input and a dear output.
   if (parts.length > 2 || /^0,\d+$/.test(text))

@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../errors/input-error';
 import { hasCode, KubeClient } from '../../operator/kube/client';
 import { loadKubeconfig } from '../../operator/kube/load-kubeconfig';
 import { type Live, pathOf } from '../../operator/kube/objects';
-import { ASK_TIMEOUT_MS, askWindow, type Card, type Fetch, listModels } from './ask-server';
+import { ASK_TIMEOUT_MS, candidateAt, type Card, completeCard, type Fetch, listModels } from './ask-server';
 import type { Candidate } from './candidate';
 import { chooseModels, type Setting } from './choose-models';
 
@@ -38,8 +38,8 @@ export async function fromServices(namespace: string, setting: Setting): Promise
       }
       seenPods.set(pods, metadata.name);
       for (const card of await chooseModels(subject, answer.cards, setting)) {
-        const contextWindow = card.contextWindow ?? (await askWindow(answer.fetch, '/v1', card.model, setting.note));
-        candidates.push({ spec: { ...card, service: { name: metadata.name, port: answer.port }, contextWindow } });
+        const service = { name: metadata.name, port: answer.port };
+        candidates.push(candidateAt({ service }, await completeCard(answer.fetch, '/v1', card, setting.note)));
       }
     }
     return candidates;

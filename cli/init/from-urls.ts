@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../../errors/input-error';
-import type { Card } from './ask-server';
+import { candidateAt, type Card } from './ask-server';
 import type { Candidate, KeySource } from './candidate';
 import { chooseModels, type Setting } from './choose-models';
 import { providerAt } from './providers';
@@ -15,9 +15,9 @@ export async function fromUrls(given: string[], keyFlags: string[], setting: Set
     const variable = variables.get(url) ?? (usual && process.env[usual] ? usual : undefined);
     const { server, cards, key } = await reach(url, variable ? keyIn(variable) : undefined, setting);
     for (const card of await chooseModels(url, cards, setting)) {
-      const contextWindow = await server.windowOf(card, setting.note);
+      const address = { url: server.url, ...(provider && { engine: 'external' as const }) };
       candidates.push({
-        spec: { ...card, url: server.url, contextWindow, ...(provider && { engine: 'external' }) },
+        ...candidateAt(address, await server.complete(card, setting.note)),
         // Some providers list their models for anyone.
         key: key ?? (usual ? { variable: usual } : undefined),
         listedAs: provider ? [`${provider}/${card.model}`] : [],

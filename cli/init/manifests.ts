@@ -15,21 +15,35 @@ export interface Plan extends Roles {
 
 const HEADING = '# Written by "signalbox init". Prices are US dollars for a million tokens.\n';
 const POLICY_COMMENT = `# The reference serves everything at first. A sample of requests is also sent to the other backends, the judge compares
-# the answers, and traffic moves to cheaper backends as far as the evidence allows.
+# the answers, and traffic moves to cheaper backends as far as the evidence allows. A reviewer checks a few verdicts.
 `;
 
 /** Throws an InputError if a value that was carried over is not valid here. */
-export function manifestsOf({ backends, pool, reference, judge, name, namespace, quality, aliases }: Plan): string {
+export function manifestsOf({
+  backends,
+  pool,
+  reference,
+  judge,
+  reviewer,
+  name,
+  namespace,
+  quality,
+  aliases,
+}: Plan): string {
   const resources = backends.map((backend) => {
-    const { model, url, service, ...rest } = backend.spec;
+    const { model, url, service, contextWindow, ...rest } = backend.spec;
+    const parent = backends.find((other) => other === backend.parent);
+    const inherits = parent?.spec.model === model;
     return checked(parseBackend, {
       kind: 'LLMBackend',
       metadata: { name: backend.name, namespace, labels: pool.includes(backend) ? { pool: name } : undefined },
       spec: {
-        model,
+        variantOf: parent?.name,
+        model: inherits ? undefined : model,
         url,
         service,
         apiKeySecretRef: backend.secret && { name: backend.secret, key: SECRET_KEY },
+        contextWindow: inherits ? undefined : contextWindow,
         ...rest,
       },
     });
@@ -40,7 +54,7 @@ export function manifestsOf({ backends, pool, reference, judge, name, namespace,
     spec: {
       backendSelector: { matchLabels: { pool: name } },
       objective: { qualityFloor: { relative: quality, reference: reference.name } },
-      learning: { judge: { backend: judge.name }, audition: {} },
+      learning: { judge: { backend: judge.name }, audition: {}, review: reviewer && { backend: reviewer.name } },
       aliases: aliases.length > 0 ? aliases : undefined,
     },
   });

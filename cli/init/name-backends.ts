@@ -23,9 +23,10 @@ export function nameBackends(candidates: Candidate[], policy: string): Backend[]
     secrets.set(id, name);
     return name;
   };
+  // In place, since a variant refers to its parent.
   return candidates.map((candidate, at) => {
     const name = backendName(stems[at]);
-    return { ...candidate, name, secret: candidate.key && secretOf(candidate.key, name) };
+    return Object.assign(candidate, { name, secret: candidate.key && secretOf(candidate.key, name) });
   });
 }
 
@@ -34,7 +35,7 @@ function slug(text: string): string {
   return words.join('-').slice(0, 56).replace(/[-.]$/, '');
 }
 
-function uniqueNames(reserved: string[]): (stem: string) => string {
+export function uniqueNames(reserved: string[]): (stem: string) => string {
   const taken = new Set(reserved);
   return (stem) => {
     let name = stem;

@@ -3,6 +3,7 @@ import { SECRET_LABEL } from '../../operator/specs/names';
 import { dollars } from '../../router-sidecar/telemetry/report/format';
 import { terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { secretVariable } from '../manifests/file-surroundings';
+import { priceOf } from './candidate';
 import type { Plan } from './manifests';
 import { SECRET_KEY } from './name-backends';
 
@@ -18,10 +19,12 @@ export function summaryOf(plan: Plan, path: string, notes: string[]): string {
   ].join('\n\n');
 }
 
-function backendTable({ backends, pool, reference, judge }: Plan): string {
+function backendTable({ backends, pool, reference, judge, reviewer }: Plan): string {
   const rows = backends.map((backend) => {
-    const { model, price, contextWindow } = backend.spec;
-    const roles = [backend === reference && 'reference', backend === judge && 'judge'].filter(Boolean);
+    const { model, contextWindow } = backend.spec;
+    const price = priceOf(backend);
+    const held = Object.entries({ reference, judge, reviewer }).filter(([, holder]) => holder === backend);
+    const roles = [...(backend.parent ? ['variant'] : []), ...held.map(([role]) => role)];
     return [
       ...[backend.name, model, roles.join(', ') + (pool.includes(backend) ? '' : ' only')],
       ...[price?.inputPerMillionTokens, price?.outputPerMillionTokens].map((usd) => dollars(usd ?? NaN)),

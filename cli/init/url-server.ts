@@ -2,7 +2,7 @@
 
 import { InputError } from '../../errors/input-error';
 import { requestOnce } from '../request-once';
-import { ASK_TIMEOUT_MS, askWindow, type Card, type Fetch, listModels } from './ask-server';
+import { ASK_TIMEOUT_MS, type Card, completeCard, type Fetch, listModels } from './ask-server';
 import type { Note } from './candidate';
 import { providerAt } from './providers';
 
@@ -63,9 +63,8 @@ export class UrlServer {
     });
   }
 
-  async windowOf(card: Card, note: Note): Promise<number | undefined> {
-    if (card.contextWindow || providerAt(this.url)) return card.contextWindow;
-    return askWindow(this.#fetch, this.#basePath, card.model, note);
+  async complete(card: Card, note: Note): Promise<Card> {
+    return providerAt(this.url) ? card : completeCard(this.#fetch, this.#basePath, card, note);
   }
 
   readonly #fetch: Fetch = async (path, body) => {

@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { loadAll } from 'js-yaml';
 import { packagePath } from '../../proto/package-path';
@@ -45,7 +47,7 @@ test('from URLs it writes manifests without the key, which validate, serve and s
   });
   expect(resources[3].spec).toMatchObject({
     objective: { qualityFloor: { relative: 0.97, reference: 'large' } },
-    learning: { judge: { backend: 'judge' }, audition: {} },
+    learning: { judge: { backend: 'judge' }, audition: {}, review: { backend: 'large' } },
   });
 
   const env = { [/export (\w+)="\$LARGE_API_KEY"/.exec(stdout)![1]]: KEY };
@@ -83,6 +85,30 @@ test("from LiteLLM's config and price list it keeps the names that clients use, 
   expect(stdout).toMatch(/not carried over: rpm.*bedrock.*could not be asked about big.*was not copied/s);
   expect(yaml + stdout + stderr).not.toContain(KEY);
   expect((await init(['--litellm', 'config.yaml'], {}, cwd)).stderr).toContain('signalbox.yaml exists');
+});
+
+test("LoRA adapters and lower efforts become variants of their server's model", async () => {
+  const base = 'openai/gpt-oss-20b';
+  const data = [
+    { id: 'sql', parent: base, root: '/adapters/sql', max_model_len: null, owned_by: 'vllm' },
+    { id: base, parent: null, root: base, max_model_len: 8192, owned_by: 'vllm' },
+  ];
+  const server = createServer((_, response) => response.end(JSON.stringify({ data }))).listen(0, '127.0.0.1');
+  onStopAll(() => server.close());
+  await once(server, 'listening');
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`;
+
+  const { file, resources } = await init([url, '--price', `${base}=1`]);
+  expect(resources.map(({ metadata, spec }) => [metadata.name, spec])).toEqual([
+    ['sql', { variantOf: 'gpt-oss-20b', model: 'sql', contextWindow: 8192 }],
+    ['gpt-oss-20b', expect.objectContaining({ url, contextWindow: 8192 })],
+    ['gpt-oss-20b-low', { variantOf: 'gpt-oss-20b', request: { body: { reasoning_effort: 'low' } } }],
+    ['chat', expect.objectContaining({ objective: { qualityFloor: { relative: 0.97, reference: 'gpt-oss-20b' } } })],
+  ]);
+  expect((await runSignalbox(['validate', '--strict', '-f', file])).code).toBe(0);
+
+  const [alone, policy] = (await init([url, '--model', 'sql', '--price', 'sql=1', '--no-reviewer'])).resources;
+  expect([alone.spec.url, alone.spec.contextWindow, policy.spec.learning.review]).toEqual([url, 8192, undefined]);
 });
 
 test('without a terminal, what is missing is an error that names its flag, and nothing is written', async () => {
