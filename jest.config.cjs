@@ -17,7 +17,9 @@ const project = (displayName, roots) => ({
 
 module.exports = {
   testTimeout: 120_000,
-  maxWorkers: 2,
+  // One more than CI has cores, because the cluster and integration tests spend much of their time waiting.
+  maxWorkers: 3,
+  testSequencer: '<rootDir>/scripts/test-order.cjs',
   workerIdleMemoryLimit: '1GB',
   projects: [
     project('unit', ['cli', 'operator', 'router-sidecar', 'predictors', 'crds']),

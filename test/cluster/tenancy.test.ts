@@ -24,7 +24,7 @@ import {
 } from '../harness/cluster/scenario';
 import { callMetadata, OPERATOR_HOST, podToken, streamClient, watchPolicy } from '../harness/cluster/stream-client';
 
-const VALUES = { watchNamespaces: ['red', 'blue', 'green'] };
+const VALUES = { watchNamespaces: ['red', 'blue', 'green'], operator: { statusInterval: '1s' } };
 const BLUE_MODEL = 'http://open.blue.svc/v1';
 const ONE_ROUTER = { router: { replicas: 1 } };
 const NO_ROUTERS = { router: { replicas: 0 } };

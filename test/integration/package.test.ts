@@ -35,7 +35,7 @@ const OUTSIDE = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 
-afterEach(stopAll);
+afterAll(stopAll);
 
 async function run(cwd: string, [command, ...args]: string[], env = {}) {
   const child = startProcess(command, args, { cwd, env: { ...OUTSIDE, ...env } });
@@ -98,7 +98,7 @@ async function expectToWork(folder: string, encoder: string) {
   expect(await backendFor('hello friend thanks joke weather weekend')).toMatch(/small|medium/);
 }
 
-test(
+test.concurrent(
   'from npm pack, it works, with the sentence encoder too',
   async () => {
     const destination = scratchDir();
@@ -114,7 +114,7 @@ test(
   INSTALL_TIMEOUT_MS,
 );
 
-test(
+test.concurrent(
   'from a git URL, it builds itself and works',
   async () => {
     const repository = scratchDir();
