@@ -14,10 +14,12 @@ import {
   inService,
   installChart,
   modelManifests,
+  modelPod,
   operatorPods,
   reaches,
   readyPod,
   secretManifest,
+  serviceManifest,
   soon,
   storedBundle,
   SYSTEM,
@@ -332,38 +334,107 @@ it('warns both tenants whose backends name one server, while they do, and tells 
   await soon(async () => !conditionOf(await cluster.get('LLMBackend', 'blue', 'open'), 'ServerExclusive'));
 });
 
-it('shows the phases of a self-teaching policy in its status', async () => {
-  const file = writeManifests([
-    backendManifest('dear', { url: BLUE_MODEL, price: 10 }),
-    backendManifest('cheap', { url: BLUE_MODEL, price: 0.1 }),
-    policyManifest({
-      ...ONE_ROUTER,
-      objective: { qualityFloor: { relative: 0.97, reference: 'dear' } },
-      learning: { judge: { backend: 'dear' }, audition: {} },
-    }),
-  ]);
-  await cluster.kubectl('apply', '-n', 'green', '-f', file);
-  await inService(cluster, 'green/chat');
-  await reaches(cluster, 'RoutingPolicy', 'green/chat', 'Learning', 'Auditioning');
-  expect((await statusOf('green', 'chat')).learning).toMatchObject({ phase: 'Auditioning', reference: 'dear' });
-
-  const router = await cluster.forward('chat-router.green.svc', 8080);
+describe('a self-teaching policy', () => {
+  const GOOD = { service: { name: 'good', port: 80 } };
+  let file: string;
+  let router: string;
   let sent = 0;
-  await eventually(
-    async () => {
-      for (const end = sent + 5; sent < end; sent++)
-        await answeredBy(router, { messages: [{ role: 'user', content: `Greet guest number ${sent}` }] });
-      const status = await statusOf('green', 'chat');
-      const { phase, auditions, backends } = status.learning;
+
+  const ask = () => answeredBy(router, { messages: [{ role: 'user', content: `Greet guest number ${sent++}` }] });
+  const says = (type: string, reason: string) => reaches(cluster, 'RoutingPolicy', 'green/chat', type, reason);
+  const nameJudge = (backend: string) =>
+    cluster.patch('RoutingPolicy', 'green', 'chat', { spec: { learning: { judge: { backend } } } });
+  const underTraffic = (check: (status: any) => void) =>
+    eventually(
+      async () => {
+        for (let count = 0; count < 10; count++) await ask();
+        check(await statusOf('green', 'chat'));
+      },
+      { timeoutMs: 150_000, intervalMs: 200 },
+    );
+  async function expectQualityKept() {
+    await says('RoutersInSync', 'InSync');
+    const answers: unknown[] = [];
+    for (let count = 0; count < 60; count++) answers.push(await ask());
+    expect(answers.filter((backend) => backend !== 'dear' && backend !== 'cheap').length).toBeLessThan(6);
+  }
+
+  beforeAll(async () => {
+    const pooled = (manifest: any) => ({ ...manifest, metadata: { ...manifest.metadata, labels: { pool: 'chat' } } });
+    const [poorPod, poorService, poor] = modelManifests('poor', { price: 0.01 }, ['--quality=0.1']);
+    file = writeManifests([
+      ...[modelPod('good'), serviceManifest('good', 80, 8000), poorPod, poorService],
+      ...[backendManifest('dear', { ...GOOD, price: 10 }), backendManifest('cheap', { ...GOOD, price: 1 }), poor].map(
+        pooled,
+      ),
+      backendManifest('judge', { url: BLUE_MODEL }),
+      policyManifest({
+        ...ONE_ROUTER,
+        backendSelector: { matchLabels: { pool: 'chat' } },
+        objective: { qualityFloor: { relative: 0.97, reference: 'dear' } },
+        learning: { judge: { backend: 'judge' }, audition: {} },
+      }),
+    ]);
+    await cluster.kubectl('apply', '-n', 'green', '-f', file);
+    for (const name of ['dear', 'poor'])
+      await reaches(cluster, 'LLMBackend', `green/${name}`, 'Ready', 'EndpointsReady');
+    await inService(cluster, 'green/chat');
+    router = await cluster.forward('chat-router.green.svc', 8080);
+  });
+  afterAll(() => cluster.kubectl('delete', '-n', 'green', '-f', file, '--ignore-not-found', '--wait=false'));
+
+  it('shows its phases and the quality served, in its status and in kubectl get', async () => {
+    await says('Learning', 'Auditioning');
+    expect((await statusOf('green', 'chat')).learning).toMatchObject({ phase: 'Auditioning', reference: 'dear' });
+    await underTraffic((status) => {
+      const { phase, auditions, backends, controls } = status.learning;
       expect(['HandingOver', 'Watching']).toContain(phase);
       expect(conditionOf({ status }, 'Learning')).toMatchObject({ status: 'True', reason: phase });
       expect(auditions).toBeGreaterThan(10);
       expect(backends.find(({ name }: any) => name === 'cheap').quality).toBeGreaterThan(0.9);
-    },
-    { timeoutMs: 150_000, intervalMs: 200 },
-  );
-  await cluster.kubectl('delete', '-n', 'green', '-f', file);
-}, 300_000);
+      expect(controls.unfit).toBe(false);
+      expect(status.servedQuality.value).toBeGreaterThan(0.95);
+      expect(conditionOf({ status }, 'QualityHeld').status).not.toBe('False');
+    });
+    await soon(async () => {
+      const [, row] = (await cluster.kubectl('-n', 'green', 'get', 'routingpolicy', 'chat')).split('\n');
+      expect(Number(row.split(/ +/)[5])).toBe((await statusOf('green', 'chat')).servedQuality.value);
+    });
+  }, 300_000);
+
+  it('goes on learning under its last good spec when the name of its judge is misspelt', async () => {
+    await nameJudge('jugde');
+    expect((await says('Configured', 'BackendMissing')).message).toMatch(/"jugde".*last good spec/);
+    await expectQualityKept();
+    expect(conditionOf({ status: await statusOf('green', 'chat') }, 'Learning').status).toBe('True');
+    await nameJudge('judge');
+    await inService(cluster, 'green/chat');
+  });
+
+  it('is not Ready and still keeps quality when its judge is deleted, as does a router that starts afterwards', async () => {
+    await cluster.delete('LLMBackend', 'green', 'judge');
+    await says('Ready', 'BackendMissing');
+    await says('Learning', 'NotAuditioning');
+    await expectQualityKept();
+
+    const { metadata } = await routerPod('green');
+    await cluster.delete('Pod', 'green', metadata.name);
+    await soon(async () => !(await cluster.get('Pod', 'green', metadata.name)));
+    await soon(async () => typeof (await ask()) === 'string');
+    await expectQualityKept();
+    await cluster.apply('green', backendManifest('judge', { url: BLUE_MODEL }));
+    await inService(cluster, 'green/chat');
+  });
+
+  it('says that the floor is missed when only the poor model is left', async () => {
+    await cluster.delete('Pod', 'green', 'good');
+    await underTraffic((status) => {
+      expect(conditionOf({ status }, 'QualityHeld')).toMatchObject({ status: 'False', reason: 'Missed' });
+      expect(status.quality).toBeLessThan(0.9);
+    });
+    expect(await warning('green', 'chat', 'Missed')).toContain('floor of 97% is missed');
+  }, 300_000);
+});
 
 describe('Redis', () => {
   const blueCanWrite = async () =>
