@@ -10,13 +10,13 @@ export class ModelNames {
   }
 
   isKnown(name: string): boolean {
-    return this.#priced.has(name.toLowerCase());
+    return this.#pricedAs(name.toLowerCase()) !== undefined;
   }
 
   spell(model: string): string {
     if (this.#known.has(model)) return model;
     const key = model.trim().toLowerCase();
-    if (!this.#seen.has(key)) this.#seen.set(key, this.#priced.get(key) ?? model.trim());
+    if (!this.#seen.has(key)) this.#seen.set(key, this.#pricedAs(key) ?? model.trim());
     return this.#seen.get(key) ?? model;
   }
 
@@ -25,5 +25,10 @@ export class ModelNames {
     const bare = names.map((name) => name.replace(/^[\w-]+\//, ''));
     const undated = [...names, ...bare].map((name) => name.replace(/-\d{4}-?\d\d-?\d\d$/, ''));
     return [...names, ...bare, ...undated].find((name) => this.isKnown(name)) ?? names.at(0);
+  }
+
+  /** Data often names a variant `MODEL@EFFORT`, which the name of a Kubernetes object cannot be. */
+  #pricedAs(key: string): string | undefined {
+    return this.#priced.get(key) ?? this.#priced.get(key.replace('@', '-'));
   }
 }

@@ -224,3 +224,8 @@ test.each([
   const [{ outcomes }] = await read(content);
   expect([outcomes.a.conclusion, outcomes.b.conclusion]).toEqual(['4', undefined]);
 });
+
+test('MODEL@EFFORT is the variant MODEL-EFFORT, unless it has a price of its own', async () => {
+  const [{ outcomes }] = await read('prompt,m@low,m@high\np,0,1\n', ['m-low', 'm-high', 'm@high']);
+  expect(Object.keys(outcomes)).toEqual(['m-low', 'm@high']);
+});

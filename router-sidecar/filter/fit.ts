@@ -1,6 +1,7 @@
 // Whether a backend can serve a request at all, and what to say when none can.
 import type { BackendConfig } from '../../crds/router-config';
 import type { Capability } from '../../crds/schema/backend';
+import { limitsAt } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 
@@ -44,7 +45,7 @@ export function describeMisfit(misfit: Misfit, backend: BackendConfig, request: 
     case 'capability':
       return `lacks ${request.needs.filter((need) => !backend.capabilities?.includes(need)).join(' and ')}`;
     case 'window':
-      return `has a context window of ${backend.contextWindow} tokens, and the prompt and requested output need about ${tokensNeeded(request)}`;
+      return `has a context window of ${backend.contextWindow} tokens, and the prompt and requested output need about ${tokensNeeded(backend, request)}`;
     case 'endpoints':
       return backend.endpoints.length > 0 ? 'has no endpoint in the allowed subset' : 'has no ready endpoint';
     case 'route':
@@ -64,10 +65,11 @@ export function nothingFits(misfits: [BackendConfig, Misfit][], request: RouteRe
   return new Refusal(some('window') ? 'context_length_exceeded' : 'no_capable_backend', message);
 }
 
-function overflows({ contextWindow }: BackendConfig, request: RouteRequest): boolean {
-  return contextWindow !== undefined && tokensNeeded(request) > contextWindow;
+function overflows(backend: BackendConfig, request: RouteRequest): boolean {
+  return backend.contextWindow !== undefined && tokensNeeded(backend, request) > backend.contextWindow;
 }
 
-function tokensNeeded({ inputTokens, longestInputTokens = inputTokens, maxOutputTokens = 0 }: RouteRequest): number {
+function tokensNeeded(backend: BackendConfig, request: RouteRequest): number {
+  const { inputTokens, longestInputTokens = inputTokens, maxOutputTokens = 0 } = limitsAt(request, backend);
   return Math.ceil(longestInputTokens + maxOutputTokens);
 }

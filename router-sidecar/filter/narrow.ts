@@ -1,5 +1,6 @@
 import type { BackendConfig } from '../../crds/router-config';
 import type { Backend } from '../backends/backend';
+import { limitsAt } from '../values/output-limits';
 import type { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { compareTiers, type Tier } from '../values/tier';
@@ -71,8 +72,9 @@ export function allowsBeside(
 }
 
 /** With no cap stated, a server takes any prompt that fits, and cuts the answer off where the window ends. */
-function isCramped({ contextWindow }: BackendConfig, request: RouteRequest, outputTokens: number): boolean {
-  if (contextWindow === undefined || request.maxOutputTokens !== undefined) return false;
+function isCramped(backend: BackendConfig, request: RouteRequest, outputTokens: number): boolean {
+  const { contextWindow } = backend;
+  if (contextWindow === undefined || limitsAt(request, backend).maxOutputTokens !== undefined) return false;
   const { inputTokens, longestInputTokens = inputTokens, answers = 1 } = request;
   return PROMPT_MARGIN * longestInputTokens + outputTokens / answers > contextWindow;
 }

@@ -4,6 +4,7 @@ import type { PolicySpec } from '../../crds/schema/policy';
 import type { SharedState } from '../state/shared-state';
 import type { Claim } from '../state/store';
 import type { BudgetProgress } from '../values/forecasts';
+import { limitsAt } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import type { Spend } from './spend';
@@ -62,7 +63,7 @@ export class Budget {
   /** Undefined when what is left cannot pay for a useful answer from this backend. */
   quote(demand: Demand, config: BackendConfig, answer: ExpectedAnswer): Quote | undefined {
     const { price } = config;
-    const { inputTokens, maxOutputTokens, thinkingTokens = 0, answers = 1 } = demand;
+    const { inputTokens, maxOutputTokens, thinkingTokens = 0, answers = 1 } = limitsAt(demand, config);
     // The whole prompt may be written to the provider's cache.
     const { inputPerMillionTokens: input, cacheWritePerMillionTokens = 0, hourCacheWritePerMillionTokens = 0 } = price;
     const inputUsd = (inputTokens * Math.max(input, cacheWritePerMillionTokens, hourCacheWritePerMillionTokens)) / 1e6;
@@ -124,7 +125,7 @@ export class Budget {
 
 /** How long an answer is paid for in advance. */
 export function reservedTokens(demand: Demand, config: BackendConfig, answer: ExpectedAnswer): number {
-  const { maxOutputTokens, thinkingTokens = 0 } = demand;
+  const { maxOutputTokens, thinkingTokens = 0 } = limitsAt(demand, config);
   const likely = Math.ceil(Math.max(MIN_RESERVE_TOKENS, RESERVE_FACTOR * answer.tokens));
   return maxOutputTokens ?? thinkingTokens + Math.min(roomFor(demand, config), likely);
 }
