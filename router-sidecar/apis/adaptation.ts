@@ -4,6 +4,7 @@ import { CAP_FIELDS } from '../values/output-limits';
 import { apiAt, lacksApi } from '../values/request';
 import type { Call } from './call';
 import { objectOf } from './json/value';
+import { REFUSES_PRIORITY } from './priority';
 import { CHAT_ADAPTATIONS } from './translate/chat-adaptations';
 import { type ChatCall, chatCallFor } from './translate/chat-call';
 import type { Translation } from './translate/translation';
@@ -16,6 +17,8 @@ export interface Adaptation {
   addUsage: boolean;
   /** Send the output cap under its newer name. */
   renameCap: boolean;
+  /** Send no priority, to a server that does not schedule by one. */
+  omitPriority?: boolean;
   /** The adaptations that this request has run into, which are believed only if it then succeeds. */
   suspected?: string[];
 }
@@ -24,6 +27,7 @@ const NO_USAGE_OPTION = 'refuses stream_options';
 const USAGE_OPTION = 'takes stream_options';
 const NO_OLDER_CAP = 'refuses the older cap';
 const OLDER_CAP = 'takes the older cap';
+const NO_PRIORITY = 'refuses a priority';
 const NO_SUCH_ROUTE = [404, 405, 501];
 /** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
 const WANTS_NEWER_CAP = /Use 'max_completion_tokens' instead/;
@@ -52,6 +56,7 @@ function optionsFor({ dialect, body }: Call, adaptations: ReadonlySet<string>): 
   return {
     addUsage: lacksUsage && !adaptations.has(NO_USAGE_OPTION),
     renameCap: dialect.capFields.length > 1 && adaptations.has(NO_OLDER_CAP),
+    omitPriority: adaptations.has(NO_PRIORITY) || undefined,
   };
 }
 
@@ -71,6 +76,9 @@ export function readapt(
   const complaint = error.body ?? error.message;
   const suspect = (name: string, pattern: RegExp): string[] | undefined =>
     callerWrote(call, pattern) ? adaptation.suspected : [...(adaptation.suspected ?? []), name];
+  const isRanked = call.request.workload !== undefined || call.context.internal === true;
+  if (isRanked && !adaptation.omitPriority && REFUSES_PRIORITY.test(complaint))
+    return { ...adaptation, omitPriority: true, suspected: suspect(NO_PRIORITY, REFUSES_PRIORITY) };
   // llama.cpp sends a chat template's complaint as 500.
   if (translated && [400, 422, 500].includes(error.status)) {
     for (const { name, askedBy, apply } of CHAT_ADAPTATIONS) {

@@ -1,13 +1,14 @@
 // A caller's request, read once and then shared by every attempt.
 import type { RouterConfig } from '../../crds/router-config';
 import { messageOf } from '../../errors/input-error';
+import { matchesModel } from '../../crds/schema/workloads';
 import { routedText } from '../../predictors/routed-text';
 import { thinkingBudget } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { sessionInBody } from './agent-session';
 import { invalid } from './conversation';
-import { continuedKeys } from './conversation-keys';
+import { continuedKeys, drawOf } from './conversation-keys';
 import type { Dialect, Prompt } from './dialect';
 import { estimateTokens } from './estimate-tokens';
 import { childSpans, type Span } from './json/splice';
@@ -81,7 +82,7 @@ export function readCall(
   const { body, spans } = parseJsonObject(raw);
   if (body.stream != null && typeof body.stream !== 'boolean') throw invalid('stream', 'must be true or false');
   const prompt = dialect.readPrompt(body, context.headers);
-  const among = context.internal ? [String(body.model)] : namedBackends(body.model, config);
+  const among = context.internal ? [String(body.model)] : namedBackends(body.model, config, dialect);
   const pinned = among?.[0];
   if (dialect.whyPinned && pinned === undefined) throw invalid('model', `must name a backend: ${dialect.whyPinned}`);
 
@@ -114,6 +115,7 @@ export function readCall(
     prefixKey: context.session ?? named?.slice(0, PREFIX_LENGTH) ?? firstQuestion?.text.slice(0, PREFIX_LENGTH),
     streamed: body.stream === true,
     workload: context.internal ? undefined : workloadOf(config.policy, keyName, String(body.model ?? 'auto')),
+    rolloutDraw: config.policy.rollout && pinned === undefined ? drawOf(context.session ?? named, prompt) : undefined,
     caller: context.caller,
     payer: config.policy.budget?.perKey && keyName,
     deadline: context.deadline,
@@ -144,15 +146,21 @@ function translate(call: Call, toChat: Translate): void {
   }
 }
 
-export function isAlias(model: unknown, { policy: { aliases } }: RouterConfig): boolean {
-  if (!aliases || typeof model !== 'string') return false;
-  return aliases.some((alias) => (alias.endsWith('*') ? model.startsWith(alias.slice(0, -1)) : model === alias));
+/** The names, besides `auto` and the policy's own, that ask for routing. */
+export const aliasesOf = ({ policy: { aliases = [], rollout } }: RouterConfig): string[] => [
+  ...aliases,
+  ...(rollout?.models ?? []),
+];
+
+export function isAlias(model: unknown, config: RouterConfig): boolean {
+  return typeof model === 'string' && aliasesOf(config).some((alias) => matchesModel(alias, model));
 }
 
 /** An upstream model name pins too, so that a client written for one server needs only a new base URL. */
-function namedBackends(model: unknown, config: RouterConfig): string[] | undefined {
+function namedBackends(model: unknown, config: RouterConfig, { whyPinned }: Dialect): string[] | undefined {
   if (model == null || model === 'auto' || model === config.name) return undefined;
   if (typeof model !== 'string') throw invalid('model', 'must be a string');
+  if (!whyPinned && config.policy.rollout?.models?.some((pattern) => matchesModel(pattern, model))) return undefined;
   const offered = config.backends.filter((backend) => backend.selected);
   if (offered.some(({ name }) => name === model)) return [model];
   const serving = offered.filter((backend) => backend.model === model);

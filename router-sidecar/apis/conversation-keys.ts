@@ -21,12 +21,21 @@ function key(...parts: string[]): string {
 }
 
 /** The same in every turn. Servers that number tool calls from 0 make an id alone ambiguous. */
-function openingOf({ turns }: Prompt): string {
+function openingOf({ turns }: Prompt, length = OPENING_LENGTH): string {
   for (const { role, text } of turns) {
     const words = role === 'user' ? userWords(text) : '';
-    if (words !== '') return words.slice(0, OPENING_LENGTH);
+    if (words !== '') return words.slice(0, length);
   }
   return '';
+}
+
+/**
+ * A number from 0 up to 1 that is the same in every turn, on every router and in every release. The whole opening counts,
+ * as prompts made from one template may differ only at their end.
+ */
+export function drawOf(session: string | undefined, prompt: Prompt): number {
+  const name = session ?? (openingOf(prompt, Infinity) || (prompt.turns[0]?.text ?? ''));
+  return createHash('sha256').update(name).digest().readUInt32BE() / 2 ** 32;
 }
 
 /** The keys under which an earlier turn may have been remembered, the most exact first. */

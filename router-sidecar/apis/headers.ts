@@ -1,6 +1,7 @@
 // Which headers cross the router.
 import type { Decision, Destination } from '../values/decision';
 import type { Call, Headers, Outgoing } from './call';
+import { PRIORITY_HEADERS } from './priority';
 
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
 
@@ -44,8 +45,9 @@ function namesUser(headers: Headers, name: string): boolean {
 const PRIVATE = [...CLIENT_CREDENTIALS, 'origin', 'content-encoding'];
 
 /** The caller's headers that a gateway must remove for this backend. */
-export function privateHeaders({ context: { headers } }: Call, { config }: Destination): string[] {
-  return config.url ? [...PRIVATE, ...Object.keys(headers).filter((name) => namesUser(headers, name))] : PRIVATE;
+export function privateHeaders({ context: { headers }, request }: Call, { config }: Destination): string[] {
+  const identifying = config.url ? Object.keys(headers).filter((name) => namesUser(headers, name)) : [];
+  return [...PRIVATE, ...identifying, ...(request.workload ? PRIORITY_HEADERS : [])];
 }
 
 const NOT_SENT = new Set([
@@ -87,10 +89,11 @@ export function ownHeaders(
   return headers;
 }
 
-export function upstreamHeaders(call: Outgoing, target: Destination): Headers {
+export function upstreamHeaders(call: Outgoing & Partial<Pick<Call, 'request'>>, target: Destination): Headers {
   const { config } = target;
   const headers = without(call.context.headers, NOT_SENT);
   if (config.url) for (const name in headers) if (namesUser(headers, name)) delete headers[name];
+  if (call.request?.workload) for (const name of PRIORITY_HEADERS) if (name in headers) delete headers[name];
   const host = config.endpoints[0]?.host;
   if (host) headers.host = host;
   headers['content-type'] = 'application/json';

@@ -5,24 +5,30 @@ import type { Call } from './call';
 import { childSpans, memberValue, withMembers } from './json/splice';
 import { isObject } from './json/value';
 import { overridden } from './override';
+import { priorityAt } from './priority';
 
 type Changes = Map<string, string | undefined>;
 
 export interface Rewrite extends Partial<Adaptation> {
-  backend: Pick<BackendConfig, 'model' | 'promptAdaptor' | 'request'>;
+  backend: Pick<BackendConfig, 'model' | 'promptAdaptor' | 'request' | 'engine'>;
   /** From the budget. It wins over the backend's own cap, as that wins over the caller's. */
   outputCap?: number;
+  /** As in `Decision`. One in the backend's `request.body` wins over it. */
+  priority?: number;
   /** Whether the request only asks for a count of its tokens. */
   counts?: boolean;
 }
 
 /** The caller's own bytes, but for the members that routing must change. */
-export function rewriteBody(asked: Call, { backend, outputCap, counts, addUsage, renameCap }: Rewrite): Buffer {
+export function rewriteBody(asked: Call, rewrite: Rewrite): Buffer {
+  const { backend, outputCap, priority, counts, addUsage, renameCap, omitPriority } = rewrite;
   const call = overridden(asked, backend, counts);
   const changes: Changes = new Map();
   changes.set('model', JSON.stringify(backend.model));
   if (addUsage) changes.set('stream_options', withUsageOption(call));
   if (outputCap !== undefined) capOutput(call, outputCap, changes);
+  if (priority !== undefined && backend.request?.body?.priority === undefined)
+    changes.set('priority', omitPriority ? undefined : priorityAt(backend, priority)?.toString());
   if (renameCap) useNewerCap(call, changes);
   if (backend.promptAdaptor) adaptPrompt(call, backend.promptAdaptor, changes);
   return withMembers(call.raw, call.spans, changes);

@@ -28,10 +28,11 @@ export async function revealRefusal(
   if (adaptation.translated || !mayHideRefusal(call, decision, error)) return error;
   const { target } = decision;
   const { raw, spans } = overridden(call, target.config);
-  const changes = new Map([
+  const changes = new Map<string, string | undefined>([
     ['model', JSON.stringify(target.config.model)],
     ['stream', 'false'],
     [call.dialect.capFields[0], '1'],
+    ['priority', undefined],
   ]);
   try {
     const { statusCode, headers, body } = await upstream.request(decision, call, {

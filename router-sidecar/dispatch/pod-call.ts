@@ -61,8 +61,8 @@ class PodCall implements Dispatcher.DispatchHandler {
     const { decision, cancellation } = this.exchange;
     if (cancellation.cancelled) return this.#cancel();
     const call = this.adaptation.translated ?? this.exchange.call;
-    const { target, endpoint, outputCap } = decision;
-    const body = rewriteBody(call, { backend: target.config, outputCap, ...this.adaptation });
+    const { target, endpoint, outputCap, priority } = decision;
+    const body = rewriteBody(call, { backend: target.config, outputCap, priority, ...this.adaptation });
     const { origin, path } = addressOf(endpoint, call);
     const { firstToken, response } = this.pool.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();

@@ -18,7 +18,7 @@ import { encodingOf, ENCODINGS, Inflater } from './inflate';
 /** What the relay needs of a decision. */
 export type Attempts = Pick<
   Decision,
-  | ('id' | 'target' | 'endpoint' | 'forecast' | 'outputCap' | 'shadowChoice' | 'wantsAnswer')
+  | ('id' | 'target' | 'endpoint' | 'forecast' | 'outputCap' | 'priority' | 'shadowChoice' | 'wantsAnswer')
   | ('failOver' | 'firstToken' | 'remember' | 'nameReply' | 'settle')
 >;
 

@@ -11,16 +11,19 @@ const MAX_KEYS = 32;
 export class Conversations {
   constructor(private readonly notes: Notes) {}
 
-  async bind(prefix: string, keys: string[], { backend, address }: Binding, ttlMs = BINDING_MS): Promise<void> {
-    if (keys.length > 0) await this.notes.put(notesOf(prefix, keys), `${backend} ${address}`, ttlMs);
+  async bind(prefix: string, keys: string[], binding: Binding, ttlMs = BINDING_MS): Promise<void> {
+    const { backend, address, rolloutDraw } = binding;
+    // Routers of earlier releases read only the first two.
+    const note = rolloutDraw === undefined ? `${backend} ${address}` : `${backend} ${address} ${rolloutDraw}`;
+    if (keys.length > 0) await this.notes.put(notesOf(prefix, keys), note, ttlMs);
   }
 
   /** The binding of the first key that is known. */
   async find(prefix: string, keys: string[]): Promise<Binding | undefined> {
     const value = await this.notes.find(notesOf(prefix, keys));
     if (!value) return undefined;
-    const [backend, address] = value.split(' ');
-    return { backend, address };
+    const [backend, address, draw] = value.split(' ');
+    return { backend, address, rolloutDraw: draw ? Number(draw) : undefined };
   }
 }
 

@@ -4,7 +4,7 @@ import type { RouterConfig } from '../../crds/router-config';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import { sessionInHeaders } from '../apis/agent-session';
-import { type CallContext, type Headers, isAlias, parseJsonObject } from '../apis/call';
+import { aliasesOf, type CallContext, type Headers, isAlias, parseJsonObject } from '../apis/call';
 import { countTokens } from '../dispatch/count-tokens';
 import { chat, DIALECTS, messages, responses } from '../apis/dialects';
 import { invalid } from '../apis/conversation';
@@ -121,11 +121,9 @@ export function checkSize(bytes: number): void {
 
 /** Each entry has both OpenAI's fields and Anthropic's, which do not clash. */
 function listModels(config: RouterConfig, wanted: string | undefined): object {
-  const { name, backends, policy } = config;
+  const { name, backends } = config;
   const offered = backends.filter(({ selected }) => selected).map((backend) => backend.name);
-  const names = [
-    ...new Set(['auto', name, ...offered, ...(policy.aliases ?? []).filter((alias) => !alias.endsWith('*'))]),
-  ];
+  const names = [...new Set(['auto', name, ...offered, ...aliasesOf(config).filter((alias) => !alias.endsWith('*'))])];
   const entry = (id: string): object => ({
     id,
     ...{ object: 'model', created: 0, owned_by: 'signalbox' },

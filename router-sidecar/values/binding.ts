@@ -2,4 +2,6 @@
 export interface Binding {
   backend: string;
   address: string;
+  /** Under a rollout, the conversation's draw. */
+  rolloutDraw?: number;
 }

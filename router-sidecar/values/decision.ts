@@ -86,6 +86,8 @@ export interface Decision {
   readonly forecast: Forecast;
   /** A cap to send upstream, when the budget cannot cover an answer of unlimited length. */
   readonly outputCap?: number;
+  /** Under a policy with workloads, the priority to send upstream in place of the caller's. Higher goes first. */
+  readonly priority?: number;
   /** In shadow mode, the backend that routing would have chosen. */
   readonly shadowChoice?: string;
   /** Whether this answer is to be graded, and so must be read whole. */

@@ -21,7 +21,7 @@ export interface SideStatus {
   feedback?: Mean;
 }
 
-/** The whole fleet's figures, since the share was last changed. */
+/** The whole fleet's figures, for the time spent at this share. */
 export interface RolloutStatus extends Record<RolloutSide, SideStatus> {
   share: number;
   referenceBackend: string;

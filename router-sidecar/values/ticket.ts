@@ -6,6 +6,8 @@ export const TEACHES = 2;
 export const DETACHED = 4;
 /** The judge may grade it too. */
 export const JUDGED = 8;
+/** Its side of a rollout. */
+export const ON_SIDE = { routed: 16, reference: 32 } as const;
 
 export interface Ticket {
   /** The deciding router, as 16 hex digits, and its number for the admission. Together they name the lease. */

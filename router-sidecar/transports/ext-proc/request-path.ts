@@ -137,7 +137,8 @@ export class RequestPath {
     }
     if (cancellation.cancelled) return;
     const sent = adaptation.translated ?? call;
-    const body = rewriteBody(sent, { backend: config, outputCap: decision.outputCap, ...adaptation });
+    const { outputCap, priority } = decision;
+    const body = rewriteBody(sent, { backend: config, outputCap, priority, ...adaptation });
     // Another backend may share this address, so the key is withheld here as well as by the subset.
     const headerMutation = requestMutation(sent, decision, { address, key: trusted ? key : undefined, body });
     const dynamicMetadata = destinationMetadata(address);
