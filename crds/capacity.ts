@@ -45,3 +45,21 @@ export function startupMs({ autoscaling }: Capacity): number | undefined {
 export function isScaledToZero(capacity: Capacity | undefined, desiredReplicas: number | undefined): boolean {
   return capacity?.autoscaling?.min === 0 && !desiredReplicas;
 }
+
+/** The most requests at once, across routers. It is 0 while replicas that are paid for by the hour have no ready pod. */
+export function concurrencyLimit(config: BackendConfig): number | undefined {
+  const { capacity, maxConcurrency } = config;
+  if (!capacity) return maxConcurrency;
+  const replicas = readyReplicas(config);
+  // A router with no Redis has a fraction of each replica.
+  return (
+    replicas && Math.min(maxConcurrency ?? Infinity, Math.max(1, Math.floor(replicas * capacity.requestsPerReplica)))
+  );
+}
+
+/** Whether it has no pod now, but an autoscaler can start one. Such a server counts as full, and not as down. */
+export function awaitsReplica(config: BackendConfig): boolean {
+  return (
+    config.capacity?.autoscaling !== undefined && (config.endpoints.length === 0 || config.capacity.replicas === 0)
+  );
+}

@@ -264,6 +264,23 @@ spec:
                   description: Most requests at once, across routers and policies.
                   minimum: 1
                   maximum: 1000000
+                rateLimit:
+                  type: object
+                  description: A provider's quota, kept across routers and policies. Requests beyond it go elsewhere, or wait.
+                  properties:
+                    requestsPerMinute:
+                      type: integer
+                      description: The most requests in any minute, across all routers.
+                      minimum: 1
+                      maximum: 1000000000000
+                    tokensPerMinute:
+                      type: integer
+                      description: The most input and output tokens in any minute, across all routers.
+                      minimum: 1
+                      maximum: 1000000000000
+                  x-kubernetes-validations:
+                    - rule: has(self.requestsPerMinute) || has(self.tokensPerMinute)
+                      message: set requestsPerMinute, tokensPerMinute or both
                 contextWindow:
                   type: integer
                   description: Most tokens of prompt plus requested output.
@@ -449,6 +466,8 @@ spec:
                   message: 'a variant uses its parent''s server: set maxConcurrency on the backend that variantOf names'
                 - rule: '!has(self.variantOf) || !has(self.capacity)'
                   message: 'a variant uses its parent''s server: set capacity on the backend that variantOf names'
+                - rule: '!has(self.variantOf) || !has(self.rateLimit)'
+                  message: 'a variant uses its parent''s server: set rateLimit on the backend that variantOf names'
                 - rule: '!has(self.variantOf) || !has(self.metrics)'
                   message: 'a variant uses its parent''s server: set metrics on the backend that variantOf names'
             status:

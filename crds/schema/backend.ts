@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { capacity } from './capacity';
 import { exactlyOneOf, objectName, positiveDuration, type Rule, secretKeyRef, share, withRules } from './fields';
+import { rateLimitSpec } from './rate-limit';
 
 export const ENGINES = ['vllm', 'sglang', 'tgi', 'triton', 'llamacpp', 'external'] as const;
 export const CAPABILITIES = ['tools', 'json', 'vision', 'files', 'audio', 'video'] as const;
@@ -147,6 +148,9 @@ const fields = z.strictObject({
     .describe('In place of `price`, for replicas that are paid for by the hour. The concurrency limit follows them.'),
 
   maxConcurrency: z.int().min(1).max(1e6).optional().describe('Most requests at once, across routers and policies.'),
+  rateLimit: rateLimitSpec
+    .optional()
+    .describe("A provider's quota, kept across routers and policies. Requests beyond it go elsewhere, or wait."),
   contextWindow: z.int().min(1).max(1e9).optional().describe('Most tokens of prompt plus requested output.'),
   capabilities: z
     .array(z.enum(CAPABILITIES))
@@ -182,6 +186,7 @@ export const SERVER_FIELDS = [
   'apiKeyHeader',
   'maxConcurrency',
   'capacity',
+  'rateLimit',
   'metrics',
 ] as const;
 

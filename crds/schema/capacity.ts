@@ -1,13 +1,15 @@
 import * as z from 'zod';
 import { positiveDuration, withRules } from './fields';
 
+export const DEFAULT_STARTUP = '4m';
+
 const replicaCount = z.int().min(0).max(10_000);
 
 const autoscaling = withRules(
   z.strictObject({
     min: replicaCount.default(1).describe('The fewest replicas to ask for. With 0, an idle pool is given back whole.'),
     max: replicaCount.min(1).describe('The most replicas to ask for.'),
-    startup: positiveDuration.default('4m').describe('How long a new replica takes to become ready.'),
+    startup: positiveDuration.default(DEFAULT_STARTUP).describe('How long a new replica takes to become ready.'),
   }),
   {
     cel: 'self.min <= self.max',

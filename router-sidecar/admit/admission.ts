@@ -7,6 +7,7 @@ import { type Ledger, NO_CHARGE, type Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
 import { Refusal } from '../values/refusal';
 import { Cancellation, type RouteRequest } from '../values/request';
+import { noRoom } from './no-room';
 import { Preemption } from './preemption';
 import type { AdmissionPlan, PlannedReservation, RetryState } from './retry-state';
 import { cancelled, WaitingRoom } from './waiting-room';
@@ -111,7 +112,7 @@ export class Admission {
     if (preemptible) return choices.filter((target) => this.hasSpareRoom(target));
     if (this.#room.size === 0) return choices;
     const mayAwaitMoney = this.ledger.budget?.spec.whenSpent === 'Reject';
-    return choices.filter((target) => !this.#room.isAwaited(target) || (!target.server.slot && !mayAwaitMoney));
+    return choices.filter((target) => !this.#room.isAwaited(target) || (!target.server.canFill && !mayAwaitMoney));
   }
 
   #reserve(
@@ -144,16 +145,9 @@ export class Admission {
 
   #refusal(choices: Backend[], queueWasFull: boolean): Refusal {
     const { maxQueued, maxWait } = this.#limits;
-    const names = choices.slice(0, 10).map(({ config }) => config.name);
     const isFull = queueWasFull || this.queued >= maxQueued;
     const why = isFull ? 'the queue is full' : `no slot came free in time (maxWait is ${maxWait})`;
-    // About when the queue that is here now will have been served.
-    const rates = new Map(
-      choices.map(({ server, speed }) => [server, (server.slot?.limit ?? 1) / (speed.meanSeconds ?? 1)]),
-    );
-    const perSecond = [...rates.values()].reduce((sum, rate) => sum + rate, 0);
-    const retryAfterMs = 1000 * Math.min(60, Math.max(1, Math.ceil((this.queued + 1) / perSecond)));
-    return new Refusal('capacity_exhausted', `${names.join(', ')}: at maxConcurrency, and ${why}`, { retryAfterMs });
+    return noRoom(choices, why, this.queued, this.state.clock.now());
   }
 }
 

@@ -114,8 +114,9 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
     return new Refusal('capacity_exhausted', message, { retryAfterMs });
   }
 
-  /** Undefined when it has no pod that may be tried. */
+  /** Undefined when it has no pod that may be tried. One that awaits a replica is waited for only if no other can serve. */
   #isHealthy(target: Backend, now: number): boolean | undefined {
+    if (target.server.awaitsReplica) return false;
     const isRetry = this.failed.length > 0;
     const speaks = target.support.speaks(apiAt(target, this.plan().request), now);
     let isHealthy: boolean | undefined;

@@ -1,3 +1,4 @@
+import { concurrencyLimit } from '../../crds/capacity';
 import type { BackendConfig } from '../../crds/router-config';
 import type { BackendLoad } from '../values/load-snapshot';
 import { Pod } from './pod';
@@ -47,11 +48,12 @@ export class BackendQueue {
     return this.#measuredParallel ?? this.#assumedParallel;
   }
 
-  configure({ endpoints, engine, maxConcurrency }: BackendConfig): void {
+  configure(config: BackendConfig): void {
+    const { endpoints, engine } = config;
     const known = new Map(this.pods.map((pod) => [JSON.stringify(pod.endpoint), pod]));
     this.pods = endpoints.map((endpoint) => known.get(JSON.stringify(endpoint)) ?? new Pod(endpoint));
-    const limited = maxConcurrency && Math.ceil(maxConcurrency / Math.max(1, endpoints.length));
-    this.#assumedParallel = limited ?? ASSUMED_PARALLEL[engine === 'external' ? 'external' : 'own'];
+    const limited = Math.ceil((concurrencyLimit(config) ?? 0) / Math.max(1, endpoints.length));
+    this.#assumedParallel = limited || ASSUMED_PARALLEL[engine === 'external' ? 'external' : 'own'];
   }
 
   /** Counts one of this router's requests in or out. */

@@ -1,4 +1,6 @@
+import { DEFAULT_TOKENS_PER_SECOND, occupancyPrice } from '../../crds/capacity';
 import type { BackendConfig } from '../../crds/router-config';
+import type { Price } from '../../crds/schema/backend';
 import { digest } from '../state/digest';
 import type { OpenRecord } from '../state/shared-record';
 import type { Destination } from '../values/decision';
@@ -45,12 +47,34 @@ export class Backend implements Destination {
     return this.support.adaptations;
   }
 
+  /** For how long an answer holds its slot, for each token of it. */
+  get secondsPerToken(): number {
+    return this.speed.meanSecondsPerToken ?? 1 / (this.config.expected?.tokensPerSecond ?? DEFAULT_TOKENS_PER_SECOND);
+  }
+
+  /**
+   * What choices between backends weigh. Under `capacity` it is the measured replica time of an answer, while
+   * `config.price` is always what is billed by the token.
+   */
+  get price(): Price {
+    const { capacity, price } = this.config;
+    return capacity ? occupancyPrice(capacity, this.secondsPerToken) : price;
+  }
+
+  /** The most requests of this many tokens that its server's limits let through in a second. */
+  mostPerSecond(tokens: number): number {
+    const { slot, config } = this.server;
+    const { requestsPerMinute = Infinity, tokensPerMinute = Infinity } = config.rateLimit ?? {};
+    const bySlots = (slot?.limit ?? Infinity) / (this.speed.meanSeconds ?? 1);
+    return Math.min(bySlots, requestsPerMinute / 60, tokensPerMinute / 60 / Math.max(1, tokens));
+  }
+
   isAvailable(request: RouteRequest, now: number): boolean {
-    const { health, queue } = this.server;
+    const { health, queue, awaitsReplica } = this.server;
     return (
       health.pausedUntil <= now &&
       this.support.speaks(apiAt(this, request), now) &&
-      queue.pods.some((pod) => isUsable(pod, request, now))
+      (awaitsReplica || queue.pods.some((pod) => isUsable(pod, request, now)))
     );
   }
 

@@ -10,6 +10,8 @@ const MAX_PAUSE_MS = 600_000;
 export class ServerHealth {
   /** Until when it has asked, with Retry-After, to be left alone. */
   pausedUntil = 0;
+  /** After its `rateLimit` has turned a request away: when to ask again, and when that request would have fitted. */
+  quota = { askAt: 0, fitsAt: 0 };
 
   failed(pod: Pod, isOnlyPod: boolean, { kind, retryAfterMs = 0 }: Failure, now: number): void {
     if (kind === 'declined') return;

@@ -1,3 +1,4 @@
+import { DEFAULT_TOKENS_PER_SECOND } from '../../crds/capacity';
 import { parseDuration } from '../../crds/duration';
 import type { BackendConfig } from '../../crds/router-config';
 import { clamp } from '../../predictors/numerics/vectors';
@@ -8,7 +9,7 @@ import type { RecordShape, SharedRecord } from '../state/shared-record';
 export const SPEED_SHAPE: RecordShape = { size: 5, maxWeight: 100 };
 
 /** Round figures for a chat model, used until one has been timed. */
-const DEFAULT_PACE: Pace = { startSeconds: 0.2, secondsPerToken: 1 / 50 };
+const DEFAULT_PACE: Pace = { startSeconds: 0.2, secondsPerToken: 1 / DEFAULT_TOKENS_PER_SECOND };
 /** Lengths must vary by about this much before they tell the time to start from the time for each token. */
 const SPREAD_TOKENS = 100;
 /** A measurement is trusted whole for this long, and then fades with the next time constant. */
@@ -44,6 +45,12 @@ export class Speed {
   /** The mean seconds that an answer takes, once any has been timed. */
   get meanSeconds(): number | undefined {
     return this.record.weight > 0 ? this.record.values[3] / this.record.weight : undefined;
+  }
+
+  /** All the time that answers have taken, over all their tokens. */
+  get meanSecondsPerToken(): number | undefined {
+    const { values } = this.record;
+    return values[1] > 0 ? values[3] / values[1] : undefined;
   }
 
   learn(tokens: number, seconds: number): void {

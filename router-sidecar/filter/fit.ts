@@ -1,4 +1,5 @@
 // Whether a backend can serve a request at all, and what to say when none can.
+import { awaitsReplica } from '../../crds/capacity';
 import type { BackendConfig } from '../../crds/router-config';
 import type { Capability } from '../../crds/schema/backend';
 import { limitsAt } from '../values/output-limits';
@@ -20,6 +21,7 @@ export function misfitOf(backend: BackendConfig, request: RouteRequest): Misfit 
   if (capabilities && request.needs.some((need) => !capabilities.includes(need) && !PREFERRED.includes(need)))
     return 'capability';
   if (overflows(backend, request) && !(request.truncates && speaks)) return 'window';
+  if (awaitsReplica(backend)) return undefined;
   if (subset ? !endpoints.some(({ address }) => subset.has(address)) : endpoints.length === 0) return 'endpoints';
   return undefined;
 }

@@ -53,7 +53,7 @@ export async function acquire(
 export function withinOwnShare({ pools, routers }: SharedState, options: Option[]): Option[] | Shortage {
   const hasSlot = ({ server: { slot, loadPool } }: Backend): boolean => {
     const sharers = Math.max(routers, pools.view(loadPool).holders);
-    return !slot || pools.view(slot.pool).ownHeld < Math.max(1, Math.floor(slot.limit / sharers));
+    return !slot || pools.view(slot.pool).ownHeld < Math.max(Math.sign(slot.limit), Math.floor(slot.limit / sharers));
   };
   const hasMoney = (claim: Claim | undefined): boolean => {
     if (!claim) return true;

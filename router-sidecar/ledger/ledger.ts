@@ -8,11 +8,13 @@ import type { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import type { Ticket } from '../values/ticket';
 import { Allowance } from './allowance';
-import { Budget, type Demand, type ExpectedAnswer, type Quote } from './budget';
+import { Budget, type ExpectedAnswer, type Quote } from './budget';
 import { scheduleOf } from './calendar';
 import { acquire, type Option, optionOf, type Shortage, withinOwnShare } from './grants';
 import { type KeyBudget, keyBudgetsOf, within } from './key-budgets';
 import type { Account } from './period';
+import { takeQuota } from './quota';
+import { RateLimiter, type RatePermit } from './rate-limiter';
 import { type Charge, Spend } from './spend';
 
 /** With more free slots than this, a backend is nearly sure to be granted. A wrong guess costs only a round trip. */
@@ -22,7 +24,7 @@ export const NO_CHARGE: Charge = { usd: 0, baselineUsd: 0 };
 
 /** What a request wants to buy. */
 export interface Order {
-  request: Demand & Pick<RouteRequest, 'internal' | 'preemptible' | 'payer'>;
+  request: RouteRequest;
   /** Asked afresh each time, since a length may have been measured while the request was queued. */
   expectedAnswer(target: Backend): ExpectedAnswer;
 }
@@ -44,6 +46,8 @@ export interface Reservation extends Entry, Omit<Option, 'claims'> {
   /** On the steady clock, and in Unix milliseconds. */
   readonly takenAt: number;
   readonly issuedAt: number;
+  /** Its place under the server's `rateLimit`. Unless that is settled, its estimate stands. */
+  quota?: RatePermit;
 }
 
 /** Slots and money. Whatever is reserved here is settled here, once. */
@@ -54,10 +58,12 @@ export class Ledger {
   keys = new Map<string, KeyBudget>();
   /** Told of each entry that held something, with how long it did if that is known. */
   onFreed: ((heldMs: number) => void) | undefined;
+  readonly rates: RateLimiter;
   #serial = 0;
   readonly #holdingSlots = new Set<Reservation>();
 
   constructor(private readonly state: SharedState) {
+    this.rates = new RateLimiter(state);
     this.spend = new Spend('', scheduleOf(undefined), false, state);
   }
 
@@ -117,6 +123,34 @@ export class Ledger {
     targets: Backend[],
     cheapest?: Backend,
   ): Reservation | Shortage | Promise<Reservation | Shortage> {
+    const hasQuota = targets.some(({ config }) => config.rateLimit);
+    return hasQuota ? this.#reserveWithinQuota(order, targets, cheapest) : this.#reserve(order, targets, cheapest);
+  }
+
+  /** A server whose quota is used up counts as full. */
+  async #reserveWithinQuota(order: Order, targets: Backend[], cheapest?: Backend): Promise<Reservation | Shortage> {
+    const { clock } = this.state;
+    let open = targets.filter(({ server }) => server.health.quota.askAt <= clock.now());
+    while (open.length > 0) {
+      const taken = await this.#reserve(order, open, cheapest);
+      if (typeof taken === 'string') return taken === 'spent' && open.length < targets.length ? 'slots' : taken;
+      const { target } = taken;
+      if (!target.config.rateLimit) return taken;
+      taken.quota = await takeQuota(
+        this.rates,
+        target,
+        order.request,
+        order.expectedAnswer(target).tokens,
+        clock.now(),
+      );
+      if (taken.quota) return taken;
+      this.settle(taken, NO_CHARGE);
+      open = open.filter(({ server }) => server !== target.server);
+    }
+    return 'slots';
+  }
+
+  #reserve(order: Order, targets: Backend[], cheapest?: Backend): ReturnType<Ledger['reserve']> {
     const likely = targets.length > 1 && !this.state.degraded && targets[0].server.freeSlots > AMPLE_SLOTS;
     // Pricing and sending every fallback costs more than a second round trip now and then.
     const first = likely ? this.#option(order, targets[0]) : undefined;

@@ -26,10 +26,11 @@ export function ownShare(config: RouterConfig, routers: number): RouterConfig {
         rateLimit: rateLimit && shareOfRateLimit(rateLimit, routers),
       })),
     },
-    backends: config.backends.map(({ maxConcurrency: limit, capacity, ...backend }) => ({
+    backends: config.backends.map(({ maxConcurrency: limit, capacity, rateLimit, ...backend }) => ({
       ...backend,
       maxConcurrency: limit && Math.max(1, Math.floor(limit / routers)),
       capacity: capacity && shareOfReplica(capacity, routers),
+      rateLimit: rateLimit && shareOfRateLimit(rateLimit, routers),
     })),
   };
 }

@@ -54,9 +54,9 @@ export class Lengths {
     const { backends, modelIndex } = this;
     const [quality, outputTokens, usd, inputs] = tables(backends.length, backends.length, backends.length, this.#size);
     writeInputs(prediction.context, inputs);
-    for (const { index, config } of backends) {
+    for (const { index, price } of backends) {
       outputTokens[index] = answers * Math.min(maxOutputTokens, this.#tokens(index, prediction, inputs));
-      usd[index] = costUsd(config.price, inputTokens, outputTokens[index]);
+      usd[index] = costUsd(price, inputTokens, outputTokens[index]);
     }
     return { quality, outputTokens, costUsd: usd, prediction, modelIndex, inputs, referenceCostUsd };
   }

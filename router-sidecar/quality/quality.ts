@@ -127,11 +127,7 @@ export class Quality {
     this.#learner?.refresh(now);
     const { baseline } = this;
     if (baseline)
-      this.#referenceCostUsd = costUsd(
-        baseline.config.price,
-        meanInputTokens,
-        this.lengths.averageTokens(baseline.index),
-      );
+      this.#referenceCostUsd = costUsd(baseline.price, meanInputTokens, this.lengths.averageTokens(baseline.index));
   }
 
   forecast(request: RouteRequest, prompt: ReadPrompt | undefined): Outlook {

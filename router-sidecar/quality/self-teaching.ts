@@ -1,3 +1,4 @@
+import { statedPrice } from '../../crds/capacity';
 import { costUsd } from '../../crds/price';
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Backend } from '../backends/backend';
@@ -31,8 +32,14 @@ export class Teaching implements TrainingSpec {
     learning: PolicySpec['learning'],
     open: OpenRecord,
   ) {
-    const backends = candidates.map(({ config, stateKey }) => ({ key: stateKey, price: config.price }));
-    this.goal = { backends, reference: reference.stateKey, relative, judgePrice: judge.config.price };
+    const backends = candidates.map((backend) => ({
+      key: backend.stateKey,
+      statedPrice: statedPrice(backend.config),
+      get price() {
+        return backend.price;
+      },
+    }));
+    this.goal = { backends, reference: reference.stateKey, relative, judgePrice: statedPrice(judge.config) };
     const keys = backends.map(({ key }) => key);
     this.tallies = new Tallies(open, keys, judge.stateKey);
     this.trains = learning.enabled;
@@ -80,13 +87,19 @@ export class Teaching implements TrainingSpec {
     const hasLengths = Boolean(this.forecaster.fittedPolicy?.rows);
 
     this.candidates.forEach((target, at) => {
-      const { index, config } = target;
+      const { index, price } = target;
       quality[index] = advice.expectedGrade[at];
       lowered[index] = advice.quality[at];
       proven[index] = isCovered ? advice.serves[at] : Number(target === this.reference);
       if (hasLengths) outputTokens[index] = answers * Math.min(maxOutputTokens, advice.outputTokens[at]);
-      usd[index] = costUsd(config.price, inputTokens, outputTokens[index]);
+      usd[index] = costUsd(price, inputTokens, outputTokens[index]);
     });
+    // The reference's own model from a dearer source never earns traffic by its price, but is the best place to overflow.
+    const { index: own, server, fingerprint } = this.reference;
+    for (const { index, fingerprint: other } of this.candidates) {
+      if (!server.canFill || other.value !== fingerprint.value || usd[index] <= usd[own]) continue;
+      [quality[index], lowered[index], proven[index]] = [quality[own], lowered[own], 1];
+    }
 
     return { expected, cautious: { ...expected, quality: lowered }, proven };
   }

@@ -12,19 +12,21 @@ const LONG_WINDOW = 3;
 const SURGE_WINDOW = 0.25;
 /** While such work grows, it is expected to go on growing for one start-up, but by no more than this share. */
 const MAX_GROWTH = 0.25;
+/** How much demand must have been seen before its absence means anything. */
+const WARM_UP = 2;
 /** A quicker start-up is planned for as if it took this long, since shorter windows would follow chance. */
-const MIN_STARTUP_SECONDS = 10;
+export const MIN_STARTUP_SECONDS = 10;
 
 /** Work that routing would send to a server if it had room. */
 export interface Demand {
   requests: number;
   /** The time for which those requests would hold a slot. */
   slotSeconds: number;
-  /** What it would cost to serve them elsewhere. */
-  elsewhereUsd: number;
   /** The part that no other backend could take without breaking the floor or the waiting limit. */
   essentialRequests: number;
   essentialSlotSeconds: number;
+  /** What it would cost to serve the rest elsewhere. */
+  elsewhereUsd: number;
 }
 
 export interface PlanningTerms {
@@ -59,7 +61,7 @@ export class ReplicaPlanner {
 
   /** Whether it has seen enough to say that a replica is not wanted. */
   get isWarm(): boolean {
-    return this.#sum(Infinity, ({ seconds }) => seconds) >= LONG_WINDOW * this.#startup;
+    return this.#sum(Infinity, ({ seconds }) => seconds) >= WARM_UP * this.#startup;
   }
 
   /** The requests a second of the last moments. */
@@ -110,11 +112,12 @@ export class ReplicaPlanner {
     for (let at = this.#countWithin(window) - 1; at >= 0; at--) {
       const sample = this.#samples[at];
       carried += sample.seconds * clamp(sample.load - (nth - 1) * slots, 0, slots);
-      slotSeconds += sample.slotSeconds;
+      // Essential work that finds the pool full waits, and pushes other work out.
+      slotSeconds += sample.slotSeconds - sample.essentialSlotSeconds;
       elsewhereUsd += sample.elsewhereUsd;
     }
     const priceUsd = (usdPerReplicaHour / 3600) * window * this.#startup;
-    return slotSeconds > 0 ? (carried * elsewhereUsd) / slotSeconds / priceUsd : 0;
+    return slotSeconds > 1e-6 ? (carried * elsewhereUsd) / slotSeconds / priceUsd : 0;
   }
 
   /** The square-root staffing rule of queueing theory, on the load that is expected one start-up from now. */

@@ -4,6 +4,7 @@ import { Attempt } from '../admit/attempt';
 import type { PlannedReservation, RetryState } from '../admit/retry-state';
 import { NO_CHARGE } from '../ledger/ledger';
 import type { Charge } from '../ledger/spend';
+import type { Booking } from '../replicas/booking';
 import type { Decision, Destination, Failure, Forecast, Outcome, Timing } from '../values/decision';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
@@ -35,6 +36,7 @@ export class AdmittedDecision implements Decision {
     private readonly askedAt: number,
     private readonly services: Services,
     private readonly detached: DetachedDecisions,
+    private readonly bookings: Booking[],
     private readonly cancellation?: Cancellation,
   ) {
     const { plan, reservation } = (this.#reserved = reserved);
@@ -173,8 +175,11 @@ export class AdmittedDecision implements Decision {
     const firstTokenMs = reported?.firstTokenMs ?? (attempt.firstTokenAt && attempt.firstTokenAt - attempt.startedAt);
     const firstTokenSeconds = firstTokenMs === undefined ? undefined : firstTokenMs / 1000;
     const answerTokens = usage.outputTokens / (request.answers ?? 1);
-    if (result === 'completed' && answerTokens > 0)
-      attempt.learnSpeed(answerTokens, (reported?.durationMs ?? now - attempt.startedAt) / 1000, firstTokenSeconds);
+    const seconds = (reported?.durationMs ?? now - attempt.startedAt) / 1000;
+    if (result === 'completed' && answerTokens > 0) attempt.learnSpeed(answerTokens, seconds, firstTokenSeconds);
+    for (const booking of this.bookings)
+      booking.settle({ backend: target, seconds, queuedSeconds: this.#queuedMs / 1000, outputTokens: answerTokens });
+    if (result === 'completed') reservation.quota?.settle(usage.inputTokens + usage.outputTokens);
 
     const ticket = this.#ticket();
     const cap = reservation.outputCap ?? request.maxOutputTokens ?? Infinity;
@@ -203,7 +208,7 @@ export class AdmittedDecision implements Decision {
       result,
       usage,
       costUsd: charge.usd,
-      baselineUsd: charge.baselineUsd,
+      baselineUsd: services.replicas.baselineOf(charge),
       forecast,
       explored: this.#explored,
       grounds: groundsOf(plan, target, this.retryState.failed.length),
@@ -226,7 +231,9 @@ export class AdmittedDecision implements Decision {
 
   #settleAsLearning({ result, usage }: Outcome): void {
     this.#settled = true;
-    const usd = priceOf(this.backend.price, soundUsage(usage));
+    const used = soundUsage(usage);
+    const usd = priceOf(this.backend.price, used);
+    if (result === 'completed') this.#reserved.reservation.quota?.settle(used.inputTokens + used.outputTokens);
     this.#leave({ usd, baselineUsd: 0, isLearning: true });
     this.#reserved.plan.policy.quality.spentOnLearning(usd);
     this.services.observer.backgroundEnded?.(this.backend.name, result, usd);

@@ -1,16 +1,19 @@
+import type { Backend } from '../backends/backend';
 import type { Clock } from '../values/clock';
 import type { Plan } from './plan';
 
 /** Keeps one joint assignment to a few milliseconds. */
 const MAX_BATCH = 256;
 
+const isPaidFor = ({ config, server }: Backend): boolean => config.capacity !== undefined && server.freeSlots > 0;
+
 /** The plans, each with the backend first that a joint assignment gives it, where the objective has one. */
 export function assignJointly(plans: Plan[]): Plan[] {
   const policy = plans.at(-1)?.policy;
   if (!policy?.objective.assign || policy.spec.shadow) return plans;
-  // While the budget is tight, the objective is not what decides.
+  // While the budget is tight, or replicas that are paid for have room, the objective is not what decides.
   const free = plans.flatMap(({ ranking, binding, policy: own, waits, order }, at) =>
-    own === policy && ranking && !binding && !ranking.explored && ranking.budgetMultiplier === 0
+    own === policy && ranking && !binding && !ranking.explored && ranking.budgetMultiplier === 0 && !isPaidFor(order[0])
       ? [{ at, estimates: ranking, waitPenalty: waits.penalty, first: order[0].index }]
       : [],
   );

@@ -102,7 +102,8 @@ class Core implements RoutingCore {
     try {
       const served = shadowed(plan);
       const retryState = new RetryState(() => served, services.retries, Infinity);
-      return retryState.choices(now).map((target) => ({ target, endpoint: retryState.pods(target, now)[0].endpoint }));
+      const running = retryState.choices(now).filter(({ server }) => !server.awaitsReplica);
+      return running.map((target) => ({ target, endpoint: retryState.pods(target, now)[0].endpoint }));
     } catch (error) {
       asRefusal(error);
       return [];
@@ -155,8 +156,10 @@ class Core implements RoutingCore {
     this.#window.flush();
     this.services.admission.close();
     this.#detached.close();
+    this.services.replicas.close();
     this.#current?.quality.close();
     await this.services.backgroundRequests.cancelAll();
+    await this.services.ledger.rates.close();
     await this.services.state.close();
   }
 
@@ -181,6 +184,7 @@ class Core implements RoutingCore {
     await policy.quality.start(this.#current?.quality);
     targets.putIntoService(policy.targets);
     ledger.vacate(policy.servers);
+    if (!this.#closing) this.services.replicas.configure(policy.servers);
     this.#current = policy;
     admission.configure(policy.spec.latency, policy.servers);
   }
@@ -198,8 +202,14 @@ class Core implements RoutingCore {
     if (plan.order.length === 0) throw refusalOf(plan.shortlist, plan.policy.config.backends, request);
     const deadline = request.deadline === undefined ? Infinity : request.deadline - clock.wall() + clock.now();
     const retryState = new RetryState(() => (plan = this.#upToDate(plan, reading)), retries, deadline);
-    const reserved = await admission.admit(retryState, maxWaitMs, cancellation);
-    return new AdmittedDecision(retryState, reserved, askedAt, services, this.#detached, cancellation);
+    const bookings = services.replicas.book(plan.wanted, request.inputTokens, plan.forecasts.outputTokens);
+    try {
+      const reserved = await admission.admit(retryState, maxWaitMs, cancellation);
+      return new AdmittedDecision(retryState, reserved, askedAt, services, this.#detached, bookings, cancellation);
+    } catch (error) {
+      for (const booking of bookings) booking.settle();
+      throw error;
+    }
   }
 
   /** A request that waits or fails over across an edit is planned again, so that it never uses a retired target. */
@@ -222,7 +232,7 @@ class Core implements RoutingCore {
       prefix,
       routerPool: routerPool(config.name),
       assumedRouters: config.policy.router.replicas,
-      pools: () => [...serverPools, ...ledger.follow(), ...quality.pools],
+      pools: () => [...serverPools, ...ledger.follow(), ...this.services.replicas.pools, ...quality.pools],
       presence: () => targets.presence(),
       synced: (gap) => {
         targets.hearOthers();

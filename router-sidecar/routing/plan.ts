@@ -2,10 +2,13 @@ import { costUsd } from '../../crds/price';
 import type { Random } from '../../predictors/numerics/random';
 import type { AdmissionPlan } from '../admit/retry-state';
 import type { Backend } from '../backends/backend';
+import type { Wanted } from '../backends/wanted';
 import { misfitOf, nothingFits } from '../filter/fit';
 import { allowsBeside, narrow, type Shortlist } from '../filter/narrow';
 import { pacingMultiplier, TIGHT } from '../ledger/budget';
 import type { PlannedRequest } from '../quality/host';
+import { choiceAmong } from '../select/choice';
+import { wantedAt } from '../select/paid-room';
 import type { Ranking } from '../select/selector';
 import type { Waits } from '../select/waits';
 import type { Forecast } from '../values/decision';
@@ -30,6 +33,8 @@ export interface Plan extends Readonly<AdmissionPlan>, PlannedRequest {
   readonly waits: Waits;
   /** Undefined when the caller chose the backend, or nothing fits. */
   readonly ranking: Ranking | undefined;
+  /** The backends, among those that are paid for by the hour, that it counts as demand for. */
+  readonly wanted: Wanted[];
   /** In shadow mode, what routing would have chosen. */
   readonly shadowChoice: Backend | undefined;
 }
@@ -61,6 +66,9 @@ export function makePlan(
   const waits = policy.waits.estimate(routed ? targets : shortlist.fitting, forecasts.outputTokens, request, now);
   const chooses = routed && shortlist.fitting.length > 0;
   const ranking = chooses ? policy.selector.rank(shortlist, outlook.cautious, waits, pace, random) : undefined;
+  const order = ranking?.order ?? shortlist.fitting.sort(cheapestThenSoonest(waits));
+  const choice = routed ? ranking?.choice : choiceAmong(order, forecasts.costUsd);
+  const bound = binding && policy.target(binding.backend);
 
   return {
     policy,
@@ -76,7 +84,8 @@ export function makePlan(
     waits,
     ranking,
     shadowChoice: undefined,
-    order: ranking?.order ?? shortlist.fitting.sort(cheapestThenSoonest(waits)),
+    order,
+    wanted: choice && !request.preemptible ? wantedAt(choice, order, bound, now) : [],
     tiers: shortlist.tiers,
     costUsd: forecasts.costUsd,
     maxAttempts: policy.spec.retry.maxAttempts,
@@ -95,7 +104,8 @@ export function shadowed(plan: Plan): Plan {
   if (!shadow) return plan;
   const misfit = misfitOf(shadow.config, request);
   if (misfit) throw nothingFits([[shadow.config, misfit]], request);
-  return { ...plan, shadowChoice: plan.order[0], order: [shadow], tiers: policy.targets.map(() => FIRST_TIER) };
+  const wanted = shadow.config.capacity ? [{ backend: shadow, worth: 0 }] : [];
+  return { ...plan, shadowChoice: plan.order[0], order: [shadow], wanted, tiers: policy.targets.map(() => FIRST_TIER) };
 }
 
 export function forecastOf({ forecasts, waits }: Plan, { index }: Backend): Forecast {

@@ -1,3 +1,4 @@
+import { statedPrice } from '../../crds/capacity';
 import { parseDuration } from '../../crds/duration';
 import { objectiveOf } from '../../crds/presets';
 import type { RouterConfig } from '../../crds/router-config';
@@ -67,13 +68,14 @@ export class Policy {
 
     this.targets = services.targets.prepare(config.backends, backendKeys, open);
     this.servers = serversOf(this.targets);
+    this.records.push(...services.replicas.recordsOf(this.servers));
     this.selected = this.targets.filter((target) => target.config.selected);
     this.#byName = new Map(this.targets.map((target) => [target.config.name, target]));
 
     const objective = objectiveOf(spec);
     const trainedQuality = (name: string): number | undefined =>
       model.averages[model.predictor.models.indexOf(name)]?.quality;
-    const { relative, reference: named } = objective.qualityFloor ?? {};
+    const { target, relative, reference: named } = objective.qualityFloor ?? {};
     const reference =
       relative === undefined ? undefined : this.targets[referenceOf(named, config.backends, trainedQuality)];
     const qualitySetup: QualitySetup = {
@@ -94,17 +96,15 @@ export class Policy {
     const { space } = lengths;
 
     // Some objectives calibrate themselves, and a pod that comes or goes must not start that again.
-    const terms = this.targets.map(
-      ({ config: { name, model, variantOf, price, expected, selected }, fingerprint }) => ({
-        name,
-        model,
-        variantOf,
-        price,
-        expected,
-        selected,
-        fingerprint: fingerprint.value,
-      }),
-    );
+    const terms = this.targets.map(({ config, fingerprint }) => ({
+      name: config.name,
+      model: config.model,
+      variantOf: config.variantOf,
+      price: statedPrice(config),
+      expected: config.expected,
+      selected: config.selected,
+      fingerprint: fingerprint.value,
+    }));
     const key = JSON.stringify([this.prefix, objective, space, terms, Boolean(taughtPrice)]);
     if (previous && previous.#made.key === key && !taughtPrice)
       this.records.push(...(this.#made = previous.#made).records);
@@ -118,7 +118,9 @@ export class Policy {
 
     this.traffic = new Traffic(open);
     this.waits = new WaitEstimator(spec.latency, this.selected, (backend) => lengths.averageTokens(backend));
-    this.selector = new Selector(this.objective, this.traffic, experience, bonusOf(spec.preset));
+    const floorOn = (quality: Float64Array): number | undefined =>
+      reference ? relative! * quality[reference.index] : target;
+    this.selector = new Selector(this.objective, this.traffic, experience, bonusOf(spec.preset), floorOn);
 
     this.maxWaitMs = parseDuration(spec.latency.maxWait);
     this.batchWindowMs = spec.latency.batchWindow ? parseDuration(spec.latency.batchWindow) : 0;

@@ -23,6 +23,7 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
   const { quality, objective, traffic } = policy;
   const inputTokens = traffic.meanInputTokens(DEFAULT_INPUT_TOKENS);
   quality.refresh(now, inputTokens);
+  const [bill, teaching] = [services.replicas.bill(quality.baseline), quality.status];
   const troubles = [
     backendTrouble(policy, now),
     objectiveTrouble(policy),
@@ -37,12 +38,12 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
     queued: admission.queued,
     quality: traffic.quality,
     qualityMultiplier: Math.min(MAX_QUALITY_MULTIPLIER, (objective.currentPrice ?? 0) / quality.referenceCostUsd || 0),
-    spentUsd: ledger.spend.usd,
-    baselineUsd: ledger.spend.baselineUsd,
+    ...bill,
     unshared: ledger.spend.unshared,
     keys: keyStatuses(ledger.keys),
     sync,
-    teaching: quality.status,
+    // Its own sums know only tokens, and would show a saving that idle replicas do not give.
+    teaching: teaching && bill.servers ? { ...teaching, savedUsd: bill.baselineUsd - bill.spentUsd } : teaching,
     troubles: troubles.filter((trouble) => trouble !== undefined),
   };
 }

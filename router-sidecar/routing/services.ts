@@ -7,6 +7,7 @@ import { Ledger } from '../ledger/ledger';
 import { Reports } from '../ledger/reports';
 import type { RunTraining } from '../quality/fit/training-job';
 import type { QualityHost } from '../quality/host';
+import { Replicas } from '../replicas/replicas';
 import { Notes } from '../state/notes';
 import { Once } from '../state/once';
 import { SharedState } from '../state/shared-state';
@@ -41,6 +42,7 @@ export class Services implements QualityHost {
   readonly state: SharedState;
   readonly targets: Backends;
   readonly ledger: Ledger;
+  readonly replicas: Replicas;
   readonly reports: Reports;
   readonly admission: Admission;
   readonly retries = new RetryBudget();
@@ -59,6 +61,7 @@ export class Services implements QualityHost {
     this.once = new Once(state);
     this.targets = new Backends(state.pools, clock);
     this.ledger = new Ledger(state);
+    this.replicas = new Replicas(state, this.ledger);
     this.reports = new Reports(state, this.once);
     this.admission = new Admission(this.ledger, state, random);
     this.notes = new Notes(state);

@@ -18,7 +18,8 @@ export interface Report {
 }
 
 /** Settles a decision that this router does not hold: another's, or one that has expired. */
-export function settleFromTicket(report: Report, policy: Policy, { ledger, reports, observer, clock }: Services): void {
+export function settleFromTicket(report: Report, policy: Policy, services: Services): void {
+  const { ledger, reports, observer, clock, replicas } = services;
   const { id, ticket, terms, timing, chargedUsd } = report;
   const { name, variantOf, price } = terms;
   const { quality } = policy;
@@ -47,7 +48,10 @@ export function settleFromTicket(report: Report, policy: Policy, { ledger, repor
   const entry = ledger.entryOf(ticket, variantOf ?? name, report.payer);
   ledger.settle(entry, charge);
   reports.remember(entry);
-  if (chargedUsd !== undefined) return observer.reportedLate?.(name, Math.max(0, charge.usd), charge.baselineUsd);
+  if (chargedUsd !== undefined) {
+    const late = { ...charge, usd: Math.max(0, charge.usd) };
+    return observer.reportedLate?.(name, late.usd, replicas.baselineOf(late));
+  }
 
   const durationSeconds = Math.max(0, timing.durationMs ?? clock.wall() - ticket.issuedAt) / 1000;
   const costUsd = priceOf(price, { ...usage, outputTokens });
@@ -59,7 +63,7 @@ export function settleFromTicket(report: Report, policy: Policy, { ledger, repor
     result,
     usage,
     costUsd: usd,
-    baselineUsd,
+    baselineUsd: replicas.baselineOf({ usd, baselineUsd }),
     forecast: { quality: ticket.quality, outputTokens, costUsd, waitSeconds: durationSeconds },
     explored: false,
     queuedSeconds: 0,

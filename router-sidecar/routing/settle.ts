@@ -58,7 +58,7 @@ export function conclude({ quality, traffic, objective }: Policy, ending: Ending
     if (answerTokens && index !== undefined) quality.lengths.learn(index, ticket, answerTokens);
   }
   const usd = priceOf(ending.price, usage);
-  const best = quality.baseline?.config.price ?? ending.price;
+  const best = quality.baseline?.price ?? ending.price;
   // A caller's own choice saves nothing, and the router's own calls would not have been made at all.
   return { usd, baselineUsd: routed ? priceOf(best, usage, baselineRatio) : usd * baselineRatio };
 }

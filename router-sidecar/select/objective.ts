@@ -59,7 +59,7 @@ export interface Objective {
   readonly pacesBudget?: boolean;
 }
 
-export type PricedBackend = Pick<BackendConfig, 'name' | 'model' | 'price' | 'variantOf'> &
+export type PricedBackend = Pick<BackendConfig, 'name' | 'model' | 'price' | 'capacity' | 'variantOf'> &
   Partial<Pick<BackendConfig, 'expected' | 'selected'>>;
 
 export type ObjectiveBackend = PricedBackend & { fingerprint: string };

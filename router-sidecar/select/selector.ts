@@ -3,8 +3,10 @@ import type { Backend } from '../backends/backend';
 import { type BudgetProgress, type Forecasts, GRADE_VARIANCE, tables } from '../values/forecasts';
 import { compareTiers, type Tier } from '../values/tier';
 import type { Bonus } from './bonus';
+import { type Choice, choiceOf, overflowToTheGood } from './choice';
 import { type Estimates, MAX_QUALITY_MULTIPLIER, type Objective } from './objective';
 import { costUnit } from './objectives/estimates';
+import { favorPaidRoom } from './paid-room';
 import type { Traffic } from './traffic';
 import type { Waits } from './waits';
 
@@ -38,6 +40,8 @@ export interface Ranking extends Estimates, Forecasts {
   order: Backend[];
   /** The first in `order`, when only its uncertainty put it there. */
   explored?: Backend;
+  /** Present where it matters: with replicas that are paid for by the hour, or with a floor and a limit. */
+  choice?: Choice;
   scores: Float64Array;
   bonus: Float64Array;
   budgetMultiplier: number;
@@ -51,6 +55,8 @@ export class Selector {
     private readonly traffic: Traffic,
     private readonly experience: Experience | undefined,
     private readonly paperBonus: Bonus | undefined,
+    /** The quality that the floor asks for, given each backend's on a prompt. Undefined without a floor. */
+    private readonly floorOn: (quality: Float64Array) => number | undefined,
   ) {}
 
   /** Without `random` it changes nothing, as for an explanation. */
@@ -68,7 +74,7 @@ export class Selector {
     // prettier-ignore
     const ranking: Ranking = {
       quality, outputTokens, costUsd, prediction, modelIndex, inputs, referenceCostUsd, eligible, uncertainty,
-      qualityMultiplier: 0, budget: pace.budget, order, explored: undefined, scores, bonus, budgetMultiplier, waits,
+      qualityMultiplier: 0, budget: pace.budget, order, explored: undefined, choice: undefined, scores, bonus, budgetMultiplier, waits,
     };
     const isDecision = random !== undefined;
     const usdPerQuality = this.objective.price?.(ranking, random?.() ?? 0.5, isDecision) ?? 0;
@@ -82,23 +88,43 @@ export class Selector {
     }
     this.#score(ranking, scores, isDecision);
     if (random) for (const { index } of order) scores[index] += TIE_NOISE * random();
+    const choice = (ranking.choice = this.#choice(ranking));
+    if (choice) favorPaidRoom(choice, waits.penalty, scores);
     const share = this.experience?.explorationShare() ?? 0;
     if (share > 0) this.#explore(ranking, share);
     order.sort(
       ({ index: a }, { index: b }) =>
         eligible[b] - eligible[a] || compareTiers(tiers[a], tiers[b]) || scores[b] - scores[a],
     );
+    if (choice && !ranking.explored) overflowToTheGood(choice, order);
     return ranking;
   }
 
+  #choice(ranking: Ranking): Choice | undefined {
+    const { order, eligible, scores, waits, quality, costUsd } = ranking;
+    const floor = this.floorOn(quality);
+    const hasReplicas = order.some(({ config }) => config.capacity);
+    if (!hasReplicas && (floor === undefined || !order.some(({ server }) => server.canFill))) return undefined;
+    const candidates = order.filter(({ index }) => eligible[index]);
+    const [merits, savings, tokenUsd] = tables(eligible.length, eligible.length, eligible.length);
+    for (const { index } of candidates) merits[index] = scores[index] + waits.penalty[index] + waits.slotPrice[index];
+    if (hasReplicas) {
+      for (const { index, config } of candidates) tokenUsd[index] = config.capacity ? 0 : costUsd[index];
+      this.#score({ ...ranking, costUsd: tokenUsd }, savings, false);
+      for (const { index } of candidates) savings[index] = Math.max(0, savings[index] - scores[index]);
+    }
+    return choiceOf(candidates, { merits, savings, quality }, floor);
+  }
+
   #score(ranking: Ranking, scores: Float64Array, isDecision: boolean): void {
-    const { eligible, budgetMultiplier, costUsd, waits } = ranking;
+    const { order, eligible, budgetMultiplier, costUsd, waits } = ranking;
     this.objective.score(ranking, scores);
     this.experience?.adjust(ranking.inputs, scores, isDecision);
     const perUsd = budgetMultiplier / costUnit(ranking);
-    for (let index = 0; index < eligible.length; index++) {
+    for (const { index, config } of order) {
       if (!eligible[index]) continue;
-      const paced = (scores[index] - perUsd * costUsd[index]) / (1 + budgetMultiplier);
+      // A budget counts only what is billed by the token.
+      const paced = (scores[index] - (config.capacity ? 0 : perUsd * costUsd[index])) / (1 + budgetMultiplier);
       scores[index] = paced - waits.penalty[index] - waits.slotPrice[index];
     }
   }
@@ -139,7 +165,10 @@ export class Selector {
   admitted(ranking: Ranking, chosen: Backend, inputTokens: number, constraints: Constraints, now: number): void {
     const { scores, waits, costUsd, explored } = ranking;
     const { order, shadowChoice, wasBound } = constraints;
-    this.objective.observe?.(ranking, (shadowChoice ?? chosen).index);
+    // Quality that idle replicas give for nothing is not saved up, or the floor would later be spent on less.
+    const ideal = chosen.config.capacity && ranking.choice?.ideal[0];
+    const isBonus = ideal && ranking.quality[chosen.index] > ranking.quality[ideal.index];
+    this.objective.observe?.(ranking, (shadowChoice ?? (isBonus ? ideal : chosen)).index);
     this.traffic.spend(1, inputTokens, costUsd[chosen.index], chosen === explored);
     chosen.server.capacity?.admitted(now);
     if (wasBound) return;

@@ -13,3 +13,9 @@ export const loadPool = (backend: string): string => `v${STATE_FORMAT}:load:${ba
 
 /** The pool in which each live router of a policy holds one lease. */
 export const routerPool = (policy: string): string => `${policyPrefix(policy)}routers`;
+
+/** The record of the work that routing would send to a server, which all policies add to. */
+export const demandRecord = (server: string): string => `v${STATE_FORMAT}:demand:${server}`;
+
+/** The last minute's use of a provider's quota, which all policies share. */
+export const quotaWindow = (server: string): string => `v${STATE_FORMAT}:quota:${server}`;

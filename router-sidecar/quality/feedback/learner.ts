@@ -9,7 +9,7 @@ import type { Forecasts } from '../../values/forecasts';
 import type { Grade } from '../../values/observer';
 import type { Ticket } from '../../values/ticket';
 import { inputSize, spaceOf } from './context';
-import { guessedAdvantage, guessedQuality, priceLevel } from './priors';
+import { guessedAdvantage, guessedQuality, priceLevel, priceOfModel } from './priors';
 import { DRIFT_MEMORY, QUALITY_MEMORY, type QualityEvidence, QualityModel } from './quality-model';
 import { evidenceSize } from './ridge';
 import { SharedThumbs } from './shared-thumbs';
@@ -41,7 +41,7 @@ export class Learner {
     // The tradeoff objective pays only for quality that is stated or measured.
     const guessByPrice = !objectiveOf(spec).tradeoff;
     this.#priceLevels = backends.map(({ config }) =>
-      guessByPrice && config.expected?.quality === undefined ? priceLevel(config) : 0,
+      guessByPrice && config.expected?.quality === undefined ? priceLevel(priceOfModel(config, backends)) : 0,
     );
     this.#evidence = backends.map(({ config: { expected }, stateKey, index }) => {
       const trained = modelIndex[index] >= 0;
@@ -68,7 +68,7 @@ export class Learner {
   refresh(now: number): void {
     if (!this.#quality.refresh(now)) return;
     // Among equals, the dearest is the one that would be used without a router.
-    const merits = this.backends.map(({ config: { selected, price }, index }) =>
+    const merits = this.backends.map(({ config: { selected }, price, index }) =>
       selected ? this.averageQuality(index) + 1e-12 * costUsd(price, 1e6, 1e6) : -Infinity,
     );
     this.best = Math.max(0, argmax(merits));

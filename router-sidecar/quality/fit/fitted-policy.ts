@@ -31,6 +31,8 @@ export interface Candidate {
   /** Made of the name and the model, so that an edited model starts afresh. */
   key: string;
   price: Price;
+  /** Where `price` is measured and moves all the time, the one in the configuration. Only this makes a new goal. */
+  statedPrice?: Price;
 }
 
 export interface Goal {

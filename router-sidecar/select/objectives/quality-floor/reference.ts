@@ -1,3 +1,4 @@
+import { statedPrice } from '../../../../crds/capacity';
 import { dataName } from '../../../../crds/complete-spec';
 import { costUsd } from '../../../../crds/price';
 import { argmax } from '../../../../predictors/numerics/vectors';
@@ -16,9 +17,9 @@ export function referenceOf(
   const named = backends.findIndex((backend) => backend.name === name);
   if (named >= 0) return named;
   const merits = backends.map((backend) => {
-    const { selected, expected, price } = backend;
+    const { selected, expected } = backend;
     const quality = trainedQuality(dataName(backend)) ?? expected?.quality ?? -1;
-    return selected === false ? -Infinity : quality + 1e-12 * costUsd(price, 1e6, 1e6);
+    return selected === false ? -Infinity : quality + 1e-12 * costUsd(statedPrice(backend), 1e6, 1e6);
   });
   return argmax(merits);
 }
