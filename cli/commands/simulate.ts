@@ -1,24 +1,28 @@
 import { writeFile } from 'node:fs/promises';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { readDataset } from '../datasets/read-dataset';
 import { parseDuration } from '../../crds/duration';
-import { InputError, messageOf } from '../../errors/input-error';
 import type { RouterConfig } from '../../crds/router-config';
-import { createRouteMatcher } from '../../router-sidecar/filter/routes/create-route-matcher';
-import type { RouteMatch, RouteMatcher } from '../../router-sidecar/filter/route-matcher';
+import { InputError, messageOf } from '../../errors/input-error';
 import { seededRandom } from '../../predictors/numerics/random';
-import { ModelProvider } from '../../router-sidecar/runtime/models/model-provider';
 import type { RoutingModel } from '../../predictors/predictor';
 import type { Example } from '../../predictors/training/dataset';
+import type { RouteMatch, RouteMatcher } from '../../router-sidecar/filter/route-matcher';
+import { createRouteMatcher } from '../../router-sidecar/filter/routes/create-route-matcher';
+import { ModelProvider } from '../../router-sidecar/runtime/models/model-provider';
 import { addGradeFlags, type GradeFlags } from '../datasets/data-flags';
-import { readDataset } from '../datasets/read-dataset';
 import { displayNames } from '../datasets/read-prompts';
 import { numberBetween, wholeNumberBetween } from '../input/number-flags';
 import { warnOfIdleEncoder } from '../manifests/idle-encoder';
 import { loadConfig } from '../manifests/load-manifests';
 import { MAX_ARRIVALS, MAX_SPAN_MS, poissonArrivals, readArrivals } from '../simulate/arrivals';
-import { capacitiesOf } from '../simulate/capacity';
+import { addCurves, capacitiesOf } from '../simulate/capacity';
 import { predictedInAdvance } from '../simulate/prepare-model';
+import { billOf } from '../simulate/replicas/bill';
+import { compressed, compressionOf } from '../simulate/replicas/compression';
+import { readShape, shapedArrivals } from '../simulate/replicas/traffic-shape';
 import { htmlReport, reportOf, terminalReport } from '../simulate/report';
+import type { Scenario } from '../simulate/scenario';
 import { simulate } from '../simulate/simulation';
 import type { JudgeFaults } from '../simulate/virtual-judge';
 
@@ -27,6 +31,9 @@ interface Flags extends GradeFlags {
   policy?: string;
   data: string[];
   trace?: string;
+  shape?: string;
+  compress?: number;
+  curve?: string[];
   speed: number;
   rate: number;
   requests?: number;
@@ -50,6 +57,19 @@ export function define(command: Command): void {
     .option('--policy <name>', 'the RoutingPolicy, when there are several')
     .requiredOption('--data <files...>', "graded prompts, with an outcome for each backend's model")
     .option('--trace <file>', 'arrival times: JSON Lines or CSV with timestampMs, or with timestamp as a date')
+    .addOption(
+      new Option('--shape <file>', 'random arrivals that follow a CSV with the columns minute and requests').conflicts([
+        'trace',
+        'speed',
+        'rate',
+        'requests',
+      ]),
+    )
+    .option(
+      '--compress <factor>',
+      'run the shape this many times shorter, at the same requests a second (default: as little as fits)',
+      numberBetween(1, 1000),
+    )
     .option('--speed <factor>', 'play the trace this many times faster', numberBetween(1e-3, 1e6), 1)
     .option('--rate <number>', 'requests a second, at random, when there is no trace', numberBetween(1e-3, 1e6), 5)
     .option(
@@ -59,6 +79,7 @@ export function define(command: Command): void {
     )
     .option('--in-order', "send the prompts in the file's order, not shuffled")
     .option('--capacity <flags...>', 'what a backend can do, as NAME=[PODSx]SLOTS[@TOKENS_PER_SECOND]')
+    .option('--curve <flags...>', 'how a backend slows down as its batch fills, as NAME=FILE#MODEL')
     .option('--routers <number>', 'routers that share state', wholeNumberBetween(1, 2000), 1)
     .option('--feedback <share>', 'the share of answers that get feedback', numberBetween(0, 1), 1)
     .option('--judge-error <share>', "the share of the judge's grades that are flipped", numberBetween(0, 1), 0)
@@ -82,7 +103,11 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags, command: Command): Promise<void> {
-  const { config, problems } = await loadConfig(flags.file, flags.policy);
+  const { config: stated, problems } = await loadConfig(flags.file, flags.policy);
+  if (flags.compress && !flags.shape) throw new InputError('--compress shortens a traffic shape: give --shape');
+  const shape = flags.shape === undefined ? undefined : await readShape(flags.shape);
+  const compression = shape ? compressionOf(shape, flags.compress) : 1;
+  const config = compressed(stated, compression);
   // No backend is called, so keys and addresses do not matter.
   const problem = problems.find(({ reason }) => reason === 'NoBackendMatches' || reason === 'BackendMissing');
   if (problem) throw new InputError(problem.message);
@@ -93,12 +118,16 @@ async function run(flags: Flags, command: Command): Promise<void> {
   }
   warnOfIdleEncoder(command, config);
   const capacities = capacitiesOf(config.backends, flags.capacity ?? []);
+  await addCurves(capacities, config.backends, flags.curve ?? []);
   const scrapeMs = parseDuration(flags.scrape);
   if (scrapeMs > 0 && scrapeMs < 100) throw new InputError('--scrape must be 0s, or at least 100ms');
   const lateSeconds = parseDuration(flags.late ?? config.policy.latency.maxWait) / 1000 || 30;
   const examples = await readExamples(flags, config);
   const judgeFaults = judgeFaultsOf(flags, config, examples);
-  const arrivalsMs = await arrivalsOf(flags, examples.length);
+  const arrivalsMs = shape
+    ? shapedArrivals(shape, compression, seededRandom(~flags.seed))
+    : await arrivalsOf(flags, examples.length);
+  if (arrivalsMs.length === 0) throw new InputError('no request arrived: lower --compress, or use a busier shape');
 
   const provider = new ModelProvider({ encoderDir: flags.encoderDir, ask: unavailable, fetchStored: unavailable });
   try {
@@ -106,21 +135,24 @@ async function run(flags: Flags, command: Command): Promise<void> {
     const model = await predictedInAdvance(await provider.load(config.policy), prompts);
     const routes = await matchedInAdvance(config, model, prompts);
     const { routers, feedback: feedbackShare, seed } = flags;
-    const result = await simulate({
+    const scenario: Scenario = {
       config,
       model,
       routes,
       examples,
       inOrder: flags.inOrder,
       arrivalsMs,
+      spanMs: shape && (shape.length * 60_000) / compression,
+      compression,
       capacities,
       routers,
       feedbackShare,
       judgeFaults,
       scrapeMs,
       seed,
-    });
-    const report = reportOf(config, result, lateSeconds);
+    };
+    const result = await simulate(scenario);
+    const report = { ...reportOf(config, result, lateSeconds), bill: billOf(scenario, result) };
     console.log(flags.json ? JSON.stringify(report) : terminalReport(report));
     if (flags.out === undefined) return;
     await writeFile(flags.out, htmlReport(report, config)).catch((error: unknown) => {

@@ -1,14 +1,16 @@
 import { objectiveOf } from '../../crds/presets';
 import type { RouterConfig } from '../../crds/router-config';
 import { periodMs } from '../../router-sidecar/ledger/calendar';
-import type { Trouble } from '../../router-sidecar/values/status';
-import type { TeachingStatus } from '../../router-sidecar/values/teaching-status';
-import { blend, costAtQuality } from '../eval/metrics';
-import { type Series, svgChart } from '../report/chart';
 import { dollars, fixed, percent } from '../../router-sidecar/telemetry/report/format';
 import type { Markup } from '../../router-sidecar/telemetry/report/markup';
 import { type Card, cards, htmlPage, section } from '../../router-sidecar/telemetry/report/page';
 import { htmlTable, type Table, terminalTable } from '../../router-sidecar/telemetry/report/table';
+import type { Trouble } from '../../router-sidecar/values/status';
+import type { TeachingStatus } from '../../router-sidecar/values/teaching-status';
+import { blend, costAtQuality } from '../eval/metrics';
+import { type Series, svgChart } from '../report/chart';
+import type { Bill } from './replicas/bill';
+import { billCards, billLines, billSection } from './replicas/bill-report';
 import type { Served, SimulationResult } from './scenario';
 import { learningIn, singleBackends, summarize, type Summary } from './summary';
 import {
@@ -42,6 +44,8 @@ export interface SimulationReport extends Summary {
   blendUsd?: number;
   backends: (Summary & { name: string })[];
   timeline: Step[];
+  /** Where replicas are paid for by the hour. The other sums of money then hold only what is billed by the token. */
+  bill?: Bill;
   troubles: Trouble[];
 }
 
@@ -95,7 +99,14 @@ export function reportOf(
 export function terminalReport(report: SimulationReport): string {
   const headlines = headlinesOf(report).map(({ value, label, note }) => `${value} ${label}: ${note}`);
   const troubles = report.troubles.map(({ reason, message }) => `${reason}: ${message}`);
-  return [...headlines, '', terminalTable(tableOf(report)), ...teachingLines(report), ...troubles].join('\n');
+  return [
+    ...headlines,
+    '',
+    terminalTable(tableOf(report)),
+    ...(report.bill ? billLines(report.bill) : []),
+    ...teachingLines(report),
+    ...troubles,
+  ].join('\n');
 }
 
 export function htmlReport(report: SimulationReport, { policy }: RouterConfig): string {
@@ -127,6 +138,7 @@ export function htmlReport(report: SimulationReport, { policy }: RouterConfig): 
 
   return htmlPage(`Simulation of policy ${report.policy}`, [
     cards(headlinesOf(report)),
+    ...(report.bill ? [billSection(report.bill)] : []),
     section(
       'Over time',
       'The real routing core, with simulated backends on a virtual clock. Each point covers the same number of requests.',
@@ -142,7 +154,7 @@ export function htmlReport(report: SimulationReport, { policy }: RouterConfig): 
         'US dollars so far',
         line('Answers', (bin) => (spent += bin.costUsd)),
         ...(report.learningUsd > 0 ? [line('Learning', (bin) => (learned += bin.learningUsd))] : []),
-        ...guide(`${reference?.name} alone`, reference && 0, reference?.costUsd),
+        ...guide(`${reference?.name} alone`, reference && 0, report.bill ? undefined : reference?.costUsd),
         ...guide('Budget at an even pace', paced && 0, paced),
       ),
       chart(
@@ -180,8 +192,18 @@ function headlinesOf(report: SimulationReport): Card[] {
       label: 'quality',
       note: `${fixed(report.timelyQuality)} with late or refused as 0; the best backend gives ${fixed(best?.quality)}`,
     },
-    { value: dollars(report.costUsd + learningUsd), label: 'spent', note: comparisons.filter(Boolean).join('; ') },
-    ...(reference ? [comparisonCard(report, reference)] : []),
+    ...(report.bill
+      ? billCards(report.bill)
+      : [
+          {
+            value: dollars(report.costUsd + learningUsd),
+            label: 'spent',
+            note: comparisons.filter(Boolean).join('; '),
+          },
+        ]),
+    ...(reference
+      ? [{ ...comparisonCard(report, reference), ...(report.bill && { note: 'by the recorded grades' }) }]
+      : []),
     {
       value: String(report.late),
       label: 'late',

@@ -5,6 +5,7 @@ import type { RouteMatcher } from '../../router-sidecar/filter/route-matcher';
 import type { CoreStatus } from '../../router-sidecar/values/status';
 import type { TeachingPhase } from '../../router-sidecar/values/teaching-status';
 import type { Capacity } from './capacity';
+import type { Deployment } from './replicas/deployment';
 import type { JudgeFaults } from './virtual-judge';
 
 export interface Scenario {
@@ -16,6 +17,9 @@ export interface Scenario {
   /** Whether they come in the order given instead. */
   inOrder?: boolean;
   arrivalsMs: number[];
+  /** For a traffic shape: how long it lasts, and how many times shorter that is than the real thing. */
+  spanMs?: number;
+  compression?: number;
   capacities: Map<string, Capacity>;
   routers: number;
   /** The share of answers that get feedback. */
@@ -44,7 +48,8 @@ export interface Served {
   costUsd: number;
   /** What auditioning and judging it cost. */
   learningUsd: number;
-  /** From arrival to the end of the answer. */
+  /** From arrival until it had a slot, and to the end of the answer. */
+  queuedSeconds: number;
   seconds: number;
 }
 
@@ -58,4 +63,6 @@ export interface SimulationResult {
   /** The backend that a relative floor is measured against. */
   reference?: string;
   status: CoreStatus;
+  /** The pods of each server. */
+  deployments: Map<string, Deployment>;
 }

@@ -13,6 +13,8 @@ import type { Decision, Outcome, Usage } from '../../router-sidecar/values/decis
 import { Refusal } from '../../router-sidecar/values/refusal';
 import type { Cancellation, RouteRequest } from '../../router-sidecar/values/request';
 import { VirtualClock } from '../../router-sidecar/values/virtual-clock';
+import { HPA } from './replicas/baselines';
+import { VirtualAutoscaler } from './replicas/virtual-autoscaler';
 import type { Scenario, Served, SimulationResult } from './scenario';
 import { VirtualBackends } from './virtual-backends';
 import { VirtualJudge } from './virtual-judge';
@@ -29,7 +31,7 @@ class Simulation {
   readonly #judge: VirtualJudge;
   readonly #routers: RoutingCore[];
   readonly #random: Random;
-  readonly #result: Omit<SimulationResult, 'status'> = { requests: [], judgeUsd: 0, phases: [] };
+  readonly #result: Omit<SimulationResult, 'status' | 'deployments'> = { requests: [], judgeUsd: 0, phases: [] };
 
   constructor(private readonly scenario: Scenario) {
     const { config, capacities, routers, seed, judgeFaults = { error: 0, bias: 0 } } = scenario;
@@ -50,6 +52,8 @@ class Simulation {
     const [clock, random, { requests }] = [this.#clock, this.#random, this.#result];
     await this.#configure(latecomer?.backend);
     if (scrapeMs > 0) this.#scrape();
+    if (this.scenario.config.backends.some(({ capacity }) => capacity?.autoscaling))
+      this.#autoscale(new VirtualAutoscaler(this.#backends.deployments));
 
     let [open, failure] = [0, undefined as Error | undefined];
     let deck: Example[] = [];
@@ -57,17 +61,31 @@ class Simulation {
       await clock.advance(atMs - clock.now());
       if (index === latecomer?.index) await this.#configure();
       if (deck.length === 0) deck = inOrder ? examples.toReversed() : shuffled(examples, random);
-      requests.push({ example: deck.pop()!, atMs: clock.now(), quality: 0, costUsd: 0, learningUsd: 0, seconds: 0 });
+      requests.push({
+        example: deck.pop()!,
+        atMs: clock.now(),
+        quality: 0,
+        costUsd: 0,
+        learningUsd: 0,
+        queuedSeconds: 0,
+        seconds: 0,
+      });
       const router = this.#routers[Math.floor(random() * this.#routers.length)];
       open++;
       void this.#serve(router, index, random() < feedbackShare)
         .catch((error: Error) => (failure ??= error))
         .finally(() => open--);
     }
+    await clock.advance(Math.max(0, (this.scenario.spanMs ?? 0) - clock.now()));
     while (open > 0) await clock.advance(1000);
     if (failure) throw failure;
     for (const router of this.#routers.toReversed()) await router.close();
-    return { ...this.#result, reference: referenceIn(this.scenario), status: this.#routers[0].status() };
+    return {
+      ...this.#result,
+      reference: referenceIn(this.scenario),
+      status: this.#routers[0].status(),
+      deployments: this.#backends.deployments,
+    };
   }
 
   #startRouter(store: Store, random: Random): RoutingCore {
@@ -96,6 +114,11 @@ class Simulation {
       await router.configure({ ...config, backends }, this.scenario.model, this.scenario.routes);
   }
 
+  #autoscale(autoscaler: VirtualAutoscaler): void {
+    if (autoscaler.reconcile(this.#routers[0].status().servers ?? [], this.#clock.now())) void this.#configure();
+    this.#clock.after(HPA.periodMs / (this.scenario.compression ?? 1), () => this.#autoscale(autoscaler));
+  }
+
   #scrape(): void {
     const snapshot = this.#backends.scrape();
     for (const router of this.#routers) router.observeLoad(snapshot);
@@ -117,6 +140,7 @@ class Simulation {
       if (!(error instanceof Refusal)) throw error;
       return record({ refusal: error.code });
     }
+    served.queuedSeconds = (this.#clock.now() - served.atMs) / 1000;
     const { quality, usd } = await this.#answer(decision, index);
     record({ backend: decision.backend.name, quality, costUsd: usd });
     answered?.(decision.backend.name);
@@ -172,7 +196,7 @@ class Simulation {
   ): Promise<Generated> {
     const outputTokens = await this.#backends.generate(
       decision,
-      Math.min(wanted, decision.outputCap ?? Infinity),
+      { inputTokens, outputTokens: Math.min(wanted, decision.outputCap ?? Infinity) },
       cancellation,
     );
     const usage = { inputTokens, outputTokens };

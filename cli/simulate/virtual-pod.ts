@@ -1,8 +1,9 @@
+import type { Usage } from '../../router-sidecar/values/decision';
 import type { Cancellation } from '../../router-sidecar/values/request';
 import type { VirtualClock } from '../../router-sidecar/values/virtual-clock';
-import type { Capacity } from './capacity';
+import { type Capacity, timingOf } from './capacity';
 
-/** A simulated model server: a fixed number of slots, a fixed speed, and a queue. */
+/** A simulated model server: a fixed number of slots, a speed that may depend on the batch, and a queue. */
 export class VirtualPod {
   running = 0;
   readonly #line = new Set<() => void>();
@@ -17,12 +18,13 @@ export class VirtualPod {
   }
 
   /** Gives the number of tokens written, which is fewer if it was cancelled. */
-  generate(tokens: number, onFirstToken: () => void, cancellation?: Cancellation): Promise<number> {
-    const { slots, firstTokenMs, tokensPerSecond } = this.capacity;
+  generate(usage: Usage, onFirstToken: () => void, cancellation?: Cancellation): Promise<number> {
+    const { outputTokens: tokens } = usage;
     if (cancellation?.cancelled) return Promise.resolve(0);
     return new Promise((resolve) => {
       let stopTimer: (() => void) | undefined;
       let writingSince = Infinity;
+      let writingMs = 0;
       const end = (written: number): void => {
         if (cancellation) cancellation.onCancel = undefined;
         stopTimer?.();
@@ -30,17 +32,18 @@ export class VirtualPod {
         resolve(written);
       };
       const start = (): void => {
-        this.running++;
-        stopTimer = this.clock.after(firstTokenMs, () => {
+        const timing = timingOf(this.capacity, ++this.running, usage);
+        writingMs = timing.writingMs;
+        stopTimer = this.clock.after(timing.firstTokenMs, () => {
           writingSince = this.clock.now();
-          stopTimer = this.clock.after((1000 * tokens) / tokensPerSecond, () => end(tokens));
+          stopTimer = this.clock.after(writingMs, () => end(tokens));
           onFirstToken();
         });
       };
       const written = (): number =>
-        Math.max(0, Math.floor(((this.clock.now() - writingSince) * tokensPerSecond) / 1000));
+        Math.max(0, Math.floor(((this.clock.now() - writingSince) * tokens) / writingMs) || 0);
       if (cancellation) cancellation.onCancel = () => end(written());
-      if (this.running < slots) start();
+      if (this.running < this.capacity.slots) start();
       else this.#line.add(start);
     });
   }

@@ -11,7 +11,13 @@ function offer(planner, seconds, loadAt, worth = Infinity) {
     const essential = worth === Infinity ? slotSeconds : 0;
     const elsewhereUsd = worth === Infinity ? 0 : worth * slotSeconds * USD_PER_SLOT_SECOND;
     planner.observe(
-      { requests: slotSeconds, slotSeconds, essentialRequests: essential, essentialSlotSeconds: essential, elsewhereUsd },
+      {
+        requests: slotSeconds,
+        slotSeconds,
+        essentialRequests: essential,
+        essentialSlotSeconds: essential,
+        elsewhereUsd,
+      },
       2,
     );
     return planner.replicas;

@@ -63,7 +63,10 @@ describe('where requests go', () => {
 
   it('does not fill free replicas that would break the floor', async () => {
     const floor = { objective: { qualityFloor: { relative: 0.99, reference: 'api' } } };
-    const fleet = await TestFleet.start({ own: own(1, undefined, { expected: { quality: 0.3 } }), api: api(0.01) }, floor);
+    const fleet = await TestFleet.start(
+      { own: own(1, undefined, { expected: { quality: 0.3 } }), api: api(0.01) },
+      floor,
+    );
     expect(await load(fleet, 2, 30)).toEqual({ api: 60 });
   });
 
@@ -85,7 +88,10 @@ describe('where requests go', () => {
     await fleet.clock.advance(15_000);
     const late = watch(fleet.core.decide(request()));
     await fleet.clock.advance(10_000);
-    expect(early.refusal).toMatchObject({ code: 'capacity_exhausted', message: expect.stringContaining('is starting') });
+    expect(early.refusal).toMatchObject({
+      code: 'capacity_exhausted',
+      message: expect.stringContaining('is starting'),
+    });
     expect(early.refusal.details.retryAfterMs).toBeGreaterThanOrEqual(30_000);
     await fleet.reconfigure({ own: own(1, { startup: '2m' }) });
     await fleet.clock.advance(500);

@@ -8,7 +8,7 @@ const COUNT_STEP = 1.04;
 const UTILIZATION_TARGETS = [0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95];
 const STABILIZATION_MINUTES = [1, 5, 15];
 /** The defaults of Kubernetes' HorizontalPodAutoscaler. */
-const HPA = { periodMs: 15_000, tolerance: 0.1 };
+export const HPA = { periodMs: 15_000, tolerance: 0.1 };
 /** Hindsight changes the count, and the chart has a point, at most this often. */
 const STEP_MS = 300_000;
 
@@ -27,7 +27,12 @@ export function baselinesOf(pool: Pool, hasOverflow: boolean, compression: numbe
   const steps = stepsOf(pool.spanMs, compression);
   const fixed = fixedPools(pool, steps);
   const baseline = (kind: Baseline['kind'], { count }: FixedPool, overflowUsd: number): Baseline =>
-    priced(pool, steps, { kind, setting: `${count} replicas`, overflowUsd, replicas: steps.map(() => count) });
+    priced(pool, steps, {
+      kind,
+      setting: count === 1 ? '1 replica' : `${count} replicas`,
+      overflowUsd,
+      replicas: steps.map(() => count),
+    });
   const withOverflow = (kind: Baseline['kind'], each: FixedPool): Baseline =>
     baseline(kind, each, sum(each.overflowUsd));
   const peak = withOverflow('peak', fixed.at(-1)!);
