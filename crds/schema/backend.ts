@@ -34,7 +34,7 @@ const inferencePool = z.strictObject({
 });
 
 const optionalPrice = z.number().min(0).max(1e6).optional();
-const price = z.strictObject({
+const rates = z.strictObject({
   inputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million prompt tokens.'),
   cachedInputPerMillionTokens: optionalPrice.describe(
     "For prompt tokens read from the provider's cache. By default, the input price.",
@@ -46,6 +46,24 @@ const price = z.strictObject({
     "For those written to Anthropic's one-hour cache. By default, the cache-write price.",
   ),
   outputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million generated tokens.'),
+});
+
+const longPromptRates = z.strictObject({
+  aboveTokens: z.int().min(1).max(1e9).describe('These prices apply when the prompt has more tokens than this.'),
+  ...rates.shape,
+});
+const price = rates.extend({
+  longPrompts: z
+    .array(longPromptRates)
+    .max(8)
+    .optional()
+    .describe('Prices that replace the others for the whole request, when its prompt is long.'),
+  serviceTiers: z
+    .record(z.string(), z.number().min(0).max(1000))
+    .optional()
+    .describe(
+      'What each service tier multiplies the prices by, such as `flex: 0.5`. By default `priority` and `fast` double them, and other tiers leave them as they are.',
+    ),
 });
 
 const expected = z.strictObject({
@@ -68,8 +86,8 @@ const metrics = z.strictObject({
 const adaptorText = z.string().max(8192).optional();
 const promptAdaptor = z.strictObject({
   system: adaptorText.describe('A system prompt, added when the request has none.'),
-  prefix: adaptorText.describe('Text put before the last user message.'),
-  suffix: adaptorText.describe('Text put after the last user message.'),
+  prefix: adaptorText.describe('Text put before each user message.'),
+  suffix: adaptorText.describe('Text put after each user message.'),
 });
 
 const timeouts = z.strictObject({
@@ -226,6 +244,7 @@ export const backendSpec = withRules(
   })),
 );
 
+export type Rates = z.output<typeof rates>;
 export type Price = z.output<typeof price>;
 
 /** A spec with all that a variant takes from its parent filled in. */

@@ -204,6 +204,54 @@ spec:
                       description: US dollars for a million generated tokens.
                       minimum: 0
                       maximum: 1000000
+                    longPrompts:
+                      type: array
+                      description: Prices that replace the others for the whole request, when its prompt is long.
+                      maxItems: 8
+                      items:
+                        type: object
+                        properties:
+                          aboveTokens:
+                            type: integer
+                            description: These prices apply when the prompt has more tokens than this.
+                            minimum: 1
+                            maximum: 1000000000
+                          inputPerMillionTokens:
+                            type: number
+                            description: US dollars for a million prompt tokens.
+                            minimum: 0
+                            maximum: 1000000
+                          cachedInputPerMillionTokens:
+                            type: number
+                            description: For prompt tokens read from the provider's cache. By default, the input price.
+                            minimum: 0
+                            maximum: 1000000
+                          cacheWritePerMillionTokens:
+                            type: number
+                            description: For prompt tokens written to its cache. By default, the input price.
+                            minimum: 0
+                            maximum: 1000000
+                          hourCacheWritePerMillionTokens:
+                            type: number
+                            description: For those written to Anthropic's one-hour cache. By default, the cache-write price.
+                            minimum: 0
+                            maximum: 1000000
+                          outputPerMillionTokens:
+                            type: number
+                            description: US dollars for a million generated tokens.
+                            minimum: 0
+                            maximum: 1000000
+                        required:
+                          - aboveTokens
+                          - inputPerMillionTokens
+                          - outputPerMillionTokens
+                    serviceTiers:
+                      type: object
+                      description: 'What each service tier multiplies the prices by, such as `flex: 0.5`. By default `priority` and `fast` double them, and other tiers leave them as they are.'
+                      additionalProperties:
+                        type: number
+                        minimum: 0
+                        maximum: 1000
                   required:
                     - inputPerMillionTokens
                     - outputPerMillionTokens
@@ -375,11 +423,11 @@ spec:
                       maxLength: 8192
                     prefix:
                       type: string
-                      description: Text put before the last user message.
+                      description: Text put before each user message.
                       maxLength: 8192
                     suffix:
                       type: string
-                      description: Text put after the last user message.
+                      description: Text put after each user message.
                       maxLength: 8192
                 request:
                   type: object
