@@ -48,7 +48,7 @@ it('wakes for one essential request whose length is unknown, and sleeps again', 
   const planner = new ReplicaPlanner(TERMS);
   offer(planner, 300, 0);
   planner.observe({ requests: 1, slotSeconds: 0, essentialRequests: 1, essentialSlotSeconds: 0, elsewhereUsd: 0 }, 2);
-  const plans = offer(planner, 200, 0);
+  const plans = offer(planner, 260, 0);
   expect([plans[0], plans[80], plans.at(-1)]).toEqual([1, 1, 0]);
 });
 
@@ -60,7 +60,7 @@ it('starts nothing for a burst that would be over before the replica is ready', 
 it('keeps a new replica until it has had time to start and be used', () => {
   const planner = new ReplicaPlanner(TERMS);
   offer(planner, 40, 10, 2);
-  const plans = offer(planner, 240, 0, 2);
+  const plans = offer(planner, 300, 0, 2);
   expect([plans[60], plans.at(-1)]).toEqual([1, 0]);
 });
 

@@ -7,7 +7,7 @@ const WORTH_TO_ADD = 1.15;
 /** It is given back once it has saved less than this over both windows. The gap keeps the count from flapping. */
 const WORTH_TO_KEEP = 0.8;
 const SHORT_WINDOW = 1;
-const LONG_WINDOW = 3;
+const LONG_WINDOW = 4;
 /** Work with nowhere else to go is averaged over this long, so that the count follows a surge quickly. */
 const SURGE_WINDOW = 0.25;
 /** While such work grows, it is expected to go on growing for one start-up, but by no more than this share. */

@@ -181,7 +181,7 @@ describe('the replicas wanted', () => {
   it('say how many fixed replicas were needed', async () => {
     const fleet = await TestFleet.start({ own: own(8) });
     await load(fleet, 6, 70);
-    await fleet.clock.advance(120_000);
+    await fleet.clock.advance(140_000);
     expect(poolOf(fleet.core)).toMatchObject({ readyReplicas: 8, desiredReplicas: 0, neededReplicas: 3 });
   });
 });
