@@ -1,5 +1,5 @@
 // Signalbox beside a bare Node proxy and its peers, each on one core, against the same instant upstream.
-// usage: npm run bench -- --data DIR [--peers DIR] [--rounds N] [--model FILE] [--only proxies|agents]
+// usage: npm run bench -- --data DIR [--peers DIR] [--rounds N] [--model FILE] [--only proxies|agents|capacity]
 // Needs Linux and two cores, and for the proxies wrk.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
@@ -12,7 +12,7 @@ import { firstRelease } from '../harness/first-release';
 import { agentTraffic, measureTraffic } from './proxy/agent-traffic';
 import { measureDecisions } from './proxy/decisions';
 import { latencyAtRate } from './proxy/load';
-import { measure, megabytesWithOpenStreams, OPEN_STREAMS } from './proxy/measure';
+import { inTurns, measure, megabytesWithOpenStreams, OPEN_STREAMS, start } from './proxy/measure';
 import { bareProxy, peers, selfTaught, signalbox } from './proxy/subjects';
 import { prepareWorkload, type Workload } from './proxy/workload';
 
@@ -36,8 +36,31 @@ async function main(): Promise<void> {
     fetch(upstream),
   );
   console.log(`${cpus()[0].model}, Node ${process.version}\n`);
-  if (flags.only !== 'agents') await compareProxies(port, workload);
-  if (flags.only !== 'proxies') await scaleAgentTraffic(upstream, workload);
+  const runs = (part: string): boolean => (flags.only ?? part) === part;
+  if (runs('proxies')) await compareProxies(port, workload);
+  if (runs('capacity')) await compareCapacity(upstream, workload);
+  if (runs('agents')) await scaleAgentTraffic(upstream, workload);
+}
+
+/** A capacity always brings a concurrency limit, so it is set beside a price both with and without one. */
+async function compareCapacity(upstream: string, workload: Workload): Promise<void> {
+  const capacity = { usdPerReplicaHour: 3, requestsPerReplica: 1000, replicas: 10, autoscaling: { max: 20 } };
+  const backends = {
+    capacity: { price: undefined, capacity },
+    'price and maxConcurrency': { maxConcurrency: 10_000 },
+    price: {},
+  };
+  const running = [];
+  for (const backend of Object.values(backends)) running.push(await start(signalbox(upstream, workload, { backend })));
+  const results = await inTurns(running, workload, Number(flags.rounds), false);
+  for (const { child } of running) await child.kill();
+  const rows = Object.keys(backends).map((name, at) => {
+    const { perSecond, cpuMs } = results[at];
+    const ratio = results[0].perSecond / perSecond;
+    return [name, fixed(perSecond, 0), fixed(cpuMs), fixed(ratio, 2), at === 0 ? '' : ratio >= 0.9 ? 'met' : 'MISSED'];
+  });
+  const columns = ['Backends with', 'Requests/s', 'CPU ms each', 'Capacity, to this', '>= 0.9'];
+  console.log(`${terminalTable({ columns, rows })}\n`);
 }
 
 async function scaleAgentTraffic(upstream: string, workload: Workload): Promise<void> {
@@ -115,8 +138,8 @@ async function compareProxies(port: number, workload: Workload): Promise<void> {
 if (!flags.data) {
   console.error('Give the folder that holds mmlu-pro/ with --data.');
   process.exitCode = 1;
-} else if (flags.only && !['proxies', 'agents'].includes(flags.only)) {
-  console.error('--only takes proxies or agents.');
+} else if (flags.only && !['proxies', 'agents', 'capacity'].includes(flags.only)) {
+  console.error('--only takes proxies, agents or capacity.');
   process.exitCode = 1;
 } else if (flags.inside) {
   execFileSync('ip', ['link', 'set', 'lo', 'up']);

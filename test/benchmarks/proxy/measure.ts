@@ -44,7 +44,7 @@ async function round({ child, target }: Running, workload: Workload, seconds: nu
 }
 
 /** The subjects take turns, since a shared host's speed drifts by more than they differ. Gives each one's medians. */
-async function inTurns(subjects: Running[], workload: Workload, rounds: number, stream: boolean) {
+export async function inTurns(subjects: Running[], workload: Workload, rounds: number, stream: boolean) {
   const results = subjects.map((): Awaited<ReturnType<typeof round>>[] => []);
   for (const subject of subjects) await round(subject, workload, WARM_UP_SECONDS, stream);
   for (let turn = 0; turn < rounds; turn++) {

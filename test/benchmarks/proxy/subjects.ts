@@ -26,6 +26,8 @@ interface Setup {
   redis?: string;
   /** The backends only speak chat completions, and the other APIs are translated. */
   translate?: true;
+  /** Fields that every backend has in place of the usual ones. */
+  backend?: object;
   /** Another build's `signalbox`. */
   main?: string;
 }
@@ -38,17 +40,18 @@ const serve = (file: string, port: number, adminPort = 0, main = packagePath('di
 export function signalbox(
   upstream: string,
   { model, prices }: Workload,
-  { redis, translate, main }: Setup = {},
+  { redis, translate, backend, main }: Setup = {},
 ): Subject {
-  const backends = Object.entries(prices).map(([name, price], index) =>
-    backendManifest(`backend-${index}`, {
+  const backends = Object.entries(prices).map(([name, price], index) => {
+    const { spec, ...manifest } = backendManifest(`backend-${index}`, {
       model: name,
       url: `${upstream}/v1`,
       price,
       maxConcurrency: redis && 10_000,
       apis: translate && ['chat'],
-    }),
-  );
+    });
+    return { ...manifest, spec: { ...spec, ...backend } };
+  });
   const policy = policyManifest({
     predictor: { model: { url: `file://${model}` } },
     budget: redis && { usd: 1e8 },
