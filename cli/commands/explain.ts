@@ -18,6 +18,7 @@ interface Flags extends RedisFlags, PrometheusFlags {
   policy?: string;
   url?: string;
   request?: string;
+  key?: string;
   encoderDir?: string;
   json?: boolean;
 }
@@ -31,6 +32,7 @@ export function define(command: Command): void {
     .option('--policy <name>', 'the RoutingPolicy, if there are several')
     .addOption(new Option('--url <router>', `ask a running router, with the key in ${KEY_VARIABLE}`).conflicts('file'))
     .option('--request <file>', 'a whole chat completion body, in place of the prompt')
+    .addOption(new Option('--key <name>', 'the name of a client key, which decides the workload').conflicts('url'))
     .addOption(new Option('--encoder-dir <folder>', 'the sentence encoder').env('SIGNALBOX_ENCODER_DIR'))
     .option('--json', 'print JSON');
   addPrometheusFlags(addRedisFlags(command)).action(async (prompt: string | undefined, flags: Flags) => {
@@ -56,10 +58,11 @@ async function explain(body: object, flags: Flags, command: Command): Promise<Ex
   const resolution = await loadConfig(flags.file, flags.policy);
   warnOfIdleEncoder(command, resolution.config);
   for (const { message } of resolution.problems) console.error(`warning: ${message}`);
-  return explainFromFiles(resolution, body, {
+  const connections = {
     redis: redisOptionsFrom(flags),
     prometheus: prometheusOptionsFrom(flags),
     encoderDir: flags.encoderDir,
     logger: createLogger('warn'),
-  });
+  };
+  return explainFromFiles(resolution, body, connections, flags.key);
 }

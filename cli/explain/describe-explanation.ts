@@ -1,4 +1,4 @@
-import type { Explanation } from '../../router-sidecar/routing/routing-core';
+import type { BackendExplanation, Explanation } from '../../router-sidecar/routing/routing-core';
 import { dollars, fixed } from '../../router-sidecar/telemetry/report/format';
 import { describeAccount, auditionTable } from '../../router-sidecar/telemetry/report/teaching';
 import { terminalTable } from '../../router-sidecar/telemetry/report/table';
@@ -8,6 +8,8 @@ const COLUMNS = ['Backend', 'Quality', 'Tokens', 'Cost', 'Wait', 'Bonus', 'Wait 
 export function describeExplanation({
   chosen,
   route,
+  workload,
+  side,
   qualityMultiplier,
   budgetMultiplier,
   backends,
@@ -22,12 +24,14 @@ export function describeExplanation({
     ...[entry.bonus, entry.waitPenalty, entry.capacityMultiplier, entry.score].map((part) =>
       entry.filtered ? '-' : fixed(part),
     ),
-    entry.filtered ? `filtered: ${entry.filtered}` : entry.backend === chosen ? 'chosen' : '',
+    entry.filtered ? `filtered: ${entry.filtered}` : remarksOn(entry, chosen),
   ]);
   return [
     chosen
       ? `This prompt goes to ${chosen}${route ? `, by the route ${route}` : ''}.`
       : 'No backend can serve this prompt.',
+    ...(workload ? [`It belongs to the workload ${workload}.`] : []),
+    ...(side ? [`Its conversation is on the ${side} side of the rollout.`] : []),
     '',
     terminalTable({ columns: COLUMNS, rows, textColumns: [COLUMNS.length - 1] }),
     '',
@@ -37,4 +41,16 @@ export function describeExplanation({
       ? ['', teaching.summary, '', terminalTable(auditionTable(teaching)), '', describeAccount(teaching)]
       : []),
   ].join('\n');
+}
+
+function remarksOn(
+  { backend, firstTokenSeconds, averageTurnUsd }: BackendExplanation,
+  chosen: string | undefined,
+): string {
+  const remarks = [
+    backend === chosen && 'chosen',
+    firstTokenSeconds !== undefined && `first token in ${fixed(firstTokenSeconds, 2)} s`,
+    averageTurnUsd !== undefined && `${dollars(averageTurnUsd)} for the conversation's average turn`,
+  ];
+  return remarks.filter(Boolean).join(', ');
 }

@@ -25,8 +25,11 @@ export async function explainFromFiles(
   resolution: Resolution,
   body: object,
   options: Connections,
+  keyName?: string,
 ): Promise<Explanation> {
-  const { config } = resolution;
+  const { config, secrets } = resolution;
+  if (keyName !== undefined && secrets.clientKeyNames?.includes(keyName) !== true)
+    throw new InputError(`--key: the policy's Secret of client keys has no key named "${keyName}"`);
   const { encoderDir, logger } = options;
   const ask = askDirectly(resolution);
   let loadArrived: (snapshot: LoadSnapshot) => void = () => {};
@@ -44,7 +47,9 @@ export async function explainFromFiles(
     for (const { type, message } of core.status().troubles) {
       if (type !== 'MetricsFresh' || options.prometheus) logger.warn(message);
     }
-    return await core.explain(readCall(chat, Buffer.from(JSON.stringify(body)), { headers: {} }, config).request);
+    return await core.explain(
+      readCall(chat, Buffer.from(JSON.stringify(body)), { headers: {} }, config, keyName).request,
+    );
   } catch (error) {
     throw error instanceof Refusal ? new InputError(error.message) : error;
   } finally {

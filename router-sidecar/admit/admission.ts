@@ -1,12 +1,13 @@
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Random } from '../../predictors/numerics/random';
+import { clamp } from '../../predictors/numerics/vectors';
 import type { Backend } from '../backends/backend';
 import type { Server } from '../backends/server';
 import type { Shortage } from '../ledger/grants';
 import { type Ledger, NO_CHARGE, type Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
 import { Refusal } from '../values/refusal';
-import { Cancellation, type RouteRequest } from '../values/request';
+import { Cancellation } from '../values/request';
 import { noRoom } from './no-room';
 import { Preemption } from './preemption';
 import type { AdmissionPlan, PlannedReservation, RetryState } from './retry-state';
@@ -21,10 +22,14 @@ const LOYAL_SHARE = 0.5;
  */
 const HANDED_ON_WITHIN_MS = 250;
 
+/** Under priorities a freed slot stands idle until the router whose turn it is polls, so a small fleet polls this often. */
+const QUICKEST_POLL_MS = 8;
+
 /** Finds a request a reservation, queueing it if it must. */
 export class Admission {
   readonly preemption: Preemption;
   readonly #room: WaitingRoom;
+  #takesTurns = false;
   #limits: Pick<PolicySpec['latency'], 'maxQueued' | 'maxWait'> = { maxQueued: 0, maxWait: '0s' };
 
   constructor(
@@ -32,14 +37,18 @@ export class Admission {
     private readonly state: SharedState,
     random: Random,
   ) {
-    this.#room = new WaitingRoom(ledger, state.clock, () => (0.5 + random()) * (state.busyIntervalMs / 4));
+    this.#room = new WaitingRoom(ledger, state.clock, () => {
+      const usualMs = state.busyIntervalMs / 4;
+      return (0.5 + random()) * (this.#takesTurns ? clamp(state.routers / 2, QUICKEST_POLL_MS, usualMs) : usualMs);
+    });
     this.preemption = new Preemption(ledger, state);
     ledger.onFreed = (heldMs) => {
       if (state.routers === 1 || heldMs < HANDED_ON_WITHIN_MS) this.wake();
     };
   }
 
-  configure(latency: PolicySpec['latency'], servers: Server[]): void {
+  configure({ latency, workloads }: PolicySpec, servers: Server[]): void {
+    this.#takesTurns = Boolean(workloads?.length);
     this.#limits = latency;
     this.#room.configure(latency.maxQueued, servers);
     this.wake();
@@ -47,6 +56,10 @@ export class Admission {
 
   get queued(): number {
     return this.#room.size;
+  }
+
+  queuedOf(workload: string): number {
+    return this.#room.queuedOf(workload);
   }
 
   /** Whether a pre-emptible request could start here now, without keeping a slot or money from a caller who waits. */
@@ -71,7 +84,7 @@ export class Admission {
       const choices = retryState.choices(now);
       if (choices.length === 0) throw retryState.refusal(now);
       const loyal = choices[0] === retryState.bound && plan.order.length > 1 && !retryState.isTied;
-      const open = this.#openTo(plan.request, choices);
+      const open = this.#openTo(plan, choices);
       const taken =
         open.length > 0 ? await this.#reserve(plan, open, retryState.cheapest(choices), cancellation) : 'slots';
       let result: PlannedReservation<Plan> | Shortage | Refusal =
@@ -108,11 +121,13 @@ export class Admission {
     this.#room.close();
   }
 
-  #openTo({ preemptible }: RouteRequest, choices: Backend[]): Backend[] {
-    if (preemptible) return choices.filter((target) => this.hasSpareRoom(target));
+  #openTo({ request, priority }: AdmissionPlan, choices: Backend[]): Backend[] {
+    if (request.preemptible) return choices.filter((target) => this.hasSpareRoom(target));
     if (this.#room.size === 0) return choices;
     const mayAwaitMoney = this.ledger.budget?.spec.whenSpent === 'Reject';
-    return choices.filter((target) => !this.#room.isAwaited(target) || (!target.server.canFill && !mayAwaitMoney));
+    return choices.filter(
+      (target) => !this.#room.isAwaited(target, priority) || (!target.server.canFill && !mayAwaitMoney),
+    );
   }
 
   #reserve(

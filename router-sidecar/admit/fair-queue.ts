@@ -29,10 +29,10 @@ export class FairQueue<Item> {
   }
 
   /** The newest item of the heaviest line, if that outweighs this caller's line with an item of `weight` added. */
-  displacedBy(caller: string, weight = 1, weigh?: (item: Item) => number): Item | undefined {
+  displacedBy(caller: string | undefined, weight = 1, weigh?: (item: Item) => number): Item | undefined {
     const weightOf = (line = new Set<Item>()): number =>
       weigh ? [...line].reduce((sum, item) => sum + weigh(item), 0) : line.size;
-    let most = weightOf(this.#lines.get(caller)) + weight;
+    let most = weightOf(caller === undefined ? undefined : this.#lines.get(caller)) + weight;
     let heaviest: Set<Item> | undefined;
     for (const line of this.#lines.values()) if (weightOf(line) > most) [heaviest, most] = [line, weightOf(line)];
     return heaviest && [...heaviest].at(-1);

@@ -1,11 +1,11 @@
 import type { Backend } from '../backends/backend';
 import type { Server } from '../backends/server';
 import type { Shortage } from '../ledger/grants';
-import { type Ledger, NO_CHARGE } from '../ledger/ledger';
+import { type Ledger, NO_CHARGE, type Reservation } from '../ledger/ledger';
 import type { Clock } from '../values/clock';
 import { Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
-import { FairQueue } from './fair-queue';
+import { PriorityQueue, type Ranked } from './priority-queue';
 import type { AdmissionPlan, PlannedReservation, RetryState } from './retry-state';
 
 /** Money that stays reserved for four idle exchanges, with nothing in flight, is a dead router's and not worth waiting for. */
@@ -15,9 +15,9 @@ const MAX_QUEUED_BYTES = 64 * 1024 * 1024;
 
 export const cancelled = (): Refusal => new Refusal('cancelled', 'the caller went away');
 
-interface Waiter {
+interface Waiter extends Ranked {
   retryState: RetryState;
-  caller: string;
+  workload: string | undefined;
   bytes: number;
   /** The names of the servers that it waits for. */
   wants: string[];
@@ -26,10 +26,13 @@ interface Waiter {
   leave(result: PlannedReservation | Shortage | Refusal): void;
 }
 
-/** Where requests wait for a slot or money: bounded, fair between callers, and first come first served for each. */
+/** Where requests wait for a slot or money: bounded, by priority, fair between callers, and in order for each caller. */
 export class WaitingRoom {
-  readonly #queue = new FairQueue<Waiter>();
-  readonly #demand = new Map<string, number>();
+  readonly #queue = new PriorityQueue<Waiter>();
+  /** By server, and then by priority, how many wait for it. */
+  readonly #demand = new Map<string, Map<number, number>>();
+  /** The servers in whose shared queues this router may have a place. */
+  readonly #placedAt = new Set<string>();
   #servers: Server[] = [];
   #maxQueued = 0;
   #bytes = 0;
@@ -58,9 +61,16 @@ export class WaitingRoom {
     return this.size >= this.#maxQueued || this.#bytes + bytes > MAX_QUEUED_BYTES;
   }
 
-  /** Whether a newcomer who took a reservation at this backend would jump the queue. */
-  isAwaited({ server }: Backend): boolean {
-    return this.#demand.has(server.name);
+  /** Whether a newcomer of this priority who took a reservation at this backend would jump the queue. */
+  isAwaited({ server }: Backend, priority = -Infinity): boolean {
+    for (const waiting of this.#demand.get(server.name)?.keys() ?? []) if (waiting >= priority) return true;
+    return false;
+  }
+
+  queuedOf(workload: string): number {
+    let count = 0;
+    this.#queue.find((waiter) => ((count += Number(waiter.workload === workload)), false));
+    return count;
   }
 
   get awaitsMoney(): boolean {
@@ -74,13 +84,14 @@ export class WaitingRoom {
     waitMs: number,
     cancellation?: Cancellation,
   ): Promise<PlannedReservation<Plan> | Shortage | Refusal> {
-    const { request } = retryState.plan();
+    const plan = retryState.plan();
+    const { request, priority = 0 } = plan;
     const { caller = '', bytes = 0 } = request;
     while (this.isFullFor(request)) {
       const displaced =
         this.#bytes + bytes > MAX_QUEUED_BYTES
-          ? this.#queue.displacedBy(caller, bytes, (waiter) => waiter.bytes)
-          : this.#queue.displacedBy(caller);
+          ? this.#queue.displacedBy({ priority, caller }, bytes, (waiter) => waiter.bytes)
+          : this.#queue.displacedBy({ priority, caller });
       if (!displaced) return Promise.resolve(shortage);
       displaced.leave(displaced.shortage);
     }
@@ -88,19 +99,34 @@ export class WaitingRoom {
       const since = this.clock.now();
       const cancelTimer = this.clock.after(waitMs, () => waiter.leave(waiter.shortage));
       const leave = (result: PlannedReservation<Plan> | Shortage | Refusal): void => {
-        if (!this.#queue.has(caller, waiter)) return;
-        this.#queue.remove(caller, waiter, typeof result === 'object' && 'reservation' in result);
+        if (!this.#queue.has(waiter)) return;
+        this.#queue.remove(waiter, typeof result === 'object' && 'reservation' in result);
         this.#bytes -= bytes;
         this.#want(waiter, []);
+        this.#giveUpPlaces();
         cancelTimer();
         if (cancellation) cancellation.onCancel = undefined;
         resolve(result);
       };
-      const waiter: Waiter = { retryState, caller, bytes, wants: [], since, shortage, leave };
+      const waiter: Waiter = {
+        retryState,
+        priority,
+        caller,
+        workload: request.workload?.name,
+        bytes,
+        wants: [],
+        since,
+        shortage,
+        leave,
+      };
       if (cancellation) cancellation.onCancel = () => leave(cancelled());
-      this.#queue.add(caller, waiter);
+      this.#queue.add(waiter);
       this.#bytes += bytes;
-      this.#want(waiter, this.#worthAwaiting(retryState, retryState.choices(since)));
+      const targets = this.#worthAwaiting(retryState, retryState.choices(since));
+      const isFirst = plan.priority !== undefined && targets.some((target) => !this.isAwaited(target, priority));
+      this.#want(waiter, targets);
+      // Other routers give way only once the store knows of it.
+      if (isFirst) this.wake();
       this.#poll();
     });
   }
@@ -126,13 +152,24 @@ export class WaitingRoom {
   }
 
   #want(waiter: Waiter, targets: Backend[]): void {
-    const demand = this.#demand;
-    for (const name of waiter.wants) {
-      if (demand.get(name) === 1) demand.delete(name);
-      else demand.set(name, demand.get(name)! - 1);
-    }
+    for (const name of waiter.wants) this.#count(name, waiter.priority, -1);
     waiter.wants = targets.map(({ server }) => server.name);
-    for (const name of waiter.wants) demand.set(name, (demand.get(name) ?? 0) + 1);
+    for (const name of waiter.wants) this.#count(name, waiter.priority, 1);
+  }
+
+  #count(server: string, priority: number, change: 1 | -1): void {
+    const counts = this.#demand.get(server) ?? new Map<number, number>();
+    const count = (counts.get(priority) ?? 0) + change;
+    if (count > 0) counts.set(priority, count);
+    else counts.delete(priority);
+    if (counts.size > 0) this.#demand.set(server, counts);
+    else this.#demand.delete(server);
+  }
+
+  #giveUpPlaces(): void {
+    const unwanted = [...this.#placedAt].filter((server) => !this.#demand.has(server));
+    for (const server of unwanted) this.#placedAt.delete(server);
+    if (unwanted.length > 0) this.ledger.leaveQueues(unwanted);
   }
 
   #poll(): void {
@@ -150,7 +187,7 @@ export class WaitingRoom {
       const full = new Set<string>();
       const hasHope = ({ wants }: Waiter): boolean => wants.length === 0 || wants.some((name) => !full.has(name));
       for (let waiter; (waiter = this.#queue.find(hasHope));) {
-        if (!(await this.#tryToAdmit(waiter))) for (const name of waiter.wants) full.add(name);
+        if (!(await this.#tryToAdmit(waiter, full))) for (const name of waiter.wants) full.add(name);
       }
     } while (this.#again);
     this.#serving = false;
@@ -166,8 +203,8 @@ export class WaitingRoom {
   }
 
   /** False if the waiter stays. */
-  async #tryToAdmit(waiter: Waiter): Promise<boolean> {
-    const { retryState, caller, since } = waiter;
+  async #tryToAdmit(waiter: Waiter, full: ReadonlySet<string>): Promise<boolean> {
+    const { retryState, since } = waiter;
     const now = this.clock.now();
     const plan = retryState.plan();
     const choices = retryState.choices(now);
@@ -176,14 +213,28 @@ export class WaitingRoom {
       waiter.leave(retryState.refusal(now));
       return true;
     }
-    const result = await this.ledger.reserve(plan, choices, retryState.cheapest(choices));
+    const result = await this.#reserve(plan, choices, retryState.cheapest(choices), full);
     if (result === 'slots' || result === 'reserved') {
       waiter.shortage = result;
       if (result === 'slots' || now - Math.max(since, this.#lastActivity(now)) < ORPHANED_AFTER_MS) return false;
     }
     if (typeof result === 'string') waiter.leave(result);
-    else if (this.#queue.has(caller, waiter)) waiter.leave({ plan, reservation: result });
+    else if (this.#queue.has(waiter)) waiter.leave({ plan, reservation: result });
     else this.ledger.settle(result, NO_CHARGE);
     return true;
+  }
+
+  async #reserve(
+    plan: AdmissionPlan,
+    choices: Backend[],
+    cheapest: Backend,
+    full: ReadonlySet<string>,
+  ): Promise<Reservation | Shortage> {
+    if (plan.priority === undefined) return this.ledger.reserve(plan, choices, cheapest);
+    // The router has one place in each shared queue, and at a full server that belongs to a waiter who is ahead.
+    const open = choices.filter(({ server }) => !full.has(server.name));
+    for (const { server } of open) if (server.slot) this.#placedAt.add(server.name);
+    const result = await this.ledger.reserve({ ...plan, isQueued: true }, open, cheapest);
+    return typeof result === 'string' && result !== 'reserved' && open.length < choices.length ? 'slots' : result;
   }
 }

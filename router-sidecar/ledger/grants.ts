@@ -1,7 +1,7 @@
 // Which of a request's options has room: asked of the store, or judged from this router's share while it is away.
 import type { Backend } from '../backends/backend';
 import type { SharedState } from '../state/shared-state';
-import type { Claim } from '../state/store';
+import type { Claim, Turn } from '../state/store';
 import type { Quote } from './budget';
 
 /**
@@ -31,9 +31,10 @@ export async function acquire(
   { link, pools }: SharedState,
   lease: string,
   options: Option[],
+  turn?: Turn,
 ): Promise<Option | Shortage | undefined> {
   const claims = options.map((option) => option.claims);
-  const grant = await link.ask((store) => store.acquire(lease, claims));
+  const grant = await link.ask((store) => store.acquire(lease, claims, turn));
   if (!grant) {
     // The store may yet grant it, and nobody would use it.
     for (const pool of new Set(claims.flat().map((claim) => claim.pool))) pools.release(lease, pool);
@@ -74,5 +75,5 @@ function shortageOf(
 ): Shortage {
   const affordable = options.filter(({ keyMoney }) => !keyMoney || fits(keyMoney));
   if (affordable.length === 0) return 'key-reserved';
-  return affordable.some(({ target, money }) => money && hasSlot(target)) ? 'reserved' : 'slots';
+  return affordable.some(({ target, money }) => money && !fits(money) && hasSlot(target)) ? 'reserved' : 'slots';
 }

@@ -12,10 +12,12 @@ import { Budget, type ExpectedAnswer, type Quote } from './budget';
 import { scheduleOf } from './calendar';
 import { acquire, type Option, optionOf, type Shortage, withinOwnShare } from './grants';
 import { type KeyBudget, keyBudgetsOf, within } from './key-budgets';
+import { KeyReader } from './key-reader';
 import type { Account } from './period';
 import { takeQuota } from './quota';
 import { RateLimiter, type RatePermit } from './rate-limiter';
 import { type Charge, Spend } from './spend';
+import { turnOf } from './turn';
 
 /** With more free slots than this, a backend is nearly sure to be granted. A wrong guess costs only a round trip. */
 const AMPLE_SLOTS = 4;
@@ -25,6 +27,10 @@ export const NO_CHARGE: Charge = { usd: 0, baselineUsd: 0 };
 /** What a request wants to buy. */
 export interface Order {
   request: RouteRequest;
+  /** Under a policy with workloads, its rank against the requests that wait at other routers. */
+  priority?: number;
+  /** Whether it is the first of those that wait at this router. */
+  isQueued?: boolean;
   /** Asked afresh each time, since a length may have been measured while the request was queued. */
   expectedAnswer(target: Backend): ExpectedAnswer;
 }
@@ -56,6 +62,7 @@ export class Ledger {
   allowance: Allowance | undefined;
   spend: Spend;
   keys = new Map<string, KeyBudget>();
+  keyReader: KeyReader | undefined;
   /** Told of each entry that held something, with how long it did if that is known. */
   onFreed: ((heldMs: number) => void) | undefined;
   readonly rates: RateLimiter;
@@ -73,13 +80,14 @@ export class Ledger {
     this.spend = new Spend(policyPrefix(name), schedule, budget !== undefined, this.state, this.spend);
     this.budget = budget && new Budget(budget, this.spend, this.state);
     this.keys = keyBudgetsOf(budget, keyNames, policyPrefix(name), this.spend, this.state);
+    this.keyReader = new KeyReader(this.keys, this.spend, this.state);
     this.allowance = learning.audition && new Allowance(learning.audition, this.budget, this.spend, this.state);
     return this.spend.comparePeriods();
   }
 
   /** The pools to keep in step with the store. */
   follow(): string[] {
-    return [...this.spend.pools, ...[...this.keys.values()].flatMap(({ spend }) => spend.follow())];
+    return [...this.spend.pools, ...(this.keyReader?.follow() ?? [])];
   }
 
   /** Undefined unless it is money that is short. */
@@ -158,6 +166,12 @@ export class Ledger {
     return this.#acquire(order, [first]).then((result) =>
       typeof result === 'object' ? result : this.#reserveAny(order, targets, cheapest),
     );
+  }
+
+  /** Tells other routers that nothing here waits for these servers any more. */
+  leaveQueues(servers: string[]): void {
+    const { link, router } = this.state;
+    void link.ask((store) => store.leaveQueues(router, servers.map(slotPool)));
   }
 
   /** The one way in which an entry ends. Only the first call counts. */
@@ -246,13 +260,20 @@ export class Ledger {
   }
 
   #keyOf({ request: { payer } }: Order): KeyBudget | undefined {
-    return payer === undefined ? undefined : this.keys.get(payer);
+    const key = payer === undefined ? undefined : this.keys.get(payer);
+    if (key) this.keyReader?.used(key.spend);
+    return key;
   }
 
   async #acquire(order: Order, options: Option[]): Promise<Reservation | Shortage | undefined> {
     const serial = ++this.#serial;
     const { account } = this.spend;
-    const result = await acquire(this.state, `${this.state.router}:${serial}`, options);
+    const result = await acquire(
+      this.state,
+      `${this.state.router}:${serial}`,
+      options,
+      turnOf(this.state, order, options),
+    );
     return typeof result === 'object' ? this.#open(order, result, serial, account) : result;
   }
 

@@ -8,13 +8,15 @@ import type { Booking } from '../replicas/booking';
 import type { Decision, Destination, Failure, Forecast, Outcome, Timing } from '../values/decision';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
-import { COUNTS_TOWARD_FLOOR, DETACHED, JUDGED, TEACHES, type Ticket } from '../values/ticket';
+import { COUNTS_TOWARD_FLOOR, DETACHED, JUDGED, ON_SIDE, TEACHES, type Ticket } from '../values/ticket';
 import type { DetachedDecisions } from './detached-decisions';
 import { redirectFeedback } from './feedback';
 import { groundsOf } from './grounds';
 import { forecastOf, type Plan } from './plan';
+import { priceOf } from './price-of';
 import type { Services } from './services';
-import { conclude, NO_USAGE, priceOf, soundUsage } from './settle';
+import { conclude, NO_USAGE, soundUsage } from './settle';
+import type { RequestTracker } from './workloads/request-tracker';
 
 export class AdmittedDecision implements Decision {
   readonly wantsAnswer: boolean;
@@ -37,6 +39,7 @@ export class AdmittedDecision implements Decision {
     private readonly services: Services,
     private readonly detached: DetachedDecisions,
     private readonly bookings: Booking[],
+    private readonly tracker: RequestTracker,
     private readonly cancellation?: Cancellation,
   ) {
     const { plan, reservation } = (this.#reserved = reserved);
@@ -46,11 +49,12 @@ export class AdmittedDecision implements Decision {
     this.#attempt = new Attempt(reserved, retryState, services);
     this.forecast = forecastOf(plan, target);
     this.#queuedMs = takenAt - askedAt;
-    this.#bookedUsd = this.forecast.costUsd;
+    this.#bookedUsd = ranking?.costUsd[target.index] ?? 0;
     this.#explored = target === ranking?.explored;
     const isJudged = !request.internal && policy.quality.wantsAnswer(plan);
     this.wantsAnswer = isJudged || request.internal === true;
     this.#flags = (request.pinned === undefined ? COUNTS_TOWARD_FLOOR : 0) | TEACHES | (isJudged ? JUDGED : 0);
+    if (request.side) this.#flags |= ON_SIDE[request.side];
     const constraints = { order, shadowChoice, wasBound: plan.binding !== undefined };
     if (ranking) policy.selector.admitted(ranking, target, request.inputTokens, constraints, takenAt);
     if (request.preemptible) return;
@@ -76,6 +80,10 @@ export class AdmittedDecision implements Decision {
 
   get outputCap(): number | undefined {
     return this.#reserved.reservation.outputCap;
+  }
+
+  get priority(): number | undefined {
+    return this.#reserved.plan.priority;
   }
 
   get shadowChoice(): string | undefined {
@@ -127,12 +135,15 @@ export class AdmittedDecision implements Decision {
   }
 
   firstToken(): void {
-    if (!this.#isPreemptible) this.#attempt.firstToken();
+    if (this.#isPreemptible) return;
+    this.#attempt.firstToken();
+    this.#timeFirstToken(this.services.clock.now());
   }
 
   remember(keys: string[], ttlMs?: number): Promise<void> {
     if (this.#isPreemptible) return Promise.resolve();
-    const binding = { backend: this.backend.name, address: this.endpoint.address };
+    const { rolloutDraw } = this.#reserved.plan.request;
+    const binding = { backend: this.backend.name, address: this.endpoint.address, rolloutDraw };
     return this.services.conversations.bind(this.#reserved.plan.policy.prefix, keys, binding, ttlMs);
   }
 
@@ -174,6 +185,7 @@ export class AdmittedDecision implements Decision {
 
     const firstTokenMs = reported?.firstTokenMs ?? (attempt.firstTokenAt && attempt.firstTokenAt - attempt.startedAt);
     const firstTokenSeconds = firstTokenMs === undefined ? undefined : firstTokenMs / 1000;
+    if (reported?.firstTokenMs) this.#timeFirstToken(attempt.startedAt + reported.firstTokenMs);
     const answerTokens = usage.outputTokens / (request.answers ?? 1);
     const seconds = (reported?.durationMs ?? now - attempt.startedAt) / 1000;
     if (result === 'completed' && answerTokens > 0) attempt.learnSpeed(answerTokens, seconds, firstTokenSeconds);
@@ -185,10 +197,13 @@ export class AdmittedDecision implements Decision {
     const cap = reservation.outputCap ?? request.maxOutputTokens ?? Infinity;
     const lengthRatio = (index: number): number => forecasts.outputTokens[index] / forecast.outputTokens || 1;
     const routed = request.pinned === undefined;
+    const { conversationPrices } = policy;
+    if (result === 'completed') conversationPrices.learn(plan, target, usage);
     const charge = conclude(policy, {
       ticket,
       result,
       usage,
+      baselineUsage: conversationPrices.usageAt(policy.quality.baseline, target, plan, usage),
       price: target.config.price,
       index: target.index,
       answerTokens: answerTokens >= cap && usage.outputTokens <= forecast.outputTokens ? undefined : answerTokens,
@@ -199,6 +214,8 @@ export class AdmittedDecision implements Decision {
     if (routed) policy.traffic.spend(0, 0, charge.usd - this.#bookedUsd, this.#explored);
 
     this.#leave(charge);
+    const durationSeconds = (reported?.durationMs ?? now - this.askedAt) / 1000;
+    this.tracker.ended(result, usage, priceOf(target.price, usage), durationSeconds, now);
 
     services.observer.settled?.({
       id: this.id,
@@ -214,14 +231,24 @@ export class AdmittedDecision implements Decision {
       grounds: groundsOf(plan, target, this.retryState.failed.length),
       queuedSeconds: this.#queuedMs / 1000,
       firstTokenSeconds,
-      durationSeconds: (reported?.durationMs ?? now - this.askedAt) / 1000,
+      durationSeconds,
       shadow: shadowChoice && {
         backend: shadowChoice.config.name,
-        costUsd: priceOf(shadowChoice.config.price, usage, lengthRatio(shadowChoice.index)),
+        costUsd: priceOf(
+          shadowChoice.config.price,
+          conversationPrices.usageAt(shadowChoice, target, plan, usage),
+          lengthRatio(shadowChoice.index),
+        ),
         quality: forecasts.quality[shadowChoice.index],
       },
     });
     policy.quality.settled({ id: this.id, ticket, target }, plan, outcome, charge);
+  }
+
+  #timeFirstToken(at: number): void {
+    const { target, startedAt } = this.#attempt;
+    const { policy, request } = this.#reserved.plan;
+    if (this.tracker.began(at)) policy.firstTokens.learn(target, request, (at - startedAt) / 1000, at);
   }
 
   /** Such a request has one attempt, belongs to no conversation, and leaves no mark on a backend's health or speed. */

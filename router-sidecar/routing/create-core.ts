@@ -23,6 +23,14 @@ import { read, type Reading } from './reading';
 import { reportStatus } from './report-status';
 import type { Explanation, RoutingCore } from './routing-core';
 import { type CoreOptions, Services } from './services';
+import { takeRate } from './workloads/rate-limits';
+import { RequestTracker } from './workloads/request-tracker';
+
+interface Arrival {
+  reading: Reading;
+  plan: Plan;
+  tracker: RequestTracker;
+}
 
 export function createRoutingCore(options: CoreOptions): RoutingCore {
   return new Core(options);
@@ -47,12 +55,12 @@ class Core implements RoutingCore {
 
   async decide(request: RouteRequest, cancellation?: Cancellation): Promise<Decision> {
     const { services } = this;
-    const reading = await read(request, this.#policy, services);
-    let plan = shadowed(makePlan(request, reading, this.#policy, services, services.random));
+    const arrival = await this.#arrive(request);
+    let { plan } = arrival;
     const { batchWindowMs, maxWaitMs } = plan.policy;
     const askedAt = services.clock.now();
     if (batchWindowMs > 0 && plan.ranking && plan.order.length > 1) plan = await this.#window.join(plan, batchWindowMs);
-    return this.#admit(plan, reading, askedAt, request.preemptible ? 0 : maxWaitMs, cancellation);
+    return this.#admit({ ...arrival, plan }, askedAt, request.preemptible ? 0 : maxWaitMs, cancellation);
   }
 
   ask(backend: string, body: Record<string, unknown>, cancellation?: Cancellation): Promise<Outcome> {
@@ -62,16 +70,11 @@ class Core implements RoutingCore {
   async decideBatch(requests: RouteRequest[]): Promise<(Decision | Refusal)[]> {
     const { services } = this;
     const results: (Decision | Refusal)[] = [];
-    const planned: { at: number; reading: Reading; plan: Plan }[] = [];
+    const planned: (Arrival & { at: number })[] = [];
     // One at a time, so that a large batch cannot overrun the encoder's queue.
     for (const [at, request] of requests.entries()) {
-      const reading = await read(request, this.#policy, services);
       try {
-        planned.push({
-          at,
-          reading,
-          plan: shadowed(makePlan(request, reading, this.#policy, services, services.random)),
-        });
+        planned.push({ at, ...(await this.#arrive(request)) });
       } catch (error) {
         results[at] = asRefusal(error);
       }
@@ -79,8 +82,8 @@ class Core implements RoutingCore {
     const plans = assignJointly(planned.map(({ plan }) => plan));
     const now = services.clock.now();
     await Promise.all(
-      planned.map(async ({ at, reading }, place) => {
-        results[at] = await this.#admit(plans[place], reading, now, 0).catch(asRefusal);
+      planned.map(async ({ at, ...arrival }, place) => {
+        results[at] = await this.#admit({ ...arrival, plan: plans[place] }, now, 0).catch(asRefusal);
       }),
     );
     return results;
@@ -89,7 +92,7 @@ class Core implements RoutingCore {
   async explain(request: RouteRequest): Promise<Explanation> {
     const { services } = this;
     const reading = await read(request, this.#policy, services);
-    const plan = makePlan(request, reading, this.#policy, services);
+    const plan = makePlan(reading, this.#policy, services);
     const now = services.clock.now();
     const [first] = new RetryState(() => plan, services.retries, Infinity).choices(now);
     return explanationOf(plan, reading.match?.route, first, now);
@@ -97,7 +100,7 @@ class Core implements RoutingCore {
 
   async preview(request: RouteRequest): Promise<Place[]> {
     const { services } = this;
-    const plan = makePlan(request, await read(request, this.#policy, services), this.#policy, services);
+    const plan = makePlan(await read(request, this.#policy, services), this.#policy, services);
     const now = services.clock.now();
     try {
       const served = shadowed(plan);
@@ -186,12 +189,26 @@ class Core implements RoutingCore {
     ledger.vacate(policy.servers);
     if (!this.#closing) this.services.replicas.configure(policy.servers);
     this.#current = policy;
-    admission.configure(policy.spec.latency, policy.servers);
+    admission.configure(policy.spec, policy.servers);
+  }
+
+  /** Checks the rate limit, before anything is spent on reading the prompt, and plans the request. */
+  async #arrive(request: RouteRequest): Promise<Arrival> {
+    const { services } = this;
+    const arrivedAt = services.clock.now();
+    const permit = await takeRate(request, this.#policy, services.ledger.rates);
+    try {
+      const reading = await read(request, this.#policy, services);
+      const plan = shadowed(makePlan(reading, this.#policy, services, services.random));
+      return { reading, plan, tracker: new RequestTracker(plan.request, plan.policy, permit, arrivedAt) };
+    } catch (error) {
+      permit?.cancel();
+      throw error;
+    }
   }
 
   async #admit(
-    plan: Plan,
-    reading: Reading,
+    { plan, reading, tracker }: Arrival,
     askedAt: number,
     maxWaitMs: number,
     cancellation?: Cancellation,
@@ -199,15 +216,26 @@ class Core implements RoutingCore {
     const { services } = this;
     const { clock, retries, admission } = services;
     const { request } = plan;
-    if (plan.order.length === 0) throw refusalOf(plan.shortlist, plan.policy.config.backends, request);
+
     const deadline = request.deadline === undefined ? Infinity : request.deadline - clock.wall() + clock.now();
     const retryState = new RetryState(() => (plan = this.#upToDate(plan, reading)), retries, deadline);
     const bookings = services.replicas.book(plan.wanted, request.inputTokens, plan.forecasts.outputTokens);
     try {
+      if (plan.order.length === 0) throw refusalOf(plan.shortlist, plan.policy.config.backends, request);
       const reserved = await admission.admit(retryState, maxWaitMs, cancellation);
-      return new AdmittedDecision(retryState, reserved, askedAt, services, this.#detached, bookings, cancellation);
+      return new AdmittedDecision(
+        retryState,
+        reserved,
+        askedAt,
+        services,
+        this.#detached,
+        bookings,
+        tracker,
+        cancellation,
+      );
     } catch (error) {
       for (const booking of bookings) booking.settle();
+      tracker.refused(error, clock.now());
       throw error;
     }
   }
@@ -217,7 +245,7 @@ class Core implements RoutingCore {
     const policy = this.#current;
     if (!policy || plan.policy === policy) return plan;
     try {
-      return shadowed(makePlan(plan.request, reading, policy, this.services));
+      return shadowed(makePlan(reading, policy, this.services));
     } catch (error) {
       asRefusal(error);
       return { ...plan, policy, order: [] };
@@ -233,6 +261,7 @@ class Core implements RoutingCore {
       routerPool: routerPool(config.name),
       assumedRouters: config.policy.router.replicas,
       pools: () => [...serverPools, ...ledger.follow(), ...this.services.replicas.pools, ...quality.pools],
+      keptPools: () => ledger.keyReader?.pools ?? [],
       presence: () => targets.presence(),
       synced: (gap) => {
         targets.hearOthers();

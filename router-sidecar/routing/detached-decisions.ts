@@ -9,7 +9,7 @@ import type { Plan } from './plan';
 import type { Policy } from './policy';
 import { unknownDecision } from './seals';
 import type { Services } from './services';
-import { priceOf } from './settle';
+import { priceOf } from './price-of';
 import { settleFromTicket } from './settle-from-ticket';
 
 // The values below are set by judgement; no measurement of them is recorded.

@@ -10,7 +10,7 @@ export function explanationOf(
   first: Backend | undefined,
   now: number,
 ): Explanation {
-  const { order, shortlist, waits, ranking } = plan;
+  const { order, shortlist, waits, ranking, request, forecasts } = plan;
   const unfit = plan.policy.targets.filter(({ index }) => shortlist.misfits[index]);
   const backends = [...order, ...unfit].map((target): BackendExplanation => {
     const { config, index } = target;
@@ -19,6 +19,8 @@ export function explanationOf(
       model: config.model,
       filtered: whyFiltered(plan, target, now),
       ...forecastOf(plan, target),
+      firstTokenSeconds: plan.policy.firstTokens.secondsAt(target, request, now),
+      averageTurnUsd: ranking?.costUsd === forecasts.costUsd ? undefined : ranking?.costUsd[index],
       bonus: ranking?.bonus[index] ?? 0,
       waitPenalty: waits.penalty[index],
       capacityMultiplier: waits.slotPrice[index],
@@ -27,7 +29,8 @@ export function explanationOf(
   });
   const teaching = plan.policy.quality.status;
   const { qualityMultiplier = 0, budgetMultiplier = 0 } = ranking ?? {};
-  return { chosen: first?.config.name, route, qualityMultiplier, budgetMultiplier, backends, teaching };
+  const [workload, side] = [request.workload?.name, request.side];
+  return { chosen: first?.config.name, route, workload, side, qualityMultiplier, budgetMultiplier, backends, teaching };
 }
 
 function whyFiltered({ shortlist, request }: Plan, target: Backend, now: number): string | undefined {

@@ -34,4 +34,5 @@ export async function acceptFeedback(
   const target = policy.targetOf(ticket.backend);
   if (!target) throw unknownDecision('the backend of that decision has left the policy, or serves another model now');
   await policy.quality.feedback({ id, ticket, target }, quality, 'good' in feedback ? 'thumb' : 'score');
+  policy.rollout?.figuresOf(ticket)?.graded(ticket.serial, quality);
 }

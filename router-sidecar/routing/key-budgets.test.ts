@@ -119,6 +119,23 @@ describe("one key's shortage", () => {
     expect(blue.decision).toBeDefined();
   });
 
+  it('reads no idle keys, yet knows what each has spent, even after the store loses it', async () => {
+    const fleet = new TestFleet({ only: {} }, policyWith({ usd: 1 }));
+    fleet.keyNames = [...Array.from({ length: 200 }, (_, at) => `idle${at}`), 'red'];
+    const [first, second] = [await fleet.addRouter(), await fleet.addRouter()];
+    await fleet.serve(RED, first);
+    await fleet.clock.advance(8000);
+    const exchanges = jest.spyOn(fleet.store.inner, 'exchange');
+    await fleet.clock.advance(1000);
+    expect(exchanges.mock.calls.map(([{ pools }]) => pools.some((pool) => pool.includes(':key:')))).toEqual(
+      Array(8).fill(false),
+    );
+    expect(spendOf(second).red).toBe(1);
+    fleet.store.wipe();
+    await fleet.clock.advance(2000);
+    expect(spendOf(await fleet.addRouter()).red).toBe(1);
+  });
+
   // Red cannot pay for the dear backend: at all, or beside its request in flight.
   it.each([5, 10.5])('keeps nobody from a backend that it cannot pay for (%d)', async (requests) => {
     const backends = { cheap: { maxConcurrency: 1 }, dear: { price: 10, maxConcurrency: 8 } };

@@ -1,4 +1,5 @@
 import { costUsd } from '../../crds/price';
+import { MAX_PRIORITY } from '../../crds/schema/workloads';
 import type { Random } from '../../predictors/numerics/random';
 import type { AdmissionPlan } from '../admit/retry-state';
 import type { Backend } from '../backends/backend';
@@ -41,8 +42,7 @@ export interface Plan extends Readonly<AdmissionPlan>, PlannedRequest {
 
 /** Predicts, filters and selects. Without `random` it changes nothing. The order is empty when nothing fits. */
 export function makePlan(
-  request: RouteRequest,
-  { match, binding, ...reading }: Reading,
+  { request, match, binding, ...reading }: Reading,
   policy: Policy,
   { clock, ledger }: Pick<Services, 'clock' | 'ledger'>,
   random?: Random,
@@ -59,13 +59,17 @@ export function makePlan(
   refresh();
   const outlook = quality.forecast(request, prompt);
   const forecasts = outlook.expected;
+  policy.conversationPrices.discount({ request, binding }, forecasts);
   const candidates = routed ? policy.selected : namedTargets(request, policy);
   // A budget outranks caution.
   const proven = routed && pace.multiplier < TIGHT ? outlook.proven : undefined;
   const shortlist = narrow(candidates, forecasts.outputTokens, request, match, now, proven);
   const waits = policy.waits.estimate(routed ? targets : shortlist.fitting, forecasts.outputTokens, request, now);
   const chooses = routed && shortlist.fitting.length > 0;
-  const ranking = chooses ? policy.selector.rank(shortlist, outlook.cautious, waits, pace, random) : undefined;
+  if (chooses && pace.multiplier < TIGHT)
+    policy.firstTokens.penalize(request, shortlist, outlook.cautious.quality, waits.penalty, now);
+  const weighed = chooses && policy.conversationPrices.toChooseBy({ request, binding }, outlook.cautious);
+  const ranking = weighed ? policy.selector.rank(shortlist, weighed, waits, pace, random) : undefined;
   const order = ranking?.order ?? shortlist.fitting.sort(cheapestThenSoonest(waits));
   const choice = routed ? ranking?.choice : choiceAmong(order, forecasts.costUsd);
   const bound = binding && policy.target(binding.backend);
@@ -74,6 +78,7 @@ export function makePlan(
     policy,
     request,
     isRouted: routed,
+    priority: priorityOf(request, policy),
     routes: policy.routes,
     prompt,
     match,
@@ -115,6 +120,11 @@ export function forecastOf({ forecasts, waits }: Plan, { index }: Backend): Fore
     costUsd: forecasts.costUsd[index],
     waitSeconds: waits.seconds[index],
   };
+}
+
+function priorityOf({ workload, preemptible }: RouteRequest, { spec }: Policy): number | undefined {
+  if (!spec.workloads?.length) return undefined;
+  return preemptible ? -MAX_PRIORITY - 1 : (workload?.priority ?? 0);
 }
 
 /** The order among backends that serve one model, and so answer equally well. */

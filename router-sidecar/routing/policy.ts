@@ -18,7 +18,10 @@ import { Traffic } from '../select/traffic';
 import { WaitEstimator } from '../select/waits';
 import { policyPrefix } from '../state/keys';
 import type { OpenRecord, SharedRecord } from '../state/shared-record';
+import { ConversationPrices } from './conversation-prices';
 import type { Services } from './services';
+import { FirstTokenTargets } from './workloads/first-token-targets';
+import { Rollout } from './workloads/rollout';
 
 /** A report may come this long after the window for feedback, since it ends an answer that may itself be long. */
 const REPORT_GRACE_MS = 3_600_000;
@@ -47,6 +50,9 @@ export class Policy {
   readonly traffic: Traffic;
   readonly waits: WaitEstimator;
   readonly selector: Selector;
+  readonly firstTokens: FirstTokenTargets;
+  readonly conversationPrices: ConversationPrices;
+  readonly rollout: Rollout | undefined;
   readonly maxWaitMs: number;
   readonly batchWindowMs: number;
   readonly feedbackWindowMs: number;
@@ -76,8 +82,8 @@ export class Policy {
     const trainedQuality = (name: string): number | undefined =>
       model.averages[model.predictor.models.indexOf(name)]?.quality;
     const { target, relative, reference: named } = objective.qualityFloor ?? {};
-    const reference =
-      relative === undefined ? undefined : this.targets[referenceOf(named, config.backends, trainedQuality)];
+    const best: Backend | undefined = this.targets[referenceOf(named, config.backends, trainedQuality)];
+    const reference = relative === undefined ? undefined : best;
     const qualitySetup: QualitySetup = {
       prefix: this.prefix,
       spec,
@@ -121,6 +127,10 @@ export class Policy {
     const floorOn = (quality: Float64Array): number | undefined =>
       reference ? relative! * quality[reference.index] : target;
     this.selector = new Selector(this.objective, this.traffic, experience, bonusOf(spec.preset), floorOn);
+
+    this.firstTokens = new FirstTokenTargets(spec, this.targets, open);
+    this.conversationPrices = new ConversationPrices(this.targets, spec.workloads?.map(({ name }) => name) ?? [], open);
+    this.rollout = spec.rollout && best && new Rollout(spec.rollout.share, best, open);
 
     this.maxWaitMs = parseDuration(spec.latency.maxWait);
     this.batchWindowMs = spec.latency.batchWindow ? parseDuration(spec.latency.batchWindow) : 0;

@@ -8,6 +8,8 @@ import type { Services } from './services';
 
 /** The part of a decision that may have to wait: for the encoder, an LLM or the store. It is done once. */
 export interface Reading {
+  /** The request, on its side of any rollout. */
+  request: RouteRequest;
   /** Undefined when the prompt was not read, so that there is nothing to learn from. */
   prompt: ReadPrompt | undefined;
   match: RouteMatch | undefined;
@@ -15,14 +17,14 @@ export interface Reading {
 }
 
 export async function read(
-  request: RouteRequest,
-  { model, routes, prefix }: Pick<Policy, 'model' | 'routes' | 'prefix'>,
+  asked: RouteRequest,
+  { model, routes, prefix, rollout }: Pick<Policy, 'model' | 'routes' | 'prefix' | 'rollout'>,
   services: Pick<Services, 'conversations' | 'warn'>,
 ): Promise<Reading> {
-  const { text, turns, continues } = request;
-  const routed = request.pinned === undefined;
+  const { text, turns, continues } = asked;
   const binding = continues?.length ? services.conversations.find(prefix, continues) : undefined;
-  const match = routed ? routes?.match(turns) : undefined;
+  const request = rollout?.assign(asked, asked.stateful ? await binding : undefined) ?? asked;
+  const match = request.pinned === undefined ? routes?.match(turns) : undefined;
   let prompt: Reading['prompt'];
   // A predictor may ask an LLM, so reading the router's own calls would never end.
   if (!request.internal && request.maxOutputTokens !== 0) {
@@ -36,5 +38,5 @@ export async function read(
       services.warn("a prompt could not be read, so it is routed on the backends' averages", details);
     }
   }
-  return { prompt, binding: binding && (await binding), match: match && (await match) };
+  return { request, prompt, binding: binding && (await binding), match: match && (await match) };
 }

@@ -10,6 +10,7 @@ import { DEFAULT_INPUT_TOKENS } from '../values/forecasts';
 import type { BackendStatus, CoreStatus, Trouble } from '../values/status';
 import type { Policy } from './policy';
 import type { Services } from './services';
+import { workloadStatuses } from './workloads/workload-status';
 
 /** Long enough for an alert to fire and be seen. */
 const SET_ASIDE_SHOWN_MS = 3_600_000;
@@ -41,6 +42,8 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
     ...bill,
     unshared: ledger.spend.unshared,
     keys: keyStatuses(ledger.keys),
+    workloads: workloadStatuses(policy.spec, policy.firstTokens, admission),
+    rollout: policy.rollout?.status,
     sync,
     // Its own sums know only tokens, and would show a saving that idle replicas do not give.
     teaching: teaching && bill.servers ? { ...teaching, savedUsd: bill.baselineUsd - bill.spentUsd } : teaching,

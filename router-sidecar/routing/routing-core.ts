@@ -7,6 +7,7 @@ import type { LoadSnapshot } from '../values/load-snapshot';
 import type { Place } from '../values/place';
 import type { Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
+import type { RolloutSide } from '../values/rollout';
 import type { CoreStatus } from '../values/status';
 import type { TeachingStatus } from '../values/teaching-status';
 
@@ -19,6 +20,10 @@ export interface BackendExplanation {
   outputTokens: number;
   costUsd: number;
   waitSeconds: number;
+  /** For a workload with a target for it. */
+  firstTokenSeconds?: number;
+  /** For a conversation's opening turn, what its average turn would cost. The score then weighs this in place of `costUsd`. */
+  averageTurnUsd?: number;
   /** The parts of the score. */
   bonus: number;
   waitPenalty: number;
@@ -29,6 +34,8 @@ export interface BackendExplanation {
 export interface Explanation {
   chosen?: string;
   route?: string;
+  workload?: string;
+  side?: RolloutSide;
   qualityMultiplier: number;
   budgetMultiplier: number;
   /** Best first, with the filtered ones last. */

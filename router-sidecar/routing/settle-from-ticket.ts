@@ -3,8 +3,9 @@ import type { Terms } from '../backends/backends';
 import type { Outcome, Timing } from '../values/decision';
 import { COUNTS_TOWARD_FLOOR, type Ticket } from '../values/ticket';
 import type { Policy } from './policy';
+import { priceOf } from './price-of';
 import type { Services } from './services';
-import { conclude, priceOf, soundUsage } from './settle';
+import { conclude, soundUsage } from './settle';
 
 export interface Report {
   id: string;
@@ -54,6 +55,8 @@ export function settleFromTicket(report: Report, policy: Policy, services: Servi
   }
 
   const durationSeconds = Math.max(0, timing.durationMs ?? clock.wall() - ticket.issuedAt) / 1000;
+  const livePrice = index === undefined ? price : policy.targets[index].price;
+  policy.rollout?.figuresOf(ticket)?.ended(ticket.serial, result, priceOf(livePrice, usage), durationSeconds);
   const costUsd = priceOf(price, { ...usage, outputTokens });
   observer.settled?.({
     id,

@@ -1,10 +1,11 @@
 // What the end of a request adds to the fleet's state. Any router can do it from the decision's ticket.
-import { costUsd } from '../../crds/price';
+
 import type { Price } from '../../crds/schema/backend';
 import type { Charge } from '../ledger/spend';
 import type { Outcome, Usage } from '../values/decision';
 import { COUNTS_TOWARD_FLOOR, type Ticket } from '../values/ticket';
 import type { Policy } from './policy';
+import { priceOf } from './price-of';
 
 /** Far above any model's window. */
 const MAX_TOKENS = 1e9;
@@ -22,21 +23,12 @@ export function soundUsage(usage: Usage): Usage {
   return { inputTokens, outputTokens, cachedInputTokens, cacheWriteTokens, hourCacheWriteTokens };
 }
 
-/** What a usage costs, or would if the answer were `lengthRatio` times as long. */
-export function priceOf(price: Price, usage: Usage, lengthRatio = 1): number {
-  const { cachedInputTokens: read = 0, cacheWriteTokens: written = 0, hourCacheWriteTokens: forAnHour = 0 } = usage;
-  const usd = costUsd(price, usage.inputTokens - read - written, usage.outputTokens * lengthRatio);
-  if (read + written === 0) return usd;
-  const { inputPerMillionTokens: input, cachedInputPerMillionTokens: readPrice = input } = price;
-  const { cacheWritePerMillionTokens: writePrice = input, hourCacheWritePerMillionTokens: hourPrice = writePrice } =
-    price;
-  return usd + (read * readPrice + (written - forAnHour) * writePrice + forAnHour * hourPrice) / 1e6;
-}
-
 export interface Ending {
   ticket: Ticket;
   result: Outcome['result'];
   usage: Usage;
+  /** What the best backend would have used, where its cache would have served it differently. */
+  baselineUsage?: Usage;
   price: Price;
   /** The backend's place in the policy, unless it has left. */
   index: number | undefined;
@@ -60,5 +52,8 @@ export function conclude({ quality, traffic, objective }: Policy, ending: Ending
   const usd = priceOf(ending.price, usage);
   const best = quality.baseline?.price ?? ending.price;
   // A caller's own choice saves nothing, and the router's own calls would not have been made at all.
-  return { usd, baselineUsd: routed ? priceOf(best, usage, baselineRatio) : usd * baselineRatio };
+  return {
+    usd,
+    baselineUsd: routed ? priceOf(best, ending.baselineUsage ?? usage, baselineRatio) : usd * baselineRatio,
+  };
 }

@@ -12,6 +12,8 @@ export interface Interest {
   assumedRouters: number;
   /** The pools to read in a full exchange. */
   pools(): string[];
+  /** Others whose last reading is still wanted. */
+  keptPools?(): string[];
   /** What this router shows the others of its load. Whatever it showed before and leaves out now is withdrawn. */
   presence(): Omit<Hold, 'ttlMs'>[];
   /** Called after each full exchange. */

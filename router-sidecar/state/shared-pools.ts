@@ -141,7 +141,6 @@ export class SharedPools {
   }
 
   dropAllBut(pools: string[]): void {
-    if (this.#views.size <= pools.length) return;
     const kept = new Set(pools);
     for (const [pool, view] of this.#views) {
       if (view.leases.size > 0 || this.#consumptions.has(pool) || kept.has(pool)) continue;

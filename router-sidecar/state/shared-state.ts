@@ -189,7 +189,7 @@ export class SharedState {
     for (const hold of presence) this.pools.hold(this.router, { ...hold, ttlMs });
     this.#shown = shown;
     const pools = [interest.routerPool, ...interest.pools()];
-    this.pools.dropAllBut(pools);
+    this.pools.dropAllBut([...pools, ...(interest.keptPools?.() ?? [])]);
     return pools;
   }
 

@@ -38,7 +38,7 @@ export interface Claim extends Hold {
  */
 export interface Turn {
   router: string;
-  /** Whole, and within `MAX_PRIORITY` of 0. */
+  /** Whole, and within 4,000 of 0. */
   priority: number;
   /** The store keeps a number for each, so there must not be many. */
   caller: string;

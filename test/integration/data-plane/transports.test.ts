@@ -65,6 +65,30 @@ describe.each(all)('%s', (_, call) => {
     expect([lastHeaders?.['x-tier'], lastHeaders?.authorization]).toEqual(['flex', undefined]);
   });
 
+  it("sends its workload's priority in place of the caller's own, and holds it to the rate limit", async () => {
+    const workloads = [{ name: 'batch', keys: ['job'], priority: -10, rateLimit: { requestsPerMinute: 1 } }];
+    const { only } = await stage(
+      router,
+      { only: { engine: 'vllm', maxConcurrency: 4 } },
+      {
+        policy: { workloads, router: { clientKeysSecretRef: { name: 'clients' } } },
+        secrets: { clientKeys: ['job-key', 'web-key'], clientKeyNames: ['job', 'web'] },
+      },
+    );
+    const ask = async (key: string) => {
+      const headers = { authorization: `Bearer ${key}`, 'x-vllm-priority': '-99' };
+      const { status, retryAfterSeconds } = await call(user('hi', { priority: -99 }), { headers });
+      return status === 200
+        ? [only.counters.lastBody?.priority, only.counters.lastHeaders?.['x-vllm-priority']]
+        : [status, retryAfterSeconds! > 50];
+    };
+    expect([await ask('job-key'), await ask('job-key'), await ask('web-key')]).toEqual([
+      [10, undefined],
+      [429, true],
+      [undefined, undefined],
+    ]);
+  });
+
   it('serves a 1 MB message and a 5 MB image, and refuses a body past the limit', async () => {
     const { only } = await stage(router, { only: {} });
     const image = { type: 'image_url', image_url: { url: `data:image/png;base64,${'A'.repeat(5_000_000)}` } };
