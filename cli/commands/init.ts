@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../../errors/input-error';
 import { warnIdle } from '../idle-flags';
-import { type Candidate, namesOf, type Note } from '../init/candidate';
+import { type Candidate, clientNamesOf, namesOf, type Note } from '../init/candidate';
 import { checkCandidates } from '../init/check-candidates';
 import type { Setting } from '../init/choose-models';
 import { chooseRoles, dearness, type RoleFlags } from '../init/choose-roles';
@@ -12,8 +12,9 @@ import { readLiteLlmConfig } from '../init/litellm-config';
 import { manifestsOf, type Plan } from '../init/manifests';
 import { type Backend, nameBackends } from '../init/name-backends';
 import { type Ask, terminalQuestions } from '../init/questions';
+import { applyServerLimits } from '../init/server-limits';
 import { summaryOf } from '../init/summary';
-import { effortVariants, linkAdapters } from '../init/variants';
+import { effortVariants, mergeDeployments } from '../init/variants';
 import { numberBetween } from '../input/number-flags';
 import { prepareToWrite, writeWhole } from '../train/write-whole';
 
@@ -85,11 +86,13 @@ async function planOf(urls: string[], flags: Flags, note: Note, ask?: Ask): Prom
     ...flags.model,
     ...[flags.reference, flags.judge, flags.reviewer].flatMap((model) => model || []),
   ];
-  const { candidates, aliases } = await find(urls, flags, { wanted, note, ask });
+  const { candidates: found, aliases } = await find(urls, flags, { wanted, note, ask });
+  applyServerLimits(found, note);
+  const candidates = mergeDeployments(found, note);
   const absent = flags.model?.find((model) => !candidates.some((one) => namesOf(one).includes(model)));
   if (absent) throw new InputError(`--model ${absent}: no server has it`);
   if (candidates.length === 0) throw new InputError('found no model to route to');
-  linkAdapters(candidates);
+
   await findPrices(candidates, flags, ask);
 
   const backends = nameBackends(candidates, name);
@@ -138,11 +141,13 @@ async function find(
 
 /** Names that clients use today and that no backend answers to. As aliases they keep working, and are routed. */
 function aliasesOf(backends: Backend[], pool: Backend[], stated: string[], note: Note): string[] {
-  const called = [...new Set([...backends.flatMap(({ calledAs }) => calledAs ?? []), ...stated])];
+  const called = [...new Set([...backends.flatMap(clientNamesOf), ...stated])];
   const pinned = called.filter((one) => pool.some(({ name, spec }) => name === one || spec.model === one));
   const aliases = called.filter((one) => !pinned.includes(one));
   if (pinned.length > 0)
-    note(`a request for ${pinned.join(' or ')} goes to that model; ask for "auto" to have it routed`);
+    note(
+      `a request for ${pinned.join(' or ')} goes only to that model, with no fallback; ask for "auto" to have it routed`,
+    );
   if (aliases.length > 0) note(`a request for ${aliases.join(' or ')} is now routed among all backends, as for "auto"`);
   return aliases;
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../errors/input-error';
 
 const TRUE = /^(true|yes|y|t|correct|pass|wahr|vrai|verdadero)$/i;
 const FALSE = /^(false|no|n|f|incorrect|wrong|fail|falsch|faux|falso)$/i;
-const ABSENT = /^(|na|n\/a|#n\/a|nan|null|none|-|–|—)$/i;
+const ABSENT = /^(|na|n\/a|#n\/a|nan|null|none|-+|–|—)$/i;
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** What Excel, Sheets and LibreOffice show for a formula that failed, in any language, or for a narrow column. */
 const ERROR_CELL = /^(#[¡¿]?\p{Lu}[\p{Lu}\d/_. ]{1,14}[!?]|#N\/[AD]|#NV|#GETTING_DATA|Err:\d{3}|#{4,})$/u;

@@ -8,6 +8,8 @@ const FORMS = {
   'a JSON list': JSON.stringify([{ model: 'org/m', ...price }]),
   YAML: 'org/m:\n  inputPerMillionTokens: 0.075\n  outputPerMillionTokens: 10\n',
   'a table': 'Prices\nModel;Input per 1M tokens;Output per million\norg/m;$0,075;10\n',
+  Markdown:
+    '| **Model** | Input | Output |\n|:--|--:|---|\n| `org/m` | $0.075 / MTok | $10 per 1M tokens |\n| painter | -- | -- |\n\nAs of today.\n',
   "LiteLLM's list": JSON.stringify({
     sample_spec: { input_cost_per_token: 0, output_cost_per_token: 0 },
     'org/m': { input_cost_per_token: 7.5e-8, output_cost_per_token: 1e-5 },

@@ -59,7 +59,8 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
       header,
       file,
     )) {
-      entries.push({ place: `${file}: line ${line}`, model: modelOf(value), price: value });
+      const row = Object.fromEntries(Object.entries(value).map(plainCell));
+      if (hasTokenPrice(row)) entries.push({ place: `${file}: line ${line}`, model: modelOf(row), price: row });
     }
     return entries;
   }
@@ -75,6 +76,21 @@ async function entriesOf(text: string, file: string): Promise<Entry[]> {
     if (typeof modelOf(document) === 'string') return [{ place: file, model: modelOf(document), price: document }];
     return Object.entries(document).map(([model, price]) => ({ place: file, model, price }));
   });
+}
+
+/** Without Markdown's marks, and with a unit such as that of `$3 / MTok` moved into the column's name. */
+function plainCell([column, cell]: [string, string]): [string, string] {
+  const text = cell.replace(/^\[(.*)\]\(\S*\)$/, '$1').replace(/^([*`]+)(.*?)[*`]+$/, '$2');
+  const [, usd] = /^(.*\d) ?(?:\/|per) ?(?:1 ?M|MTok|M|million)(?: tokens)?$/i.exec(text) ?? [];
+  return usd && fieldNamed(column) !== 'model' ? [`${column} per million`, usd] : [column, text];
+}
+
+/** A provider's table also lists models that are paid for by the image or the minute, with a dash for a token's price. */
+function hasTokenPrice(row: Record<string, string>): boolean {
+  const cells = Object.entries(row)
+    .filter(([column]) => /input|prompt|output|completion/i.test(column) && !/cache|batch/i.test(column))
+    .map(([, cell]) => cell);
+  return cells.length === 0 || (cells.some(Boolean) && cells.every((cell) => cell === '' || !isAbsent(cell)));
 }
 
 /** The unit must be in the name: a bare `input` could be for a token, a thousand or a million. */

@@ -79,9 +79,12 @@ function checkedColumns(names: string[], place: string): string[] {
   return names;
 }
 
-/** A blank row, the end of a Markdown code block, or the header again, as in files that were joined. */
+/** A blank row, Markdown's rule or the end of its code block, or the header again, as in files that were joined. */
 function carriesNoData(cells: string[], columns: string[]): boolean {
-  return cells.every((cell) => ['', '\x1a', '```'].includes(cell)) || columns.every((name, at) => cells[at] === name);
+  return (
+    cells.every((cell) => ['', '\x1a', '```'].includes(cell) || /^:?-+:?$/.test(cell)) ||
+    columns.every((name, at) => cells[at] === name)
+  );
 }
 
 function byColumn(cells: string[], columns: string[], place: string): Record<string, string> {

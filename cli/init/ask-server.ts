@@ -4,6 +4,7 @@ import { arrayOf, countOf, type JsonObject, objectOf, stringOf } from '../../rou
 import { litellmPrice } from '../datasets/litellm-prices';
 import type { Candidate, Note } from './candidate';
 import { effortsInOllama, effortsInTemplate } from './reasoning-controls';
+import { OLLAMA_WINDOW, OLLAMA_WINDOW_NOTE } from './server-limits';
 
 export const ASK_TIMEOUT_MS = 10_000;
 
@@ -67,8 +68,12 @@ export async function completeCard(fetch: Fetch, basePath: string, card: Card, n
   const { parameters, model_info: facts, capabilities } = await ask('/api/show', { model });
   const stated = Number(/^num_ctx\s+(\d+)/m.exec(stringOf(parameters))?.[1]);
   const trained = countOf(Object.entries(objectOf(facts)).find(([name]) => name.endsWith('.context_length'))?.[1]);
-  if (!stated && trained)
-    note(`${model}: its window is the most that it can take; lower it if Ollama runs it with less`);
-  const lowerEfforts = facts ? effortsInOllama(model, arrayOf(capabilities)) : undefined;
-  return { ...card, contextWindow: stated || trained || undefined, lowerEfforts };
+  if (!facts) return card;
+  const loaded = arrayOf((await ask('/api/ps')).models)
+    .map(objectOf)
+    .find(({ name }) => name === model);
+  const known = countOf(loaded?.context_length) || stated;
+  if (!known) note(`${model}: ${OLLAMA_WINDOW_NOTE}`);
+  const contextWindow = Math.min(known || OLLAMA_WINDOW, trained || Infinity);
+  return { ...card, contextWindow, lowerEfforts: effortsInOllama(model, arrayOf(capabilities)) };
 }

@@ -22,6 +22,9 @@ export interface Candidate {
   parent?: Candidate;
   /** What clients call it today, if that is known. */
   calledAs?: string;
+  /** What they call it besides, where a config lists one deployment several times. */
+  alsoCalled?: string[];
+  isOllama?: boolean;
   /** Its other names in a price list, the most exact first. */
   listedAs?: string[];
 }
@@ -29,6 +32,9 @@ export interface Candidate {
 /** Told of whatever could not be carried over, or was assumed. */
 export type Note = (message: string) => void;
 
-export const namesOf = ({ spec, calledAs }: Candidate): string[] => [spec.model, ...(calledAs ? [calledAs] : [])];
+export const namesOf = (candidate: Candidate): string[] => [candidate.spec.model, ...clientNamesOf(candidate)];
+
+export const clientNamesOf = ({ calledAs, alsoCalled = [] }: Candidate): string[] =>
+  calledAs ? [calledAs, ...alsoCalled] : alsoCalled;
 
 export const priceOf = ({ spec, parent }: Candidate): Price | undefined => spec.price ?? parent?.spec.price;

@@ -20,12 +20,10 @@ export async function checkCandidates(candidates: Candidate[], note: Note): Prom
       );
       spec.url = listing.server.url;
       if (!card) return `${url} does not list ${model}, which is kept all the same`;
-      const { contextWindow, baseModel, lowerEfforts } = await listing.server.complete(
-        card,
-        spec.contextWindow ? () => {} : note,
-      );
+      const { contextWindow, baseModel, lowerEfforts } = await listing.server.complete(card, note);
       Object.assign(candidate, { baseModel, lowerEfforts });
-      spec.contextWindow ??= contextWindow;
+      // A config's window is often the model's largest, and the server's is the one that holds.
+      if (contextWindow) spec.contextWindow = Math.min(spec.contextWindow ?? Infinity, contextWindow);
       spec.engine ??= card.engine;
       spec.price ??= card.price;
       return undefined;

@@ -24,6 +24,9 @@ export function dearness(backend: Backend): number {
   return price ? costUsd(price, 1, 1) : 0;
 }
 
+/** The judge and the reviewer are asked by chat completions. */
+const speaksChat = ({ spec }: Backend): boolean => spec.apis?.includes('chat') ?? true;
+
 export async function chooseRoles(backends: Backend[], flags: RoleFlags, note: Note, ask?: Ask): Promise<Roles> {
   const names = backends.map(({ name }) => name).join(', ');
   const named = (name: string): Backend => {
@@ -42,7 +45,10 @@ export async function chooseRoles(backends: Backend[], flags: RoleFlags, note: N
     graders.reduce((rest, grader) => (rest.length > 2 ? rest.filter((one) => one !== grader) : rest), backends);
   const [statedJudge, statedReviewer] = [flags.judge, flags.reviewer].map((name) => (name ? named(name) : undefined));
   const [dearest] = withoutGraders([statedJudge, statedReviewer]).toSorted(
-    (a, b) => dearness(b) - dearness(a) || Number(!b.parent) - Number(!a.parent),
+    (a, b) =>
+      Number(speaksChat(b)) - Number(speaksChat(a)) ||
+      dearness(b) - dearness(a) ||
+      Number(!b.parent) - Number(!a.parent),
   );
   const reference = await choose(flags.reference, 'Which is good enough today, and sets the standard?', dearest);
   const judge = await choose(flags.judge, 'Which should judge the answers?', reference);

@@ -1,29 +1,29 @@
 // Reads a LiteLLM proxy's config.yaml. Notes name its settings and never show their values, any of which may be a key.
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../errors/input-error';
-import { arrayOf, countOf, isObject, type JsonObject, objectOf, stringOf } from '../../router-sidecar/apis/json/value';
+import { arrayOf, countOf, isObject, type JsonObject, objectOf } from '../../router-sidecar/apis/json/value';
 import { litellmPrice } from '../datasets/litellm-prices';
 import { parseDocuments } from '../input/parse-documents';
 import { displayName } from '../input/read-bytes';
 import { readWholeText } from '../input/read-text';
-import type { Candidate, KeySource, Note } from './candidate';
-import { providerAt, PROVIDERS } from './providers';
-import { baseUrlOf } from './url-server';
+import type { Candidate, Note } from './candidate';
+import { type Environment, locate, resolved, variableOf } from './litellm-address';
 
-const FROM_ENVIRONMENT = 'os.environ/';
-/** What people write for a server that has no key, because the client insists on one. */
-const NO_KEY = /^(none|empty|dummy|fake|fake-key|not-needed|no-key|sk-no-key-required|ollama|lm-studio)$/i;
 const PRICE_FIELDS = '(in|out)put_cost_per_token|cache_(read|creation)_input_token_cost(_above_1hr)?';
 const CARRIED = new RegExp(
-  `^(model|custom_llm_provider|api_base|base_url|api_key|litellm_credential_name|max_parallel_requests|(stream_)?timeout|id|mode|base_model|max_input_tokens|${PRICE_FIELDS})$`,
+  `^(model|custom_llm_provider|api_base|base_url|api_key|litellm_credential_name|max_parallel_requests|(stream_)?timeout|id|mode|base_model|max_input_tokens|reasoning_effort|${PRICE_FIELDS})$`,
 );
 const READ_SECTIONS = ['model_list', 'credential_list', 'environment_variables', 'include'];
+const LOST_FALLBACKS =
+  'these are lost: a request that names a backend goes only to it, and one for "auto" may go to any';
 const COUNTERPARTS: Record<string, string | undefined> = {
   master_key: 'callers need no key until you set spec.router.clientKeysSecretRef',
   max_budget: 'spend has no cap until you set spec.budget',
   num_retries: 'see spec.retry',
-  fallbacks: 'every backend fails over to the others',
-  context_window_fallbacks: 'a long request goes to a backend that it fits',
+  fallbacks: LOST_FALLBACKS,
+  default_fallbacks: LOST_FALLBACKS,
+  context_window_fallbacks: LOST_FALLBACKS,
+  content_policy_fallbacks: LOST_FALLBACKS,
   redis_host: 'see --redis',
 };
 
@@ -36,7 +36,7 @@ export interface LiteLlmConfig {
 export async function readLiteLlmConfig(path: string, note: Note, environment = process.env): Promise<LiteLlmConfig> {
   const config = await withIncludes(path);
   if (arrayOf(config.model_list).length === 0) throw new InputError(`${displayName(path)}: has no model_list`);
-  const env = { ...environment, ...objectOf(config.environment_variables) };
+  const env = environmentOf(config, environment);
   const candidates = arrayOf(config.model_list).flatMap((item, index) => {
     const entry = objectOf(item);
     const subject = `model_list[${index}]${typeof entry.model_name === 'string' ? ` (${entry.model_name})` : ''}`;
@@ -49,7 +49,7 @@ export async function readLiteLlmConfig(path: string, note: Note, environment = 
     }
   });
   for (const [section, settings] of Object.entries(config).filter(([name]) => !READ_SECTIONS.includes(name))) {
-    const names = Object.keys(objectOf(settings)).filter((name) => name !== 'model_group_alias');
+    const names = Object.keys(objectOf(settings)).filter((name) => name !== 'model_group_alias' && name !== 'api_base');
     const shown = names.map((name) => (Object.hasOwn(COUNTERPARTS, name) ? `${name} (${COUNTERPARTS[name]})` : name));
     if (!isObject(settings)) note(`${section}: not carried over`);
     else if (shown.length > 0) note(`${section}: not carried over: ${shown.join(', ')}`);
@@ -71,26 +71,33 @@ async function withIncludes(path: string): Promise<JsonObject> {
   return config;
 }
 
-function candidateOf(entry: JsonObject, config: JsonObject, env: JsonObject, note: Note): Candidate {
+function environmentOf(config: JsonObject, own: JsonObject): Environment {
+  const stated = Object.entries(objectOf(config.environment_variables));
+  // A reference to a variable that is not set stays as it is, and is reported by whatever needs it.
+  const ofConfig = Object.fromEntries(stated.map(([name, value]) => [name, own[variableOf(value) ?? ''] ?? value]));
+  const all = { ...own, ...ofConfig };
+  return { all, ofConfig, commonBase: objectOf(config.litellm_settings).api_base };
+}
+
+function candidateOf(entry: JsonObject, config: JsonObject, env: Environment, note: Note): Candidate {
   const own = objectOf(entry.litellm_params);
   const credential = arrayOf(config.credential_list)
     .map(objectOf)
     .find(({ credential_name: name }) => name === own.litellm_credential_name);
   const fields = { ...objectOf(entry.model_info), ...objectOf(credential?.credential_values), ...own };
-  const text = (name: string): string => {
-    const variable = variableOf(fields[name]);
-    if (variable && !env[variable]) throw new InputError(`its ${name} is in ${variable}, which is not set`);
-    return String((variable ? env[variable] : fields[name]) ?? '');
-  };
-  const { provider, model } = splitModel(text('model'), text('custom_llm_provider'));
-  if (
-    !/^(chat|completion|responses|)$/.test(text('mode')) ||
-    (!fields.mode && /embed|whisper|dall-e|rerank/.test(model))
-  ) {
+  const text = (name: string): string => resolved(name, fields[name], env);
+  const mode = text('mode');
+  if (!/^(chat|completion|responses|)$/.test(mode) || (!mode && /embed|whisper|dall-e|rerank/.test(text('model'))))
     throw new InputError('it is not a chat model');
-  }
-  const url = urlOf(provider, text('api_base') || text('base_url'), note);
-  const isHosted = provider === 'azure' || providerAt(url) !== undefined;
+  const calledAs = resolved('model_name', entry.model_name, env) || undefined;
+  const deployment = {
+    model: text('model'),
+    statedProvider: text('custom_llm_provider'),
+    apiBase: text('api_base') || text('base_url'),
+    apiKey: fields.api_key,
+  };
+  const { provider, model, url, isHosted, key } = locate(deployment, env, note);
+  if (mode === 'responses') note('it serves only Responses requests, as chat completions are not translated for it');
   const seconds = (name: string): string | undefined =>
     Number(text(name)) > 0 ? `${Math.ceil(Number(text(name)))}s` : undefined;
   const [response, firstToken] = [seconds('timeout'), seconds('stream_timeout')];
@@ -102,39 +109,12 @@ function candidateOf(entry: JsonObject, config: JsonObject, env: JsonObject, not
       contextWindow: countOf(Number(text('max_input_tokens'))) || undefined,
       maxConcurrency: countOf(Number(text('max_parallel_requests'))) || undefined,
       timeouts: response || firstToken ? { response, firstToken } : undefined,
+      apis: mode === 'responses' ? ['responses'] : undefined,
+      request: fields.reasoning_effort ? { body: { reasoning_effort: text('reasoning_effort') } } : undefined,
     },
-    key: keyOf(
-      fields.api_key,
-      isHosted ? (providerAt(url)?.[1] ?? PROVIDERS.get(provider))?.keyVariable : undefined,
-      env,
-    ),
-    calledAs: stringOf(entry.model_name) || undefined,
+    key,
+    calledAs,
+    isOllama: provider.startsWith('ollama'),
     listedAs: [text('base_model'), `${provider}/${model}`].filter(Boolean),
   };
-}
-
-function splitModel(stated: string, statedProvider: string): { provider: string; model: string } {
-  if (!stated) throw new InputError('it has no litellm_params.model');
-  if (stated.includes('*')) throw new InputError("it is a wildcard: give the server's URL, with --model");
-  const prefix = stated.includes('/') ? stated.split('/')[0] : undefined;
-  const provider = statedProvider || (prefix ?? (stated.startsWith('claude') ? 'anthropic' : 'openai'));
-  if (!PROVIDERS.has(provider)) throw new InputError(`no OpenAI-compatible URL is known for the provider ${provider}`);
-  return { provider, model: prefix === provider ? stated.slice(prefix.length + 1) : stated };
-}
-
-function urlOf(provider: string, apiBase: string, note: Note): string {
-  const { url, basePath = '' } = PROVIDERS.get(provider) ?? {};
-  if (!apiBase && !url) throw new InputError('it has no api_base');
-  const base = baseUrlOf(apiBase || (url ?? ''), note);
-  return base.endsWith(basePath) ? base : base.replace(/(\/openai(\/deployments\/.*)?)?(\?.*)?$/, basePath);
-}
-
-function keyOf(stated: unknown, usualVariable: string | undefined, env: JsonObject): KeySource | undefined {
-  const variable = stated == null || stated === '' ? usualVariable : variableOf(stated);
-  if (variable) return { variable, value: stringOf(env[variable]).trim() || undefined };
-  return stated == null || stated === '' || NO_KEY.test(String(stated)) ? undefined : { value: String(stated) };
-}
-
-function variableOf(value: unknown): string | undefined {
-  return stringOf(value).startsWith(FROM_ENVIRONMENT) ? stringOf(value).slice(FROM_ENVIRONMENT.length) : undefined;
 }

@@ -33,3 +33,13 @@ it.each([
   );
   expect(card.lowerEfforts).toEqual(efforts);
 });
+
+it.each([
+  [[{ name: 'own', context_length: 32_768 }], '', 32_768],
+  [[{ name: 'other', context_length: 32_768 }], 'num_ctx 8192', 8192],
+  [[], '', 4096],
+])("Ollama's window, with %j loaded and the parameters %j, is %s", async (models, parameters, window) => {
+  const pages = { '/api/show': { parameters, model_info: { 'x.context_length': 131_072 } }, '/api/ps': { models } };
+  const card = await completeCard(async (path) => pages[path], '/v1', { model: 'own' }, () => {});
+  expect(card.contextWindow).toBe(window);
+});

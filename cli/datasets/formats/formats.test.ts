@@ -160,3 +160,9 @@ test("lm-evaluation-harness: the folder names the model, and a document joins ea
 
 test('a damaged export is read or refused by name', () =>
   fuzz(Object.values(EXPORTS).flat(), write, (path) => read([path])));
+
+test('promptfoo: an empty answer that failed its assertion is a grade of 0', async () => {
+  const empty = { ...results[0], response: { output: '' } };
+  const [{ outcomes }] = await read(files(jsonLines(empty, results[1])));
+  expect([outcomes.small.quality, outcomes.large.quality]).toEqual([0, 1]);
+});

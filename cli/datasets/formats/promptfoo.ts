@@ -2,7 +2,8 @@
 import { arrayOf, objectOf } from '../../../router-sidecar/apis/json/value';
 import { answerText, type Format } from './format';
 
-/** Its `failureReason` for a call that failed, as against an answer that failed an assertion. */
+/** The values of its `failureReason`. */
+const ASSERTION_FAILED = 1;
 const CALL_FAILED = 2;
 
 export const promptfoo: Format = {
@@ -10,7 +11,9 @@ export const promptfoo: Format = {
     row.has('provider') && row.has('success', 'gradingResult') && row.get('prompt.raw') !== undefined,
 
   map(row) {
-    const unanswered = row.get('error') !== undefined && row.get('response.output') === undefined;
+    // An answer that failed an assertion has an `error` too, and may be empty.
+    const wasGraded = row.get('gradingResult') !== undefined || row.get('failureReason') === ASSERTION_FAILED;
+    const unanswered = !wasGraded && row.get('error') !== undefined && objectOf(row.get('response')).output == null;
     if (row.get('failureReason') === CALL_FAILED || unanswered) return 'record a failed call';
     const provider = String(row.get('provider.id', 'provider'));
     const equals = arrayOf(row.get('testCase.assert')).find((check) => objectOf(check).type === 'equals');
