@@ -1,5 +1,7 @@
 // Compares an answer with a reference, by its text or by its number.
 
+import { withoutThinking } from '../../predictors/without-thinking';
+
 /** A judgement: it forgives rounding past six digits, and no more. */
 const RELATIVE_TOLERANCE = 1e-6;
 const NUMBER =
@@ -50,10 +52,6 @@ function markedAnswer(answer: string): string | undefined {
     if (depth === 0) return line.slice(0, at);
   }
   return line;
-}
-
-function withoutThinking(answer: string): string {
-  return answer.split('</think>').at(-1) ?? answer;
 }
 
 function canonical(text: string): string {

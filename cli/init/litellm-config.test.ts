@@ -16,9 +16,24 @@ const one = (params: string) =>
 test.each([
   ['model: gpt-x', 'gpt-x', 'https://api.openai.com/v1', 'OPENAI_API_KEY'],
   ['model: openai/responses/gpt-5-mini', 'gpt-5-mini', 'https://api.openai.com/v1', 'OPENAI_API_KEY'],
-  ['model: azure/o_series/dep, api_base: "https://r.example/openai/v1?api-version=1"', 'dep', 'https://r.example/openai/v1', 'AZURE_API_KEY'],
-  ['model: azure/gpt-x, api_base: "https://r.example/openai/deployments/eu/chat/completions"', 'eu', 'https://r.example/openai/v1', 'AZURE_API_KEY'],
-  ['model: gemini/g, api_base: "https://gateway/v1beta", api_key: os.environ/G', 'g', 'https://gateway/v1beta/openai', 'G'],
+  [
+    'model: azure/o_series/dep, api_base: "https://r.example/openai/v1?api-version=1"',
+    'dep',
+    'https://r.example/openai/v1',
+    'AZURE_API_KEY',
+  ],
+  [
+    'model: azure/gpt-x, api_base: "https://r.example/openai/deployments/eu/chat/completions"',
+    'eu',
+    'https://r.example/openai/v1',
+    'AZURE_API_KEY',
+  ],
+  [
+    'model: gemini/g, api_base: "https://gateway/v1beta", api_key: os.environ/G',
+    'g',
+    'https://gateway/v1beta/openai',
+    'G',
+  ],
   ['model: anthropic/claude-x, api_key: os.environ/MINE', 'claude-x', 'https://api.anthropic.com/v1', 'MINE'],
   ['model: openrouter/org/m', 'org/m', 'https://openrouter.ai/api/v1', 'OPENROUTER_API_KEY'],
   ['model: azure/eu, api_base: "https://r.example/"', 'eu', 'https://r.example/openai/v1', 'AZURE_API_KEY'],
@@ -81,14 +96,50 @@ general_settings: {master_key: hunter3}
 });
 
 test.each([
-  ['openai/m', '', { OPENAI_BASE_URL: 'http://a/v1', OPENAI_API_BASE: 'http://b/v1', OPENAI_API_KEY: 'k' }, 'http://a/v1', 'OPENAI_API_KEY'],
-  ['openai/m', 'environment_variables: {OPENAI_API_BASE: "http://b/v1"}', { OPENAI_API_KEY: 'k' }, 'http://b/v1', undefined],
-  ['openai/m', 'environment_variables: {OPENAI_API_BASE: os.environ/B}', { B: 'http://b/v1' }, 'http://b/v1', undefined],
-  ['openai/m', 'litellm_settings: {api_base: "http://c/v1"}', { OPENAI_API_BASE: 'http://b/v1' }, 'http://c/v1', undefined],
+  [
+    'openai/m',
+    '',
+    { OPENAI_BASE_URL: 'http://a/v1', OPENAI_API_BASE: 'http://b/v1', OPENAI_API_KEY: 'k' },
+    'http://a/v1',
+    'OPENAI_API_KEY',
+  ],
+  [
+    'openai/m',
+    'environment_variables: {OPENAI_API_BASE: "http://b/v1"}',
+    { OPENAI_API_KEY: 'k' },
+    'http://b/v1',
+    undefined,
+  ],
+  [
+    'openai/m',
+    'environment_variables: {OPENAI_API_BASE: os.environ/B}',
+    { B: 'http://b/v1' },
+    'http://b/v1',
+    undefined,
+  ],
+  [
+    'openai/m',
+    'litellm_settings: {api_base: "http://c/v1"}',
+    { OPENAI_API_BASE: 'http://b/v1' },
+    'http://c/v1',
+    undefined,
+  ],
   ['ollama_chat/m', '', { OLLAMA_API_BASE: 'http://box:11434' }, 'http://box:11434/v1', undefined],
   ['groq/m', '', { GROQ_API_BASE: 'http://gateway/v1' }, 'http://gateway/v1', undefined],
-  ['hosted_vllm/m', '', { HOSTED_VLLM_API_BASE: 'http://v/v1', HOSTED_VLLM_API_KEY: 'k' }, 'http://v/v1', 'HOSTED_VLLM_API_KEY'],
-  ['gemini/m', '', { GOOGLE_API_KEY: 'k' }, 'https://generativelanguage.googleapis.com/v1beta/openai', 'GOOGLE_API_KEY'],
+  [
+    'hosted_vllm/m',
+    '',
+    { HOSTED_VLLM_API_BASE: 'http://v/v1', HOSTED_VLLM_API_KEY: 'k' },
+    'http://v/v1',
+    'HOSTED_VLLM_API_KEY',
+  ],
+  [
+    'gemini/m',
+    '',
+    { GOOGLE_API_KEY: 'k' },
+    'https://generativelanguage.googleapis.com/v1beta/openai',
+    'GOOGLE_API_KEY',
+  ],
 ])('%s with {%s} in the environment %j is at %s, with the key %s', async (model, more, env, url, variable) => {
   const { candidates } = await read(`model_list: [{model_name: m, litellm_params: {model: ${model}}}]\n${more}`, env);
   expect(candidates.map(({ spec, key }) => [spec.url, key?.variable])).toEqual([[url, variable]]);
@@ -98,7 +149,9 @@ test('a deployment under several names is one backend, and another effort is its
   const entry = (name: string, more = '') =>
     `{model_name: ${name}, litellm_params: {model: hosted_vllm/m, api_base: "http://gpu/v1", ${more}}}`;
   const list = [entry('quick', 'reasoning_effort: low'), entry('os.environ/NAME'), entry('b', 'max_input_tokens: 99')];
-  const { candidates, notes } = await read(`model_list: [${list}]\nrouter_settings: {fallbacks: [{a: [b]}]}`, { NAME: 'a' });
+  const { candidates, notes } = await read(`model_list: [${list}]\nrouter_settings: {fallbacks: [{a: [b]}]}`, {
+    NAME: 'a',
+  });
   const [quick, plain, ...rest] = mergeDeployments(candidates, () => {});
   expect([plain, rest]).toMatchObject([{ calledAs: 'a', alsoCalled: ['b'], spec: { contextWindow: 99 } }, []]);
   expect([quick.parent, quick.spec]).toEqual([plain, { model: 'm', request: { body: { reasoning_effort: 'low' } } }]);
@@ -108,5 +161,8 @@ test('a deployment under several names is one backend, and another effort is its
 test('Ollama gets its default window, and Claude no JSON requests, since both would ignore the limit', async () => {
   const candidates = [...(await one('model: ollama/m')).candidates, ...(await one('model: claude-x')).candidates];
   applyServerLimits(candidates, () => {});
-  expect(candidates.map(({ spec }) => spec)).toMatchObject([{ contextWindow: 4096 }, { capabilities: ['tools', 'vision'] }]);
+  expect(candidates.map(({ spec }) => spec)).toMatchObject([
+    { contextWindow: 4096 },
+    { capabilities: ['tools', 'vision'] },
+  ]);
 });

@@ -40,6 +40,11 @@ it.each([
   [[], '', 4096],
 ])("Ollama's window, with %j loaded and the parameters %j, is %s", async (models, parameters, window) => {
   const pages = { '/api/show': { parameters, model_info: { 'x.context_length': 131_072 } }, '/api/ps': { models } };
-  const card = await completeCard(async (path) => pages[path], '/v1', { model: 'own' }, () => {});
+  const card = await completeCard(
+    async (path) => pages[path],
+    '/v1',
+    { model: 'own' },
+    () => {},
+  );
   expect(card.contextWindow).toBe(window);
 });

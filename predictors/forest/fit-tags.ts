@@ -1,13 +1,14 @@
 // The domains by which MixLLM's embeddings are enhanced.
-import * as z from 'zod';
+
 import { InputError } from '../../errors/input-error';
 import { boundedText } from '../encoders/bounded-text';
+import type { Question } from '../helper-llm';
 import { kMeans, nearestCentre } from '../numerics/k-means';
 import { shuffled } from '../numerics/random';
-import type { TrainingOptions } from '../training/trainer';
-import { askEach, type Question } from '../papers/fitting/ask-each';
+import { askEach } from '../papers/fitting/ask-each';
 import type { Sample } from '../papers/fitting/method';
 import { choiceSetting } from '../training/settings';
+import type { TrainingOptions } from '../training/trainer';
 
 /**
  * Bounds on time and on calls to the LLM, set by judgement: the loss compares every pair of domains, and 16 is about
@@ -17,24 +18,17 @@ const MAX_DOMAINS = 64;
 const CLUSTERS = 16;
 const MAX_ASKED = 1000;
 
-const replySchema = z.object({ choices: z.array(z.object({ message: z.object({ content: z.string() }) })).min(1) });
-
-const DOMAIN_QUESTION: Question<string> = {
-  subject: 'tags',
-  request: (prompt) => ({
+const domainQuestion = ({ prompt }: Sample): Question<string> => ({
+  request: {
     messages: [
       { role: 'system', content: 'Name the broad domain of the request in one word, such as law, math or code.' },
       { role: 'user', content: boundedText(prompt, 1500, 500) },
     ],
     max_tokens: 8,
-    temperature: 0,
-  }),
-  read: (reply) =>
-    replySchema
-      .safeParse(reply)
-      .data?.choices[0].message.content.toLowerCase()
-      .match(/\p{L}+/u)?.[0],
-};
+  },
+  // What was cut off may be the first words of a thought.
+  read: ({ text, cutOff }) => (cutOff ? undefined : text.toLowerCase().match(/\p{L}+/u)?.[0]),
+});
 
 /** The rows of each of the largest domains. A domain needs two rows, and enhancement needs two domains. */
 export async function domainsOf(rows: Sample[], options: TrainingOptions): Promise<Sample[][]> {
@@ -48,11 +42,7 @@ export async function domainsOf(rows: Sample[], options: TrainingOptions): Promi
   }
   const sample = shuffled(rows, options.random).slice(0, MAX_ASKED);
   if (source === 'llm') {
-    const tags = await askEach(
-      sample.map((row) => row.prompt),
-      DOMAIN_QUESTION,
-      options,
-    );
+    const tags = await askEach('tags', sample.map(domainQuestion), options);
     return groupedBy(sample, (_, at) => tags[at]);
   }
   const centres = kMeans(

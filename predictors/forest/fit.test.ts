@@ -33,7 +33,8 @@ describe('tag enhancement', () => {
   it('gives up soon on an LLM that never answers', async () => {
     const askLlm = jest.fn().mockRejectedValue(new Error('connection refused'));
     await expect(trained('forest', { examples: untagged, askLlm })).rejects.toThrow('gave no tags: connection refused');
-    expect(askLlm.mock.calls.length).toBeLessThan(15);
+    // Each question is tried in three forms.
+    expect(askLlm.mock.calls.length).toBeLessThan(3 * 15);
   });
 
   it.each([

@@ -1,12 +1,12 @@
+import { fitWinClassifier, prepareTiers, strongTier, TIER_SETTING, tierResults } from '../encoder-classifier/fit';
+import { logOdds } from '../encoder-classifier/predict';
 import { fitLogistic } from '../numerics/linear-models';
 import { shuffled } from '../numerics/random';
-import { logOdds } from '../encoder-classifier/predict';
-import { classifierRequest, codec, winChanceOf } from './predict';
-import type { TrainingOptions } from '../training/trainer';
 import { askEach } from '../papers/fitting/ask-each';
-import { fitWinClassifier, prepareTiers, strongTier, TIER_SETTING, tierResults } from '../encoder-classifier/fit';
 import type { Data } from '../papers/fitting/method';
 import { paperTrainer } from '../papers/fitting/paper-trainer';
+import type { TrainingOptions } from '../training/trainer';
+import { codec, winQuestion } from './predict';
 
 /** A judgement: each row is a paid call, and only a slope and an intercept are fitted. */
 const MAX_ASKED = 400;
@@ -14,10 +14,9 @@ const MAX_ASKED = 400;
 /** The slope and intercept that turn the LLM's log-odds into those of a measured win. */
 async function calibrateLlm(data: Data, options: TrainingOptions): Promise<Float64Array> {
   const results = shuffled(tierResults(data, strongTier(data, options)), options.random).slice(0, MAX_ASKED);
-  const question = { subject: 'label log-probabilities', request: classifierRequest, read: winChanceOf };
   const chances = await askEach(
-    results.map(({ row }) => row.prompt),
-    question,
+    'labels',
+    results.map(({ row }) => winQuestion(row.prompt)),
     options,
   );
   const inputs = chances.flatMap((chance) => (chance === undefined ? [] : [Float64Array.of(logOdds(chance))]));

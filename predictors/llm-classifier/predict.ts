@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { codec as encoderClassifier, logOdds, tierScorer } from '../encoder-classifier/predict';
 import { InputError } from '../../errors/input-error';
 import { boundedText } from '../encoders/bounded-text';
+import { HelperLlm, type Question } from '../helper-llm';
 import { storedArray } from '../model-file/predictor-codec';
-import { replyInTime } from '../reply-in-time';
-import { codec as encoderClassifier, logOdds, tierScorer } from '../encoder-classifier/predict';
 import { paperCodec } from '../papers/paper-codec';
 
 const LABELS = ['A', 'B', 'C'];
@@ -24,16 +24,24 @@ const replySchema = z.object({
   choices: z.tuple([z.object({ logprobs: z.object({ content: firstToken }) })], z.unknown()),
 });
 
-export function classifierRequest(text: string): Record<string, unknown> {
+/** Below this, the model was about to write something other than a label, such as the start of a thought. */
+const LEAST_LABEL_CHANCE = 0.1;
+/** How sure a bare label is taken to be, until `train --llm` calibrates it. A judgement. */
+const LABEL_CHANCE = 0.8;
+
+/** Its answer is the chance that the large model wins. */
+export function winQuestion(prompt: string): Question<number> {
+  const messages = [
+    { role: 'system', content: INSTRUCTIONS },
+    { role: 'user', content: boundedText(prompt, 3000, 1000) },
+  ];
   return {
-    messages: [
-      { role: 'system', content: INSTRUCTIONS },
-      { role: 'user', content: boundedText(text, 3000, 1000) },
-    ],
-    max_tokens: 1,
-    temperature: 0,
-    logprobs: true,
-    top_logprobs: 10,
+    request: { messages, max_tokens: 1, logprobs: true, top_logprobs: 10 },
+    read({ text, whole, hasThought }) {
+      if (!hasThought) return winChanceOf(whole);
+      const label = /^\W*(?:answer\W*)?([ABC])(?! ?\w)/i.exec(text)?.[1].toUpperCase();
+      return label === undefined ? undefined : label === LABELS[0] ? LABEL_CHANCE : 1 - LABEL_CHANCE;
+    },
   };
 }
 
@@ -48,7 +56,7 @@ export function winChanceOf(reply: unknown): number | undefined {
     if (label >= 0) total += Math.exp(logprob);
     if (label === 0) win += Math.exp(logprob);
   }
-  return total > 0 ? win / total : undefined;
+  return total >= LEAST_LABEL_CHANCE ? win / total : undefined;
 }
 
 /** RouteLLM's causal LLM router. The encoder classifier answers when the LLM does not, and in offline commands. */
@@ -59,10 +67,9 @@ export const codec = paperCodec({
     if (!ask) return undefined;
     if (!classifierBackend) throw new InputError('the model is an llm-classifier: set predictor.classifierBackend');
     const scoresOf = tierScorer(stored, models);
+    const llm = new HelperLlm((body) => ask(classifierBackend, body));
     return async (text) => {
-      const chance = winChanceOf(
-        await replyInTime(() => ask(classifierBackend, classifierRequest(text)), CLASSIFIER_DEADLINE_MS),
-      );
+      const chance = await llm.askInTime(winQuestion(text), CLASSIFIER_DEADLINE_MS);
       return chance === undefined ? undefined : scoresOf(slope * logOdds(chance) + intercept);
     };
   },

@@ -1,9 +1,9 @@
 // Asks a router LLM, in the layout that Arch-Router was trained on: tagged routes and conversation in, JSON out.
 import { boundedText } from '../../../predictors/encoders/bounded-text';
-import type { Turn } from '../../values/request';
+import { HelperLlm } from '../../../predictors/helper-llm';
 import type { AskBackend } from '../../../predictors/predictor';
-import { replyInTime } from '../../../predictors/reply-in-time';
 import { userWords } from '../../../predictors/routed-text';
+import type { Turn } from '../../values/request';
 import type { FindRoute, Route } from './route-table';
 
 // The values below are set by judgement; no measurement of them is recorded.
@@ -17,6 +17,7 @@ export function llmRouteFinder(rules: Route[], backend: string, ask: AskBackend)
   const routes = quoted(
     rules.map(({ name, description, domain }) => ({ name, description, ...(domain && { domain }) })),
   );
+  const llm = new HelperLlm((body) => ask(backend, body));
   return async (turns) => {
     const content = [
       'Choose the route for a conversation.',
@@ -26,8 +27,10 @@ export function llmRouteFinder(rules: Route[], backend: string, ask: AskBackend)
         'A route with a domain is an action within that domain: if the action is unclear, name the domain. ' +
         'If no route fits, the name is "other". Reply with nothing but {"route": "NAME"}.',
     ].join('\n\n');
-    const body = { messages: [{ role: 'user', content }], temperature: 0, max_tokens: 64 };
-    return routeNamedIn(await replyInTime(() => ask(backend, body), DEADLINE_MS), rules);
+    const request = { messages: [{ role: 'user', content }], max_tokens: 64 };
+    const found = await llm.askInTime({ request, read: ({ text }) => routeNamedIn(text, rules) }, DEADLINE_MS);
+    if (!found) throw new Error('the router LLM named no known route');
+    return found.route;
   };
 }
 
@@ -49,15 +52,13 @@ function recentTurns(turns: Turn[]): { role: string; content: string }[] {
   return kept.reverse();
 }
 
-/** Accepts either kind of quote, text around the JSON, or a bare name. Throws when the reply names nothing known. */
-function routeNamedIn(reply: unknown, rules: Route[]): string | undefined {
-  const content = (reply as { choices?: { message?: { content?: unknown } }[] } | null)?.choices?.[0]?.message?.content;
-  const text = typeof content === 'string' ? content.slice(-REPLY_LIMIT).trim() : '';
+/** Accepts either kind of quote, text around the JSON, or a bare name. Undefined when the reply names nothing known. */
+function routeNamedIn(reply: string, rules: Route[]): { route?: string } | undefined {
+  const text = reply.slice(-REPLY_LIMIT);
   const named =
     [...text.matchAll(/route["']?\s*:\s*["']([\w.-]+)["']/gi)].at(-1) ?? /^["'`]?([\w.-]+)["'`]?$/.exec(text);
   const name = named?.[1] ?? '';
   const route =
     rules.find((rule) => rule.name === name) ?? rules.find((rule) => rule.name.toLowerCase() === name.toLowerCase());
-  if (route || name.toLowerCase() === 'other') return route?.name;
-  throw new Error('the router LLM named no known route');
+  return route || name.toLowerCase() === 'other' ? { route: route?.name } : undefined;
 }

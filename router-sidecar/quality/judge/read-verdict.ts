@@ -1,5 +1,5 @@
 // Reads a judge's reply. A lost verdict costs one audition and a misread one moves traffic, so any doubt drops it.
-import { withoutThinking } from './text';
+import { withoutThinking } from '../../../predictors/without-thinking';
 
 export interface Grade {
   /** From 0 to 1. */

@@ -1,7 +1,8 @@
 // What a judge or a reviewer is shown of a request and its answers.
+import { withoutThinking } from '../../../predictors/without-thinking';
 import type { ToolCall } from '../../values/decision';
 import type { RouteRequest } from '../../values/request';
-import { shorten, withoutThinking } from './text';
+import { shorten } from './text';
 
 /** Besides the system prompt, the opening question and the latest question. */
 const LATEST_TURNS = 6;
