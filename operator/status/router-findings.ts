@@ -1,16 +1,16 @@
 // The conditions and figures that only the routers can know.
 import { objectiveOf } from '../../crds/presets';
 import type { RoutingPolicyStatus } from '../../crds/schema/status';
-import type { Trouble } from '../../router-sidecar/values/status';
 import type { RouterBundle } from '../../router-sidecar/operator-link/bundle';
+import type { Trouble } from '../../router-sidecar/values/status';
 import type { ReportingRouter } from '../stream/fleet-reports';
 import { fails, type Finding, holds } from './conditions';
+import { sum } from './figures';
 import { learningStatus, learningSummary, teachingOf } from './learning-status';
-import { mergeServedQuality, qualityHeld, servedQualityStatus } from './served-quality';
 import { serverFigures } from './replica-figures';
+import { mergeServedQuality, qualityHeld, servedQualityStatus } from './served-quality';
 import { spendFigures } from './spend-figures';
 import { rolloutFigures, workloadFigures, workloadQuality } from './workload-figures';
-import { sum } from './figures';
 
 const PENDING_REDIS =
   ". If the chart's Redis pod is Pending, the cluster may have no default StorageClass: set redis.persistence.storageClass, or redis.persistence.enabled=false, and delete its StatefulSet and claim before upgrading";
@@ -32,6 +32,7 @@ export function routerFindings(
     StateShared: redis && 'the routers share their state through Redis',
     StateValid: undefined,
     StateDurable: undefined,
+    RequestsAccepted: undefined,
     ModelLoaded: policy.predictor?.model && 'the trained model is loaded',
     Learning: teaching && learningSummary(teaching),
   };

@@ -23,6 +23,7 @@ export class Attempt {
   readonly pods: Pod[];
   firstTokenAt: number | undefined;
   readonly #api: Api;
+  readonly #shape: string | undefined;
   readonly #state: Surroundings['state'];
   /** The requests that it found at its pod. */
   readonly #depth: number;
@@ -38,6 +39,7 @@ export class Attempt {
     const { queue } = server;
     const now = (this.startedAt = state.clock.now());
     this.#api = apiAt(this.target, request);
+    this.#shape = request.shape;
     this.#state = state;
     const { prefixKey } = request;
     const ranked = rankPods(queue, retryState.pods(this.target, now), { nodeName, prefixKey, now, random });
@@ -51,6 +53,7 @@ export class Attempt {
     if (retryState.failed.length > 0 && pod.breaker.ejected) retryState.retries.spend();
     this.#depth = queue.depth(pod, now);
     pod.breaker.use(now);
+    pod.backoff.use(now);
     support.attempted(this.#api, now);
     queue.count(pod, 1, now);
     state.touch();
@@ -75,7 +78,7 @@ export class Attempt {
   failed(failure: Failure): void {
     const { server, support } = this.target;
     const now = this.#state.clock.now();
-    server.health.failed(this.pod, server.queue.pods.length === 1, failure, now);
+    server.health.failed(this.pod, server.queue.pods.length === 1, failure, this.#shape, now);
     if (failure.kind === 'unsupported') support.lacked(this.#api, now);
   }
 
@@ -103,6 +106,7 @@ export class Attempt {
 
   #answered(pod: Pod): void {
     pod.breaker.succeed();
+    pod.backoff.succeed();
     this.target.support.answered(this.#api);
   }
 }

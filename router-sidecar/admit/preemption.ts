@@ -2,7 +2,7 @@ import type { Server } from '../backends/server';
 import type { Shortage } from '../ledger/grants';
 import type { Ledger, Reservation } from '../ledger/ledger';
 import type { SharedState } from '../state/shared-state';
-import type { Failure } from '../values/decision';
+import { blamesRequest, type Failure } from '../values/decision';
 import type { Cancellation } from '../values/request';
 
 /** A server that a caller wanted gets no pre-emptible request for this long, or the freed slot would be taken straight back. */
@@ -39,7 +39,11 @@ export class Preemption {
     const now = this.state.clock.now();
     if (this.state.degraded || (queue.waiting(now) ?? 0) > 0) return false;
     if (Math.max(health.pausedUntil, this.#closedUntil.get(name) ?? 0) > now) return false;
-    return freeSpareSlots > 0 && queue.pods.some((pod) => !pod.breaker.suspect) && queue.hasSpareRoom(now);
+    return (
+      freeSpareSlots > 0 &&
+      queue.pods.some((pod) => !pod.breaker.suspect && pod.backoff.allows(now)) &&
+      queue.hasSpareRoom(now)
+    );
   }
 
   /** Follows a reservation from before it is granted. The cancellation is called when a caller needs what it holds. */
@@ -59,7 +63,7 @@ export class Preemption {
 
   /** Keeps pre-emptible requests from a server that has just failed one. Its health is left to callers' requests. */
   failed({ name }: Server, { kind, retryAfterMs = 0 }: Failure): void {
-    if (kind !== 'overflow' && kind !== 'declined') this.#close(name, Math.max(AFTER_FAILURE_MS, retryAfterMs));
+    if (!blamesRequest(kind)) this.#close(name, Math.max(AFTER_FAILURE_MS, retryAfterMs));
   }
 
   /** Ends the requests that hold what a caller found lacking at this server. False if there are none. */

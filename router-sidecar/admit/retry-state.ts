@@ -2,7 +2,7 @@ import type { Backend } from '../backends/backend';
 import type { Pod } from '../backends/pod';
 import type { Order, Reservation } from '../ledger/ledger';
 import type { Binding } from '../values/binding';
-import type { Failure } from '../values/decision';
+import { blamesRequest, type Failure } from '../values/decision';
 import { Refusal } from '../values/refusal';
 import { apiAt, type RouteRequest } from '../values/request';
 import { compareTiers, type Tier } from '../values/tier';
@@ -54,6 +54,25 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
     return this.plan().request.stateful === true;
   }
 
+  /** A refusal in unknown words is worth one more try. If that one is refused too, the fault is the caller's. */
+  get hasAttemptsLeft(): boolean {
+    const { failed } = this;
+    const doubted = failed.findIndex(({ kind }) => kind === 'refused');
+    const isConfirmed = doubted >= 0 && failed.slice(doubted + 1).some(({ kind }) => blamesRequest(kind));
+    return failed.length < this.plan().maxAttempts && !isConfirmed;
+  }
+
+  /** Call it when a backend has served the request, which shows that those that refused it were at fault. */
+  served({ support }: Backend, now: number): void {
+    const { shape, stateful } = this.plan().request;
+    if (shape === undefined) return;
+    support.shapes.served(shape);
+    // Another backend's state is refused for what it is, whatever the request's shape.
+    if (stateful) return;
+    for (const { target, kind } of this.failed)
+      if (kind === 'refused' || kind === 'declined') target.support.shapes.refused(shape, now);
+  }
+
   /** The targets to ask now, best first. Worse tiers and ejected ones appear only when there is nothing else. */
   choices(now: number): Backend[] {
     const { failed, bound } = this;
@@ -78,8 +97,10 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
     }
     if (failed.length === 0) return choices;
     const enough = failed.length + 1 >= maxAttempts ? 1 : PODS_BEFORE_OTHER_BACKENDS;
-    const worn = ({ server }: Backend): number =>
-      Number(failed.filter(({ target }) => target.server.health === server.health).length >= enough);
+    const worn = ({ server }: Backend): number => {
+      const here = failed.filter(({ target }) => target.server.health === server.health);
+      return Number(here.length >= enough || here.some(({ kind }) => kind === 'refused'));
+    };
     if (bound && worn(bound)) {
       this.loyal = false;
       return this.choices(now);
@@ -97,7 +118,9 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
   /** The pods worth trying: the healthy ones, or else all that are left. A retry avoids those that just failed others. */
   pods(target: Backend, now: number): Pod[] {
     const left = target.server.queue.pods.filter((pod) => this.#isOpen(pod, target));
-    const healthy = left.filter(({ breaker }) => breaker.allows(now) && !(breaker.suspect && this.failed.length > 0));
+    const healthy = left.filter(
+      (pod) => pod.accepts(now, this.plan().request.shape) && !(pod.breaker.suspect && this.failed.length > 0),
+    );
     return healthy.length > 0 ? healthy : left;
   }
 
@@ -118,13 +141,14 @@ export class RetryState<Plan extends AdmissionPlan = AdmissionPlan> {
   #isHealthy(target: Backend, now: number): boolean | undefined {
     if (target.server.awaitsReplica) return false;
     const isRetry = this.failed.length > 0;
-    const speaks = target.support.speaks(apiAt(target, this.plan().request), now);
+    const { request } = this.plan();
+    const speaks = target.support.takes(apiAt(target, request), request.shape, now);
     let isHealthy: boolean | undefined;
     for (const pod of target.server.queue.pods) {
       const isDoubtful = isRetry && pod.breaker.ejected;
       // A retry on a pod that is working is always allowed. Only those on failing pods can multiply an outage.
       if (!this.#isOpen(pod, target) || (isDoubtful && !this.retries.available)) continue;
-      if (speaks && !isDoubtful && pod.breaker.allows(now)) return true;
+      if (speaks && !isDoubtful && pod.accepts(now, request.shape)) return true;
       isHealthy = false;
     }
     return isHealthy;

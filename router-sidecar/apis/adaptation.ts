@@ -19,6 +19,8 @@ export interface Adaptation {
   renameCap: boolean;
   /** Send no priority, to a server that does not schedule by one. */
   omitPriority?: boolean;
+  /** Send the key in this header, since the usual one was refused. */
+  keyHeader?: string;
   /** The adaptations that this request has run into, which are believed only if it then succeeds. */
   suspected?: string[];
 }

@@ -1,7 +1,7 @@
 // A caller's request, read once and then shared by every attempt.
 import type { RouterConfig } from '../../crds/router-config';
-import { messageOf } from '../../errors/input-error';
 import { matchesModel } from '../../crds/schema/workloads';
+import { messageOf } from '../../errors/input-error';
 import { routedText } from '../../predictors/routed-text';
 import { thinkingBudget } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
@@ -13,6 +13,7 @@ import type { Dialect, Prompt } from './dialect';
 import { estimateTokens } from './estimate-tokens';
 import { childSpans, type Span } from './json/splice';
 import { isObject, type JsonObject } from './json/value';
+import { shapeOf } from './request-shape';
 import { type Translate, type Translation, Untranslatable } from './translate/translation';
 import { workloadOf } from './workloads';
 
@@ -107,6 +108,7 @@ export function readCall(
     thinkingTokens: thinkingBudget(body),
     answers: prompt.answers,
     needs: prompt.needs,
+    shape: shapeOf(dialect.api, body, turns, prompt.needs, inputTokens),
     truncates: prompt.truncates,
     pinned,
     among: among && among.length > 1 ? among : undefined,

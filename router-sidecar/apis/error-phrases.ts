@@ -1,18 +1,19 @@
-// What servers say when the status code alone would blame the wrong side. The first row that matches decides.
+// What servers say when the status code alone would mislead. The first row that matches decides. A refusal in any other
+// words gets one more try, on another backend, so a row is needed only where that is not enough.
 
 export type Meaning =
-  /** The router's key is no good there, or its account cannot pay or lacks the model. Every request would fail. */
+  /** The router's key is no good there, or its account cannot pay, or it lacks the model. Every request would fail. */
   | 'key'
   | 'account'
+  | 'model'
   /** The prompt needs a larger window. */
   | 'overflow'
   /** The same, unless the caller itself asked for no tokens. */
   | 'noRoom'
   /** This backend will not take this request, though another may. */
   | 'declined'
-  /** No backend would take it. */
+  /** No backend would take it, or none should be asked to. */
   | 'rejected'
-  | 'busy'
   /** A kept connection had been closed by the other side. */
   | 'stale';
 
@@ -23,10 +24,6 @@ type Row = [meaning: Meaning, phrase: RegExp, source: string];
 const EXACT: Row[] = [
   ['stale', /before headers\. reset reason: connection termination/, "Envoy's own 503"],
   ['declined', /Request too large for .{0,200} per min/i, "OpenAI and Groq, as 429: the request is over a whole minute's allowance"],
-
-  ['declined', /supports at most \d+ completion tokens/i, 'OpenAI; diffbot/code-gpt-docs#284'],
-  ['declined', /maximum allowed number of output tokens/i, 'Anthropic'],
-  ['declined', /cannot be greater than max_model_len/, 'vLLM 0.32, renderers/params.py'],
 
   ['overflow', /maximum context length|context.length.exceeded/i, 'OpenAI, OpenRouter; vLLM 0.32, renderers/params.py'],
   ['overflow', /maximum model length/i, 'vLLM 0.32, v1/engine/input_processor.py'],
@@ -54,30 +51,24 @@ const EXACT: Row[] = [
   ['key', /(incorrect|invalid).api.key/i, "xAI, as 400; OpenAI's code"],
   ['account', /credit balance is too low/i, 'Anthropic, as 400'],
   ['account', /reached your specified (workspace )?API usage limits|out of extra usage/i, 'Anthropic, as 400; anthropics/claude-code#2127'],
-  ['account', /billing.hard.limit|insufficient.(quota|credits|balance)|exceeded your current quota/i, 'OpenAI and others; NousResearch/hermes-agent, error_classifier.py'],
+  ['account', /billing.hard.limit|insufficient.(quota|credits|balance)|(credit|spend|spending) (limit|cap)/i, 'OpenAI and others; NousResearch/hermes-agent, error_classifier.py'],
   ['account', /User location is not supported/i, 'Gemini, as 400; google-gemini/gemini-cli#24641'],
 
-  ['declined', /--tool-call-parser to be set/, 'vLLM 0.32, renderers/online_renderer.py'],
-  ['declined', /may be provided in one prompt|is not a multimodal model/, 'vLLM 0.32, multimodal/'],
-  ['declined', /features not supported by xgrammar/, 'vLLM 0.32, v1/structured_output/'],
   ['declined', /requires --jinja|is not supported - hint|Unsupported param|too large to process/i, 'llama.cpp, at times as 500'],
   ['declined', /No endpoints (found that|available matching|found matching)/i, 'OpenRouter, as 404; xorbitsai/xagent#1575'],
   ['declined', /Your input was flagged/i, 'OpenRouter, as 403'],
 
   ['rejected', /Failed to transform .{0,20} into a (grammar|regex)|Invalid (JSON )?grammar specification|Grammar error:/, 'vLLM 0.32, v1/structured_output/'],
   ['rejected', /JSON schema conversion failed|Failed to parse (tools|messages|tool call arguments)/, 'llama.cpp, at times as 500'],
-  ['busy', /queue is full/i, 'SGLang, inside a 200 stream; sgl-project/sglang#34320'],
+  ['rejected', /content_filter|content_policy_violation/, "Azure's and OpenAI's filters, which failover must not get around"],
 ];
 
 /** These are too loose for a server's own failure, such as "CUDA error: operation not supported". They refine a 4xx. */
 // prettier-ignore
 const LOOSE: Row[] = [
-  ['account', /is not a valid model|invalid.model\b|model.not.found|no such model|unknown model/i, 'Several hosts, as 400; NousResearch/hermes-agent, error_classifier.py'],
+  ['model', /is not a valid model|invalid.model\b|model.not.found|no such model|unknown model/i, 'Several hosts, as 400; NousResearch/hermes-agent, error_classifier.py'],
   ['declined', /unsupported|not (\w+ )?supported|n(o|')t (\w+ )?support\b/i, 'OpenAI, Anthropic, Groq, Ollama; xAI in BerriAI/litellm#14056'],
   ['declined', /unrecognized request argument|unknown.(parameter|field|name|variant)/i, 'OpenAI and Azure in nashsu/llm_wiki#336; Gemini, xAI'],
-  ['declined', /extra inputs are not permitted|extra_forbidden/i, "Pydantic, so Anthropic, Mistral and older vLLM"],
-  ['declined', /cannot both be specified|for the `anthropic-beta` header/i, 'Anthropic, of what only some models take'],
-  ['declined', /range of max_tokens/i, 'DeepSeek in deepseek-ai/DeepSeek-V3#69; Qwen in open-webui/open-webui#10507'],
   ['declined', /max_?(\w{0,12}_?)tokens.{0,120}(less than|too large|above maximum|exceeds?|at most|<=)|maximum tokens .{0,30}exceeds/i, 'Groq in skapadia3214/groq-moa#8; Doubao in Gitlawb/openclaude#331; Bedrock'],
 ];
 

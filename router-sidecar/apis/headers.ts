@@ -1,6 +1,7 @@
 // Which headers cross the router.
 import type { Decision, Destination } from '../values/decision';
 import type { Call, Headers, Outgoing } from './call';
+import { keyHeaderFor } from './key-header';
 import { PRIORITY_HEADERS } from './priority';
 
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
@@ -75,21 +76,21 @@ function without(headers: Headers, dropped: Set<string>, secret?: string): Heade
 /** The backend's own headers, which win over the caller's: those of its `request`, and its key. */
 export function ownHeaders(
   { dialect }: Outgoing,
-  { config, key }: Pick<Destination, 'config' | 'key'>,
+  target: Pick<Destination, 'config' | 'key'>,
+  keyHeader = keyHeaderFor(dialect, target),
 ): Record<string, string> {
+  const { config, key } = target;
   const headers: Record<string, string> = {};
   for (const name in config.request?.headers) headers[name.toLowerCase()] = config.request.headers[name];
-  if (!key) return headers;
-  const keyHeader = config.apiKeyHeader?.toLowerCase();
-  if (keyHeader) headers[keyHeader] = keyHeader === 'authorization' ? `Bearer ${key}` : key;
-  else {
-    headers.authorization = `Bearer ${key}`;
-    if (dialect.keyHeader) headers[dialect.keyHeader] = key;
-  }
+  if (key) headers[keyHeader] = keyHeader === 'authorization' ? `Bearer ${key}` : key;
   return headers;
 }
 
-export function upstreamHeaders(call: Outgoing & Partial<Pick<Call, 'request'>>, target: Destination): Headers {
+export function upstreamHeaders(
+  call: Outgoing & Partial<Pick<Call, 'request'>>,
+  target: Destination,
+  keyHeader?: string,
+): Headers {
   const { config } = target;
   const headers = without(call.context.headers, NOT_SENT);
   if (config.url) for (const name in headers) if (namesUser(headers, name)) delete headers[name];
@@ -99,7 +100,7 @@ export function upstreamHeaders(call: Outgoing & Partial<Pick<Call, 'request'>>,
   headers['content-type'] = 'application/json';
   // Inflating a reply costs time, and compressing a stream delays it.
   headers['accept-encoding'] = 'identity';
-  return Object.assign(headers, ownHeaders(call, target));
+  return Object.assign(headers, ownHeaders(call, target, keyHeader));
 }
 
 /** Shorter keys are placeholders such as "EMPTY", and would match innocent text. */

@@ -97,7 +97,7 @@ it.each([
 });
 
 it.each([
-  [undefined, { authorization: 'Bearer secret', 'x-api-key': 'secret' }],
+  [undefined, { 'x-api-key': 'secret' }],
   ['API-Key', { 'api-key': 'secret' }],
   ['Authorization', { authorization: 'Bearer secret' }],
 ])('with the apiKeyHeader %s, the key goes in %j', (apiKeyHeader, carried) => {

@@ -10,18 +10,25 @@ it.each([
   [500, { error: { message: 'the request exceeds the available context size' } }, 'overflow', 400],
   [400, { error: { message: 'prompt is too long: 210000 tokens > 200000 maximum' } }, 'overflow', 400],
   [400, [{ error: { message: 'The input token count (9) exceeds the maximum number of tokens' } }], 'overflow', 400],
-  [400, { error: { message: 'This model supports at most 16384 completion tokens' } }, 'declined', 400],
+  [400, { error: { message: 'This model supports at most 16384 completion tokens' } }, 'refused', 400],
   [400, { type: 'error', error: { message: 'Your credit balance is too low' } }, 'unsupported', 400],
-  [422, { detail: [{ msg: 'Field required' }] }, 'rejected', 422],
+  [422, { detail: [{ msg: 'Field required' }] }, 'refused', 422],
   [404, { error: { message: 'The model `m` does not exist.' } }, 'unsupported', 404],
   [404, { error: { message: "Response with id 'resp_1' not found." } }, 'declined', 404],
   [529, { type: 'error', error: { type: 'overloaded_error' } }, 'busy', 529],
   [200, { error: { message: 'The request queue is full.', code: 503 } }, 'busy', 503],
-  [200, { error: { message: 'bad grammar', type: 'BadRequestError', code: 400 } }, 'rejected', 400],
-  [200, { type: 'response.failed', response: { error: { code: 'invalid_image', message: 'bad' } } }, 'rejected', 400],
+  [200, { error: { message: 'bad grammar', type: 'BadRequestError', code: 400 } }, 'refused', 400],
+  [200, { type: 'response.failed', response: { error: { code: 'invalid_image', message: 'bad' } } }, 'refused', 400],
   [400, [{ error: { code: 400, message: 'API key expired. Please renew the API key.' } }], 'unsupported', 502],
   [400, { code: 'invalid-argument', error: 'Incorrect API key provided: xa***jU.' }, 'unsupported', 502],
   [200, 'not an object', 'fault', 502],
+  [503, { error: { message: 'Please hold the line' } }, 'busy', 503],
+  [503, 'no healthy upstream', 'fault', 503],
+  [500, { error: 'server busy, please try again' }, 'busy', 500],
+  [424, { error: 'Request failed during generation' }, 'fault', 424],
+  [429, { error: { message: 'Pay up', code: 'insufficient_quota' } }, 'unsupported', 429],
+  [400, { error: { message: 'Filtered', code: 'content_filter' } }, 'rejected', 400],
+  [400, { error: { message: 'Provider error', metadata: { raw: 'prompt is too long' } } }, 'overflow', 400],
 ])('reads %i %j as %s', (status, body, kind, shownStatus) => {
   expect(read(status, body)).toMatchObject({ kind, status: shownStatus });
 });
@@ -36,14 +43,32 @@ it('reads Retry-After in milliseconds, seconds or as a date, within bounds', () 
 });
 
 it.each([
+  [[{ error: { details: [{ retryDelay: '58s' }] } }], {}, 58_000],
+  [{ error: { message: 'Please try again in 1m2.5s.' } }, {}, 62_500],
+  [{ error: { message: 'Try again in 250ms' } }, {}, 250],
+  [{ error: 'Please retry after 3 seconds' }, {}, 3000],
+  [{ retry_after: 7 }, {}, 7000],
+  [
+    {},
+    { 'x-ratelimit-reset-tokens': '6s', 'x-ratelimit-reset-requests': '9m', 'x-ratelimit-remaining-requests': '4' },
+    6000,
+  ],
+  [{}, { 'anthropic-ratelimit-tokens-reset': '2999-01-01T00:00:00Z' }, 3_600_000],
+  [{}, { 'x-ratelimit-reset': '1420070400' }, 0],
+  [{ error: { message: 'Limit 30000, used 29000' } }, {}, undefined],
+])('reads the wait in %j and %j', (body, headers, ms) => {
+  expect(read(429, body, headers).retryAfterMs).toBe(ms);
+});
+
+it.each([
   [400, 'You have reached your specified API usage limits. You will regain access on 2026-04-01.', 'unsupported'],
   [400, 'User location is not supported for the API use.', 'unsupported'],
   [400, "Unsupported value: 'temperature' does not support 0.2 with this model.", 'declined'],
   [400, 'Unrecognized request argument supplied: reasoning_effort', 'declined'],
   [400, 'Argument not supported on this model: frequencyPenalty', 'declined'],
-  [400, 'Invalid max_tokens value, the valid range of max_tokens is [1, 8192]', 'declined'],
+  [400, 'Invalid max_tokens value, the valid range of max_tokens is [1, 8192]', 'refused'],
   [400, 'max_tokens for `llama-3.1-8b-instant` must be less than or equal to 8000', 'declined'],
-  [400, 'max_output_tokens=5000 cannot be greater than max_model_len=1024.', 'declined'],
+  [400, 'max_output_tokens=5000 cannot be greater than max_model_len=1024.', 'refused'],
   [500, 'tools param requires --jinja flag', 'declined'],
   [404, 'No endpoints found that can handle the requested parameters', 'declined'],
   [403, 'm requires moderation on OpenAI. Your input was flagged for "violence".', 'declined'],
@@ -52,8 +77,8 @@ it.each([
   [400, 'The engine prompt length 1100 exceeds the max_model_len 1024. Please reduce prompt.', 'overflow'],
   [500, 'Failed to transform json schema into a grammar: bad type', 'rejected'],
   [500, 'CUDA error: operation not supported', 'fault'],
-  [400, 'max_tokens must be at least 1, got -5', 'rejected'],
-  [400, "Invalid 'temperature': decimal above maximum value", 'rejected'],
+  [400, 'max_tokens must be at least 1, got -5', 'refused'],
+  [400, "Invalid 'temperature': decimal above maximum value", 'refused'],
 ])('reads %i "%s" as %s', (status, message, kind) => {
   expect(read(status, { error: { message } }).kind).toBe(kind);
 });

@@ -1,14 +1,15 @@
 // Decides whose fault a backend's error is, and what the caller should see of it.
-import type { Failure } from '../values/decision';
+import { blamesRequest, type Failure } from '../values/decision';
 import type { Call, Headers } from './call';
 import type { Dialect } from './dialect';
 import { findPhrase, type Meaning } from './error-phrases';
 import { headerValue, secretWorthHiding } from './headers';
 import { countOf, type JsonObject, objectOf, parseObject, stringOf } from './json/value';
+import { retryAfterHeader, statedWait, WAIT_IN_BODY } from './retry-after';
 
 /** An attempt that failed before the caller saw anything. */
 export interface UpstreamError extends Omit<Failure, 'kind'> {
-  /** `rejected` is the caller's fault, and no other backend is tried. */
+  /** `rejected` is surely the caller's fault, and no other backend is tried. */
   kind: Failure['kind'] | 'rejected';
   status: number;
   message: string;
@@ -21,22 +22,30 @@ export interface UpstreamError extends Omit<Failure, 'kind'> {
   brokenOff?: boolean;
 }
 
-const BUSY = /overloaded|rate.?limit/i;
+const BUSY = /overloaded|rate.?limit|\bbusy\b|queue is full|too many (\w+ )?requests|at capacity|resource.exhausted/i;
 /** The types and codes that blame the request, where there is no status. Most are the OpenAI SDK's `ResponseError`. */
 const CALLERS_CODE = /invalid_|BadRequest|_policy|content_filter|image/;
 const KINDS: Record<Meaning, UpstreamError['kind']> = {
   key: 'unsupported',
   account: 'unsupported',
+  model: 'unsupported',
   overflow: 'overflow',
   noRoom: 'overflow',
   declined: 'declined',
   rejected: 'rejected',
-  busy: 'busy',
+
   stale: 'fault',
 };
-// Both are chosen, as bounds on what a misbehaving server can pass on to a caller.
+const UNUSABLE: Record<string, Failure['unusable']> = {
+  key: 'KeyRefused',
+  401: 'KeyRefused',
+  403: 'KeyRefused',
+  407: 'KeyRefused',
+  account: 'NoCredit',
+  402: 'NoCredit',
+};
+/** Chosen, as a bound on what a misbehaving server can pass on to a caller. */
 const SHOWN_LENGTH = 2000;
-const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
 export function redact(text: string, key: string | undefined): string {
   const secret = secretWorthHiding(key);
@@ -44,7 +53,7 @@ export function redact(text: string, key: string | undefined): string {
 }
 
 export function faultOf(message: string, status = 502): UpstreamError {
-  return { kind: 'fault', status, message };
+  return { kind: 'fault', status, message, cause: message };
 }
 
 /** Servers quote requests in their errors, so words that the caller sent prove nothing about the server. */
@@ -58,24 +67,45 @@ export function readUpstreamError(status: number, headers: Headers, text: string
   const payload = parseObject(text) ?? parseObject(text.trim().slice(1, -1));
   const detail = objectOf(payload?.error ?? objectOf(payload?.response).error ?? payload);
   const message = stringOf(detail.message) || stringOf(payload?.error) || text.slice(0, SHOWN_LENGTH).trim();
-  const words = `${message.slice(0, SHOWN_LENGTH)} ${stringOf(detail.code)} ${stringOf(detail.type)}`;
-  const retryAfterMs = retryAfter(headers);
+  // OpenRouter passes its provider's error on in `metadata.raw`.
+  const inner = stringOf(objectOf(detail.metadata).raw);
+  const words = [message, inner, detail.code, detail.type]
+    .map((part) => stringOf(part).slice(0, SHOWN_LENGTH))
+    .join(' ');
   const realStatus = status >= 300 ? status : statusWithin(detail, words);
+  let retryAfterMs = retryAfterHeader(headers);
   const found = findPhrase(words, realStatus);
-  let kind = found ? KINDS[found.meaning] : kindOf(realStatus, words, retryAfterMs);
+  let kind = found
+    ? KINDS[found.meaning]
+    : kindOf(realStatus, BUSY.test(words), retryAfterMs !== undefined || Boolean(detail.message ?? payload?.error));
   if (found?.meaning === 'noRoom' && call?.dialect.capFields.some((field) => call.body[field] === 0)) kind = 'rejected';
-  if ((realStatus === 429 || realStatus === 529) && kind !== 'declined') kind = 'busy';
-  if (kind === 'unsupported' && call && mayBeProvoked(call, realStatus, headers, found?.phrase)) kind = 'declined';
+  const isLimited = realStatus === 429 || realStatus === 529;
+  if (isLimited && kind !== 'declined' && found?.meaning !== 'account') kind = 'busy';
+  if (kind === 'unsupported' && call && mayBeProvoked(call, realStatus, headers, found?.phrase))
+    kind = isLimited ? 'busy' : 'declined';
+  if (kind === 'busy' && !found && !isLimited && realStatus !== 503 && call && callerWrote(call, BUSY))
+    kind = kindOf(realStatus, false, false);
+  if (kind === 'busy')
+    retryAfterMs ??= statedWait(
+      headers,
+      call && callerWrote(call, WAIT_IN_BODY) ? '' : text.slice(0, 4 * SHOWN_LENGTH),
+    );
+  const facts = {
+    kind,
+    cause: `answered ${realStatus}`,
+    unusable: kind === 'unsupported' ? UNUSABLE[found?.meaning ?? realStatus] : undefined,
+    mayBeProvoked: realStatus === 500,
+  };
 
   // These are about the router's key or URL. Passed on, they would look like the caller's problem.
   const refusesKey = found?.meaning === 'key' ? kind === 'unsupported' : [401, 403, 407].includes(realStatus);
   if (realStatus < 400 || realStatus === 401 || (refusesKey && found?.meaning !== 'declined')) {
     const advice = realStatus < 400 ? 'redirects are not followed: correct its url' : 'check its apiKeySecretRef';
-    return { kind, status: 502, message: `answered ${realStatus}; ${advice}` };
+    return { ...facts, status: 502, message: `answered ${realStatus}; ${advice}` };
   }
-  const isAboutRequest = kind === 'overflow' || kind === 'declined' || kind === 'rejected';
+  const isAboutRequest = kind === 'rejected' || blamesRequest(kind);
   return {
-    kind,
+    ...facts,
     status: isAboutRequest && realStatus >= 500 ? 400 : realStatus,
     message: message || `answered ${realStatus}`,
     retryAfterMs: kind === 'declined' ? undefined : retryAfterMs,
@@ -111,17 +141,11 @@ function statusWithin({ code, type }: JsonObject, words: string): number {
   return CALLERS_CODE.test(`${stringOf(code)} ${stringOf(type)}`) ? 400 : 502;
 }
 
-function kindOf(status: number, phrase: string, retryAfterMs: number | undefined): UpstreamError['kind'] {
+/** A 503 with a JSON error or a wait comes from a server that is shedding load or starting. A bare one comes from a proxy. */
+function kindOf(status: number, saysBusy: boolean, isExplained: boolean): UpstreamError['kind'] {
   if (status === 413) return 'overflow';
-  if (status === 503 && (retryAfterMs !== undefined || BUSY.test(phrase))) return 'busy';
   if (status < 400 || [401, 402, 403, 404, 405, 407, 501].includes(status)) return 'unsupported';
-  return status >= 500 || status === 408 ? 'fault' : 'rejected';
-}
-
-function retryAfter(headers: Headers): number | undefined {
-  const exact = headerValue(headers, 'retry-after-ms');
-  const value = headerValue(headers, 'retry-after');
-  const waits = [exact ? Number(exact) : NaN, value ? Number(value) * 1000 : NaN, Date.parse(value ?? '') - Date.now()];
-  const wait = waits.find(Number.isFinite);
-  return wait === undefined ? undefined : Math.min(Math.max(wait, 0), LONGEST_RETRY_AFTER_MS);
+  if (saysBusy || (status === 503 && isExplained)) return 'busy';
+  // TGI answers 424 when a generation fails.
+  return status >= 500 || status === 408 || status === 424 ? 'fault' : 'refused';
 }

@@ -11,7 +11,7 @@ import type { Pod } from './pod';
 import type { Server } from './server';
 import { Speed, SPEED_SHAPE } from './speed';
 
-type Subset = Pick<RouteRequest, 'endpointSubset'>;
+type Subset = Pick<RouteRequest, 'endpointSubset' | 'shape'>;
 
 /** One way to call a server, under one configuration: a model name, request overrides, a prompt adaptor and prices. */
 export class Backend implements Destination {
@@ -73,7 +73,7 @@ export class Backend implements Destination {
     const { health, queue, awaitsReplica } = this.server;
     return (
       health.pausedUntil <= now &&
-      this.support.speaks(apiAt(this, request), now) &&
+      this.support.takes(apiAt(this, request), request.shape, now) &&
       (awaitsReplica || queue.pods.some((pod) => isUsable(pod, request, now)))
     );
   }
@@ -89,6 +89,6 @@ export class Backend implements Destination {
   }
 }
 
-function isUsable(pod: Pod, { endpointSubset }: Subset, now: number): boolean {
-  return pod.breaker.allows(now) && endpointSubset?.has(pod.endpoint.address) !== false;
+function isUsable(pod: Pod, { endpointSubset, shape }: Subset, now: number): boolean {
+  return pod.accepts(now, shape) && endpointSubset?.has(pod.endpoint.address) !== false;
 }

@@ -3,12 +3,18 @@ const FAILURES_TO_EJECT = 3;
 const FIRST_PAUSE_MS = 1000;
 const MAX_PAUSE_MS = 16_000;
 const NEWS_MS = 60_000;
+/** Errors on more shapes of request than this are the server's own. */
+const MAX_PROVOKING_SHAPES = 3;
 
 /** Ejects something that keeps failing, and lets one request probe it after each pause. */
 export class Breaker {
   #failures = 0;
   #pauseMs = FIRST_PAUSE_MS;
   #ejectedUntil = 0;
+  /** The shapes of the failed requests, while those alone may be to blame. Other shapes are then still let through. */
+  #shapes: string[] | undefined;
+
+  constructor(private readonly failuresToEject = FAILURES_TO_EJECT) {}
 
   /** Whether its last attempt failed. */
   get suspect(): boolean {
@@ -16,7 +22,7 @@ export class Breaker {
   }
 
   get ejected(): boolean {
-    return this.#failures >= FAILURES_TO_EJECT;
+    return this.#failures >= this.failuresToEject;
   }
 
   /** Whether it is ejected and was tried lately. Only a request can clear it, so old failures say nothing of it now. */
@@ -25,8 +31,8 @@ export class Breaker {
   }
 
   /** True when it is healthy, or due a probe. */
-  allows(now: number): boolean {
-    return now >= this.#ejectedUntil;
+  allows(now: number, shape?: string): boolean {
+    return now >= this.#ejectedUntil || (shape !== undefined && this.#shapes?.includes(shape) === false);
   }
 
   /** Marks the start of an attempt. */
@@ -36,8 +42,12 @@ export class Breaker {
     this.#ejectedUntil = now + this.#pauseMs;
   }
 
-  fail(now: number): void {
-    if (++this.#failures >= FAILURES_TO_EJECT) this.#ejectedUntil = now + this.#pauseMs;
+  /** `shape` is that of the request, if the request may have caused the failure. */
+  fail(now: number, shape?: string): void {
+    const before = this.#failures === 0 ? [] : this.#shapes;
+    const shapes = before && shape !== undefined ? [...new Set([...before, shape])] : undefined;
+    this.#shapes = shapes && shapes.length <= MAX_PROVOKING_SHAPES ? shapes : undefined;
+    if (++this.#failures >= this.failuresToEject) this.#ejectedUntil = now + this.#pauseMs;
   }
 
   succeed(): void {

@@ -11,6 +11,8 @@ const SAMPLES_TO_CALL_FROZEN = 4;
 /** One endpoint of a server. It outlives changes of configuration. */
 export class Pod {
   readonly breaker = new Breaker();
+  /** Keeps requests away for a growing time after each "busy", without calling the pod broken. */
+  readonly backoff = new Breaker(1);
   readonly hash: number;
   /** This router's requests. */
   inFlight = 0;
@@ -27,6 +29,11 @@ export class Pod {
   /** Whether the gauges have stayed the same, and below what the routers alone had in flight, for several scrapes. */
   get frozen(): boolean {
     return this.#contradictions >= SAMPLES_TO_CALL_FROZEN;
+  }
+
+  /** Whether a request of this shape should be sent here now, if there is a choice. */
+  accepts(now: number, shape?: string): boolean {
+    return this.breaker.allows(now, shape) && this.backoff.allows(now);
   }
 
   isSampled(now: number): boolean {

@@ -46,6 +46,6 @@ async function ask({ upstream }: Dispatcher, call: Call, place: Place): Promise<
       : { status: 200, headers: shown, body: text };
   }
   const error = readUpstreamError(statusCode, headers, text, call);
-  if (error.kind !== 'rejected') return undefined;
+  if (error.kind !== 'rejected' && error.kind !== 'refused') return undefined;
   return { status: error.status, headers: shown, body: errorBodyFor(dialect, error, config.name) };
 }

@@ -5,6 +5,7 @@ import { isEventStream } from '../apis/headers';
 import { withMembers } from '../apis/json/splice';
 import { overridden } from '../apis/override';
 import { readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
+import { blamesRequest } from '../values/decision';
 import type { Place } from '../values/place';
 import type { ReplySource } from './reply-reader';
 import type { Upstream } from './upstream';
@@ -46,7 +47,7 @@ export async function revealRefusal(
     }
     const reason = readUpstreamError(statusCode, headers, redact(await body.text(), target.key), call);
     // A complaint about the cap of 1 is about this question, not the caller's.
-    const isAboutRequest = ['rejected', 'declined', 'overflow'].includes(reason.kind);
+    const isAboutRequest = reason.kind === 'rejected' || blamesRequest(reason.kind);
     return isAboutRequest && !reason.message.includes(call.dialect.capFields[0]) ? reason : error;
   } catch {
     return error;

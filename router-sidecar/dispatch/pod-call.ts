@@ -67,7 +67,10 @@ class PodCall implements Dispatcher.DispatchHandler {
     const { firstToken, response } = this.pool.timeoutsMs;
     cancellation.onCancel = () => this.#cancel();
     this.#allow(call.body.stream ? firstToken : response);
-    this.pool.agent.dispatch({ origin, path, method: 'POST', headers: upstreamHeaders(call, target), body }, this);
+    this.pool.agent.dispatch(
+      { origin, path, method: 'POST', headers: upstreamHeaders(call, target, this.adaptation.keyHeader), body },
+      this,
+    );
   }
 
   onRequestStart(controller: Dispatcher.DispatchController): void {

@@ -18,6 +18,9 @@ type RequestOptions = Pick<Dispatcher.RequestOptions, 'method' | 'body'> & { wai
 
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** A connection that is never idle would never find a Service's new pods, or a name's new address. */
+const CONNECTION_LIFE_MS = 60_000;
+
 const errorsOfUsedSockets = new WeakSet<Error>();
 
 /** Whether the error ended a connection that had already carried a reply. */
@@ -87,6 +90,7 @@ function createAgent(connectMs: number, keep: boolean): Agent {
         callback(...result);
       }),
     pipelining: keep ? 1 : 0,
+    clientTtl: CONNECTION_LIFE_MS,
     // Calls keep their own time, as undici's limits cannot tell a first token from a keep-alive comment.
     headersTimeout: 0,
     bodyTimeout: 0,

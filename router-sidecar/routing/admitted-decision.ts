@@ -5,10 +5,19 @@ import type { PlannedReservation, RetryState } from '../admit/retry-state';
 import { NO_CHARGE } from '../ledger/ledger';
 import type { Charge } from '../ledger/spend';
 import type { Booking } from '../replicas/booking';
-import type { Decision, Destination, Failure, Forecast, Outcome, Timing } from '../values/decision';
+import {
+  blamesRequest,
+  type Decision,
+  type Destination,
+  type Failure,
+  type Forecast,
+  type Outcome,
+  type Timing,
+} from '../values/decision';
 import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import { COUNTS_TOWARD_FLOOR, DETACHED, JUDGED, ON_SIDE, TEACHES, type Ticket } from '../values/ticket';
+import { describeUnusable } from './backend-problems';
 import type { DetachedDecisions } from './detached-decisions';
 import { redirectFeedback } from './feedback';
 import { groundsOf } from './grounds';
@@ -102,6 +111,8 @@ export class AdmittedDecision implements Decision {
     if (this.#reserved.reservation.settled) return false;
     const { retryState, services } = this;
     const { target, pod } = this.#attempt;
+    if (!blamesRequest(failure.kind)) target.support.lastFailure.failed(failure, services.clock.wall());
+    if (failure.unusable) services.warn(describeUnusable(target.config.name, failure));
     if (this.#isPreemptible) {
       services.admission.preemption.failed(target.server, failure);
       this.settle({ result: 'failed', usage: failure.usage ?? NO_USAGE });
@@ -115,13 +126,11 @@ export class AdmittedDecision implements Decision {
     this.#leave({ usd, baselineUsd: 0 });
     if (usd > 0) services.observer.reportedLate?.(target.config.name, usd, 0);
 
-    const reserved =
-      retryState.failed.length < retryState.plan().maxAttempts ? await this.#nextReservation() : undefined;
+    const reserved = retryState.hasAttemptsLeft ? await this.#nextReservation() : undefined;
     this.#queuedMs += services.clock.now() - failedAt;
     if (reserved && this.#settled) services.ledger.settle(reserved.reservation, NO_CHARGE);
     if (!reserved || this.#settled) {
-      const isCallers = failure.kind === 'overflow' || failure.kind === 'declined';
-      const result = this.cancellation?.cancelled ? 'cancelled' : isCallers ? 'rejected' : 'failed';
+      const result = this.cancellation?.cancelled ? 'cancelled' : blamesRequest(failure.kind) ? 'rejected' : 'failed';
       this.settle({ result, usage: NO_USAGE });
       return false;
     }
@@ -167,6 +176,7 @@ export class AdmittedDecision implements Decision {
 
   settle(outcome: Outcome, reported?: Timing): void {
     if (this.#settled) return;
+    if (outcome.result === 'completed') this.#served();
     if (this.#isPreemptible) return this.#settleAsLearning(outcome);
     if (outcome.pending) return this.#awaitResult(outcome.pending);
     this.#settled = true;
@@ -254,6 +264,12 @@ export class AdmittedDecision implements Decision {
   /** Such a request has one attempt, belongs to no conversation, and leaves no mark on a backend's health or speed. */
   get #isPreemptible(): boolean {
     return this.#reserved.plan.request.preemptible === true;
+  }
+
+  #served(): void {
+    const { target } = this.#attempt;
+    target.support.lastFailure.answered(this.services.clock.wall());
+    this.retryState.served(target, this.services.clock.now());
   }
 
   #settleAsLearning({ result, usage }: Outcome): void {

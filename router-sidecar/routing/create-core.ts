@@ -13,6 +13,7 @@ import { asRefusal, Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
 import type { CoreStatus } from '../values/status';
 import { AdmittedDecision } from './admitted-decision';
+import { describeUnusable } from './backend-problems';
 import { assignJointly, BatchWindow } from './batch-window';
 import { DetachedDecisions } from './detached-decisions';
 import { explanationOf } from './explain';
@@ -148,6 +149,20 @@ class Core implements RoutingCore {
 
   observeLoad(snapshot: LoadSnapshot): void {
     this.services.targets.observeLoad(snapshot);
+  }
+
+  async checkKeys(refusesKey: (place: Place) => Promise<boolean | undefined>): Promise<void> {
+    const { services } = this;
+    for (const target of this.#current?.targets ?? []) {
+      const {
+        name,
+        endpoints: [endpoint],
+      } = target.config;
+      const { lastFailure } = target.support;
+      if (!target.key || !endpoint || this.#closing) continue;
+      await lastFailure.check(() => refusesKey({ target, endpoint }), services.clock.wall());
+      if (lastFailure.failure?.unusable) services.warn(describeUnusable(name, lastFailure.failure));
+    }
   }
 
   status(): CoreStatus {

@@ -38,7 +38,8 @@ function whyFiltered({ shortlist, request }: Plan, target: Backend, now: number)
   if (misfit) return describeMisfit(misfit, target.config, request);
   if (shortlist.eligible[target.index]) return undefined;
   if (target.server.health.pausedUntil > now) return 'has asked for a pause';
-  if (!target.isAvailable(request, now)) return 'is ejected after repeated failures';
+  if (target.support.shapes.avoids(request.shape, now)) return 'has refused requests of this shape';
+  if (!target.isAvailable(request, now)) return 'is busy, or ejected after repeated failures';
   const { isUnproven, shortfall, isCramped } = shortlist.tiers[target.index];
   if (isUnproven) return 'is a fallback, as auditions have not shown that it may serve this';
 

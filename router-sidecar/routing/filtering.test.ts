@@ -138,7 +138,10 @@ describe('failover', () => {
     }
     expect(trouble()).toMatchObject({ reason: 'BackendFailing', message: expect.stringContaining('calls to a keep') });
     for (let count = 0; count < 3; count++) await path(fleet);
-    expect(trouble()).toMatchObject({ reason: 'AllBackendsFailing', message: expect.stringContaining('a, b') });
+    expect(trouble()).toMatchObject({
+      reason: 'AllBackendsFailing',
+      message: expect.stringMatching(/to a keep.*to b keep/),
+    });
     await fleet.clock.advance(20_000);
     expect([await fleet.serve(), trouble()?.message]).toEqual(['a', expect.stringContaining('calls to b keep')]);
     await fleet.clock.advance(60_000);

@@ -8,6 +8,7 @@ import { MAX_QUALITY_MULTIPLIER } from '../select/objective';
 import { quickestPace } from '../select/waits';
 import { DEFAULT_INPUT_TOKENS } from '../values/forecasts';
 import type { BackendStatus, CoreStatus, Trouble } from '../values/status';
+import { backendTroubles, problemOf } from './backend-problems';
 import type { Policy } from './policy';
 import type { Services } from './services';
 import { workloadStatuses } from './workloads/workload-status';
@@ -26,7 +27,7 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
   quality.refresh(now, inputTokens);
   const [bill, teaching] = [services.replicas.bill(quality.baseline), quality.status];
   const troubles = [
-    backendTrouble(policy, now),
+    ...backendTroubles(policy.targets, clock),
     objectiveTrouble(policy),
     budgetTrouble(policy, ledger, inputTokens),
     overrideTrouble(ledger),
@@ -35,7 +36,10 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
     ...stateTroubles(services),
   ];
   return {
-    backends: policy.targets.map((target) => backendStatus(policy, target, now)),
+    backends: policy.targets.map((target) => ({
+      ...backendStatus(policy, target, now),
+      problem: problemOf(target, clock),
+    })),
     queued: admission.queued,
     quality: traffic.quality,
     qualityMultiplier: Math.min(MAX_QUALITY_MULTIPLIER, (objective.currentPrice ?? 0) / quality.referenceCostUsd || 0),
@@ -64,19 +68,6 @@ function backendStatus({ quality, selected }: Policy, target: Backend, now: numb
     waitSeconds: seconds + target.queueDelay(seconds, {}, now),
     capacityMultiplier: server.slotPrice(now),
     ...quality.summaryOf(target),
-  };
-}
-
-/** A backend with no pods is left to the operator, which knows why. */
-function backendTrouble({ selected }: Policy, now: number): Trouble | undefined {
-  const running = serversOf(selected).filter(({ queue }) => queue.pods.length > 0);
-  const failing = running.filter(({ queue }) => queue.pods.every(({ breaker }) => breaker.isFailing(now)));
-  if (failing.length === 0) return undefined;
-  const names = failing.slice(0, 5).map(({ config }) => config.name);
-  return {
-    type: 'BackendsAnswering',
-    reason: failing.length === running.length ? 'AllBackendsFailing' : 'BackendFailing',
-    message: `calls to ${names.join(', ')} keep failing: check the server, its address and its key, and see the router's log`,
   };
 }
 

@@ -71,6 +71,8 @@ export interface RoutingCore {
   report(id: string, outcome: Outcome, timing?: Timing): Promise<void>;
   /** Accepted once for each decision, by any router of the policy. */
   feedback(id: string, feedback: Feedback): Promise<void>;
+  /** Checks the key of each backend that no request has used lately, so that status can name one that is refused. */
+  checkKeys(refusesKey: (place: Place) => Promise<boolean | undefined>): Promise<void>;
   status(): CoreStatus;
   /** Flushes what was learned and stops the timers. */
   close(): Promise<void>;

@@ -1,13 +1,11 @@
 // Wires the routing core to its transports, its store and its telemetry.
 import type { Server } from 'node:net';
-import { systemClock } from '../values/clock';
-import { createRoutingCore } from '../routing/create-core';
-import type { RouterStatus } from '../values/status';
+import type { AskBackend } from '../../predictors/predictor';
 import { createBackendCaller } from '../dispatch/backend-caller';
 import { Dispatcher } from '../dispatch/dispatcher';
+import { refusesKey } from '../dispatch/key-check';
 import { Upstream } from '../dispatch/upstream';
-import { ModelProvider } from './models/model-provider';
-import type { AskBackend } from '../../predictors/predictor';
+import { createRoutingCore } from '../routing/create-core';
 import type { Snapshot } from '../telemetry/gauges';
 import { startTelemetry } from '../telemetry/telemetry';
 import { lazyGrpcTransport } from '../transports/grpc/lazy-transport';
@@ -15,8 +13,11 @@ import { createAdminServer } from '../transports/http/admin-server';
 import { createHttpTransport } from '../transports/http/http-transport';
 import { listen, listenFor, portOf } from '../transports/listener';
 import { OpenRequests } from '../transports/open-requests';
+import { systemClock } from '../values/clock';
+import type { RouterStatus } from '../values/status';
 import { adminPages } from './admin-pages';
 import { Configurator, type Setup } from './configurator';
+import { ModelProvider } from './models/model-provider';
 import type { RouterOptions, RunningRouter } from './router-options';
 import { connectSharedParts } from './shared-parts';
 import { TrainingThread } from './training/training-thread';
@@ -25,6 +26,8 @@ import { TrainingThread } from './training/training-thread';
 const DEFAULT_DRAIN_MS = 25_000;
 /** For the last replies to leave, and for requests that were cut to settle. */
 const SETTLE_MS = 50;
+/** How often to look for backends whose key is due a check. */
+const KEY_CHECK_MS = 30_000;
 
 export async function startRouter(options: RouterOptions): Promise<RunningRouter> {
   const { host, logger, nodeName, encoderDir } = options;
@@ -51,6 +54,10 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
   const models = new ModelProvider({ encoderDir, ask, fetchStored: shared.fetchStored });
   const configurator = new Configurator({ models, ask, activate, logger });
   const servers: Server[] = [];
+  const keyChecks = setInterval(
+    () => void core.checkKeys((place) => refusesKey(upstream, place)),
+    KEY_CHECK_MS,
+  ).unref();
 
   async function activate({ config, secrets, model, routes }: Setup): Promise<void> {
     await core.configure(config, model, routes, secrets.backendKeys, secrets.clientKeyNames);
@@ -81,6 +88,7 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
   }
 
   async function stop(): Promise<void> {
+    clearInterval(keyChecks);
     const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
     for (const server of servers) if (server !== admin) server.close();
     await openRequests.drain(options.drainMs ?? DEFAULT_DRAIN_MS);

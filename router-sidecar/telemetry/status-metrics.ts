@@ -5,6 +5,7 @@ import { tokenSpendUsd } from './replica-metrics';
 
 const CONDITIONS: Trouble['type'][] = [
   'BackendsAnswering',
+  'RequestsAccepted',
   'FloorReachable',
   'BudgetAvailable',
   'MetricsFresh',

@@ -7,7 +7,7 @@ import { TrackedCounter } from './tracked-counter';
 export const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 30, 60, 120, 300];
 const SHORT_SECONDS = [0.0001, 0.00025, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 30];
 export const RESULTS = ['completed', 'cancelled', 'rejected', 'failed'];
-const FAILURES = ['fault', 'busy', 'overflow', 'unsupported', 'declined'];
+const FAILURES = ['fault', 'busy', 'overflow', 'unsupported', 'declined', 'refused'];
 /** Refusals for want of room or money, as against those of a request that could never be served. */
 export const SHORTAGES = ['budget_exhausted', 'capacity_exhausted', 'no_healthy_backend', 'rate_limit_exceeded'];
 const SOURCES = ['score', 'thumb', 'judge'];

@@ -22,12 +22,22 @@ export interface Failure {
    * - `overflow`: the prompt does not fit, so only a larger window is worth trying.
    * - `unsupported`: this backend lacks the route or the model, or rejects our key. Another backend may serve it.
    * - `declined`: it will not take this one request, which says nothing of its health. Another backend may serve it.
+   * - `refused`: the same, in words that do not say whose fault it is. One other backend is tried.
    */
-  kind: 'fault' | 'busy' | 'overflow' | 'unsupported' | 'declined';
+  kind: 'fault' | 'busy' | 'overflow' | 'unsupported' | 'declined' | 'refused';
+  /** What happened, in the router's own words, since a server's may quote the prompt. */
+  cause?: string;
+  /** Set when every request to this backend would fail in the same way. */
+  unusable?: 'KeyRefused' | 'NoCredit';
+  /** Whether the request itself may have caused the fault, as when a chat template raises an error. */
+  mayBeProvoked?: boolean;
   retryAfterMs?: number;
   /** What the backend charges for the attempt all the same. */
   usage?: Usage;
 }
+
+export const blamesRequest = (kind: Failure['kind']): boolean =>
+  kind === 'overflow' || kind === 'declined' || kind === 'refused';
 
 export interface ToolCall {
   name: string;

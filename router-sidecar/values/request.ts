@@ -30,6 +30,8 @@ export interface RouteRequest {
   /** How many answers the caller asked for (`n`); 1 if omitted. */
   answers?: number;
   needs: Capability[];
+  /** Equal for requests with the same fields and of about the same size. See `shapeOf`. */
+  shape?: string;
   /** Whether a backend that speaks the API may drop the start of a prompt that is too long. */
   truncates?: boolean;
   /** Whether it may be sent as a chat completion; if the policy allows that but the request does not, why. */

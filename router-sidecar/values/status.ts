@@ -1,7 +1,7 @@
 // What a router says about itself, for metrics and for the operator. Plain JSON.
-import type { ServedQuality } from './served-quality';
 import type { ReplicaStatus } from './replica-status';
 import type { RolloutStatus } from './rollout';
+import type { ServedQuality } from './served-quality';
 import type { TeachingStatus } from './teaching-status';
 import type { WorkloadStatus } from './workload';
 
@@ -9,6 +9,7 @@ import type { WorkloadStatus } from './workload';
 export interface Trouble {
   type:
     | 'BackendsAnswering'
+    | 'RequestsAccepted'
     | 'FloorReachable'
     | 'BudgetAvailable'
     | 'MetricsFresh'
@@ -35,6 +36,8 @@ export interface BackendStatus {
   /** The average quality now expected of it, and the weight of the feedback behind that. */
   quality: number;
   evidence: number;
+  /** Why it is not serving, with what to do. `since` is in Unix milliseconds. */
+  problem?: { reason: 'KeyRefused' | 'NoCredit' | 'ModelMissing' | 'Failing' | 'Busy'; message: string; since: number };
 }
 
 export interface KeyStatus {

@@ -107,9 +107,10 @@ export class ResponsePath {
     const commits = mode === 'STREAMED' || mode === 'NONE';
     if (ends || (commits && status >= 300)) {
       const error = readUpstreamError(status, headers, '', source.call);
-      if (ends || error.kind !== 'rejected') return this.failOver(error);
-      // The reason is in a body that this mode shows too late, and a plainer translation may be taken. Ask again.
-      if (source.adaptation.translated) return this.failOver({ ...error, stale: true });
+      if (ends || error.kind !== 'refused') return this.failOver(error);
+      // The reason is in a body that this mode shows too late. Ask again, so that another form or backend can be tried.
+      if (source.adaptation.translated || source.decision.ranking().length > 1)
+        return this.failOver({ ...error, stale: true });
     }
     const shown = replyHeaders(mode === 'NONE' ? headers : this.#reader.headers, source.decision);
     const added = Object.fromEntries(Object.entries(shown).filter(([name]) => name.startsWith('x-signalbox-')));

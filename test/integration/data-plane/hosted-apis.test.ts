@@ -54,13 +54,25 @@ describe.each(callers)('%s', (_, call) => {
     ['a prompt that it flags', refuses('Your input was flagged', 403)],
     ['an empty reply', replies(200, { choices: [] })],
     ['an empty stream', streams([ROLE + END])],
-  ])('passes over a backend for %s, and holds nothing against it', async (_what, intercept) => {
-    const { first, second } = await preferring(intercept);
-    for (let round = 0; round < 7; round++) {
-      expect(await call(user('hi'))).toMatchObject({ backend: second.name, text: 'All good', errors: [] });
-    }
-    first.update({ intercept: undefined });
-    expect([first.counters.requests, (await call(user('hi'))).backend]).toEqual([7, first.name]);
+  ])(
+    'passes over a backend for %s, and holds nothing against it for other shapes of request',
+    async (_what, intercept) => {
+      const { first, second } = await preferring(intercept);
+      for (let round = 0; round < 7; round++) {
+        expect(await call(user('hi'))).toMatchObject({ backend: second.name, text: 'All good', errors: [] });
+      }
+      first.update({ intercept: undefined });
+      const other = await call({ ...user('hi'), temperature: 0.5 });
+      expect([first.counters.requests, other.backend]).toEqual([2, first.name]);
+    },
+  );
+
+  it('fails over from a refusal in unknown words, and keeps only that shape of request away', async () => {
+    const refuse = refuses('No, thank you.');
+    const { first, second } = await preferring((sent) => sent.body.temperature === 0 && refuse(sent));
+    const served = [];
+    for (const temperature of [0, 0, 0.5]) served.push((await call({ ...user('hi'), temperature })).backend);
+    expect([served, first.counters.requests]).toEqual([[second.name, second.name, first.name], 2]);
   });
 
   it('fails over from a bad key that is sent as 400, and soon stops asking', async () => {
@@ -353,4 +365,17 @@ describe.each([
     const reply = await post(`${router.url}/${path}`, user('hi', { input: 'hi', stream: true }));
     expect((await reply.text()).includes('no content for 100 ms')).toBe(isCut);
   });
+});
+
+it.each(['authorization', 'x-api-key'])('finds that a Messages server wants its key in %s alone', async (wanted) => {
+  const sent: string[] = [];
+  const answer = { type: 'message', content: [{ type: 'text', text: 'ok' }], stop_reason: 'end_turn' };
+  const intercept = (call: InterceptedCall) => {
+    sent.push(['authorization', 'x-api-key'].filter((name) => call.request.headers[name]).join());
+    return (sent.at(-1) === wanted ? replies(200, answer) : refuses('Who are you?', 401))(call);
+  };
+  await stage(router, { only: { server: { intercept, apiKey: 'a-backend-key' } } });
+  const ask = async () => (await post(`${router.url}/messages`, { ...user('hi'), max_tokens: 9 })).status;
+  expect([await ask(), await ask()]).toEqual([200, 200]);
+  expect(sent).toEqual(wanted === 'x-api-key' ? [wanted, wanted] : ['x-api-key', wanted, wanted]);
 });

@@ -145,17 +145,18 @@ describe.each(all)('%s', (_, call) => {
     expect(await call(user('hi', { stream: true }))).toMatchObject({ status: 200, backend: good.name, errors: [] });
   });
 
-  it("passes on the caller's own mistake, and tries no other backend", async () => {
-    const { first, second } = await stage(router, {
+  it("passes on the caller's own mistake, once one other backend has refused it too", async () => {
+    const { first, second, third } = await stage(router, {
       first: {
         price: 1,
         server: { intercept: replies(400, { object: 'error', message: 'bad temperature', code: 400 }) },
       },
-      second: { price: 9 },
+      second: { price: 2, server: { intercept: replies(400, { error: { message: 'bad temperature' } }) } },
+      third: { price: 9 },
     });
     expect(await call(user('hi'))).toMatchObject({ status: 400, errors: [expect.stringContaining('bad temperature')] });
-    expect(second.counters.requests).toBe(0);
-    expect(await metric(router, 'attempt_failures_total', first.name)).toBe(0);
+    expect([second.counters.requests, third.counters.requests]).toEqual([1, 0]);
+    expect(await metric(router, 'attempt_failures_total', first.name, 'fault')).toBe(0);
   });
 
   it('gives one error event, and no replay, for a fault after content', async () => {
