@@ -109,7 +109,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
   const compression = shape ? compressionOf(shape, flags.compress) : 1;
   const config = compressed(stated, compression);
   // No backend is called, so keys and addresses do not matter.
-  const problem = problems.find(({ reason }) => reason === 'NoBackendMatches' || reason === 'BackendMissing');
+  const problem = problems.find(({ reason }) => !['SecretMissing', 'InvalidUrl', 'NeedsCluster'].includes(reason));
   if (problem) throw new InputError(problem.message);
   if (config.policy.predictor?.classifierBackend || config.policy.routes?.routerBackend) {
     throw new InputError(

@@ -39,3 +39,21 @@ test.each([
 });
 
 test('a damaged file is read or refused by name', () => fuzz(Object.values(FORMS), write, readPrices));
+
+test("LiteLLM's prices for long prompts and for service tiers are kept, and can be read again", async () => {
+  const usual = { input_cost_per_token: 1e-6, output_cost_per_token: 4e-6 };
+  const list = {
+    a: { ...usual, input_cost_per_token_above_200k_tokens: 2e-6, output_cost_per_token_priority: 1e-5 },
+    b: {
+      tiered_pricing: [
+        { ...usual, range: [0, 200_000] },
+        { ...usual, input_cost_per_token: 2e-6, range: [200_000, 1e6] },
+      ],
+    },
+  };
+  const rates = { inputPerMillionTokens: 1, outputPerMillionTokens: 4 };
+  const b = { ...rates, longPrompts: [{ ...rates, aboveTokens: 200_000, inputPerMillionTokens: 2 }] };
+  const prices = await readPrices(write(JSON.stringify(list)));
+  expect(prices).toEqual({ a: { ...b, serviceTiers: { priority: 2.5 } }, b });
+  expect(await readPrices(write(JSON.stringify(prices)))).toEqual(prices);
+});

@@ -1,5 +1,5 @@
 import { completeBackends, dataName } from '../../crds/complete-spec';
-import type { Price } from '../../crds/schema/backend';
+import { type Price, price as priceSchema } from '../../crds/schema/backend';
 import { InputError } from '../../errors/input-error';
 import type { Prices } from '../../predictors/training/dataset';
 import { isObject } from '../../router-sidecar/apis/json/value';
@@ -95,6 +95,11 @@ function hasTokenPrice(row: Record<string, string>): boolean {
 
 /** The unit must be in the name: a bare `input` could be for a token, a thousand or a million. */
 function parsePrice(price: unknown): Price {
+  if (isObject(price) && (price.longPrompts || price.serviceTiers)) {
+    const { data, error } = priceSchema.strip().safeParse(price);
+    if (error) throw new InputError(`${error.issues[0].path.join('.')}: ${error.issues[0].message}`);
+    return data;
+  }
   const stated = Object.entries(isObject(price) ? price : {});
   const dollars = (name: keyof Price, side: RegExp): number => {
     const entry = stated.find(

@@ -9,7 +9,8 @@ import { readWholeText } from '../input/read-text';
 import type { Candidate, Note } from './candidate';
 import { type Environment, locate, resolved, variableOf } from './litellm-address';
 
-const PRICE_FIELDS = '(in|out)put_cost_per_token|cache_(read|creation)_input_token_cost(_above_1hr)?';
+const PRICE_FIELDS =
+  '((in|out)put_cost_per_token|cache_(read|creation)_input_token_cost(_above_1hr)?)(_above_\\d+k_tokens|_priority|_flex)?|tiered_pricing';
 const CARRIED = new RegExp(
   `^(model|custom_llm_provider|api_base|base_url|api_key|litellm_credential_name|max_parallel_requests|(stream_)?timeout|id|mode|base_model|max_input_tokens|reasoning_effort|${PRICE_FIELDS})$`,
 );

@@ -52,7 +52,7 @@ const longPromptRates = z.strictObject({
   aboveTokens: z.int().min(1).max(1e9).describe('These prices apply when the prompt has more tokens than this.'),
   ...rates.shape,
 });
-const price = rates.extend({
+export const price = rates.extend({
   longPrompts: z
     .array(longPromptRates)
     .max(8)

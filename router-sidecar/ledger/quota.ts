@@ -3,6 +3,7 @@ import type { RateLimit } from '../../crds/schema/rate-limit';
 import type { Backend } from '../backends/backend';
 import { SPARE_SHARE } from '../backends/backend-queue';
 import { quotaWindow } from '../state/keys';
+import { limitsAt } from '../values/output-limits';
 import { apiAt, type RouteRequest } from '../values/request';
 import type { RateLimiter, RatePermit } from './rate-limiter';
 
@@ -18,7 +19,7 @@ export async function takeQuota(
   now: number,
 ): Promise<RatePermit | undefined> {
   const { name, config, health } = target.server;
-  const { inputTokens, maxOutputTokens, answers = 1, preemptible } = request;
+  const { inputTokens, maxOutputTokens, answers = 1, preemptible } = limitsAt(request, target.config);
   // OpenAI and Azure charge a request's cap on its answer, however little is written. Anthropic charges what is written.
   const cap = apiAt(target, request) === 'messages' ? undefined : maxOutputTokens;
   const tokens = inputTokens + answers * (cap ?? Math.min(expectedTokens, maxOutputTokens ?? Infinity));

@@ -5,6 +5,7 @@ import type { Backend } from '../backends/backend';
 import type { ExpectedAnswer } from '../ledger/budget';
 import type { OpenRecord } from '../state/shared-record';
 import { DEFAULT_OUTPUT_TOKENS, type Forecasts, tables } from '../values/forecasts';
+import { limitsAt } from '../values/output-limits';
 import type { RouteRequest } from '../values/request';
 import { TEACHES, type Ticket } from '../values/ticket';
 import { inputSize, spaceOf, writeInputs } from './feedback/context';
@@ -50,11 +51,12 @@ export class Lengths {
 
   /** The qualities are left for the caller to fill in. */
   forecast(prediction: Prediction, request: RouteRequest, referenceCostUsd: number): Forecasts {
-    const { answers = 1, maxOutputTokens = Infinity, inputTokens } = request;
+    const { answers = 1, inputTokens } = request;
     const { backends, modelIndex } = this;
     const [quality, outputTokens, usd, inputs] = tables(backends.length, backends.length, backends.length, this.#size);
     writeInputs(prediction.context, inputs);
     for (const { index, price } of backends) {
+      const { maxOutputTokens = Infinity } = limitsAt(request, backends[index].config);
       outputTokens[index] = answers * Math.min(maxOutputTokens, this.#tokens(index, prediction, inputs));
       usd[index] = costUsd(price, inputTokens, outputTokens[index]);
     }
