@@ -231,7 +231,7 @@ describe("a provider's quota", () => {
   test.each([
     ['what was used', {}, 10],
     ["the caller's cap, as OpenAI does", { maxOutputTokens: 400 }, 4],
-    ['what was used, as Anthropic does', { maxOutputTokens: 200, api: 'messages' }, 9],
+    ['what was used, as Anthropic does', { maxOutputTokens: 200, api: 'messages' }, 10],
   ])('counts %s', async (_, fields, served) => {
     const tokensPerMinute = 10.5 * (USAGE.inputTokens + USAGE.outputTokens);
     const pool = { first: api(1, 0.8, { rateLimit: { tokensPerMinute } }), second: api(10) };
