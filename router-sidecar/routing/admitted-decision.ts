@@ -221,7 +221,7 @@ export class AdmittedDecision implements Decision {
         routed && result !== 'failed' ? lengthRatio(policy.quality.baseline!.index) : Number(!request.internal),
       countedQuality: forecasts.quality[(shadowChoice ?? target).index],
     });
-    if (routed) policy.traffic.spend(0, 0, charge.usd - this.#bookedUsd, this.#explored);
+    if (routed) policy.traffic.spend(0, 0, priceOf(target.price, usage) - this.#bookedUsd, this.#explored);
 
     this.#leave(charge);
     const durationSeconds = (reported?.durationMs ?? now - this.askedAt) / 1000;
@@ -245,7 +245,7 @@ export class AdmittedDecision implements Decision {
       shadow: shadowChoice && {
         backend: shadowChoice.config.name,
         costUsd: priceOf(
-          shadowChoice.config.price,
+          shadowChoice.price,
           conversationPrices.usageAt(shadowChoice, target, plan, usage),
           lengthRatio(shadowChoice.index),
         ),

@@ -115,6 +115,15 @@ describe('the replicas wanted', () => {
     expect(fleet.routers.map((core) => poolOf(core).desiredReplicas)).toEqual([5, 5, 5]);
   });
 
+  it('count the later turns of conversations that overflowed', async () => {
+    const fleet = await TestFleet.start({ own: own(0, {}), api: api(2 * AT_PAR) }, FLOOR);
+    const opening = await fleet.core.decide(request());
+    await opening.remember(['talk']);
+    opening.settle(COMPLETED);
+    await load(fleet, 8, 25, { continues: ['talk'] });
+    expect(poolOf(fleet.core).desiredReplicas).toBe(2);
+  });
+
   it('are the minimum when the API does the work for less', async () => {
     const fleet = await TestFleet.start({ own: own(3, { min: 1 }), api: api(0.8 * AT_PAR) }, FLOOR);
     await load(fleet, 20, 25);

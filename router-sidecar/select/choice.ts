@@ -2,6 +2,8 @@ import type { Backend } from '../backends/backend';
 
 /** Rounding, by which equal forecasts may differ. */
 const SAME_QUALITY = 1e-9;
+/** Estimates for one model on two servers differ by less than this. Set by judgement. */
+const NOTICEABLE = 0.03;
 
 /** What the objective would choose for a request if every backend had room. Arrays follow the policy's backends. */
 export interface Choice {
@@ -12,6 +14,7 @@ export interface Choice {
   /** What each score would gain if replica time cost nothing. */
   savings: Float64Array;
   keepsFloor(backend: Backend): boolean;
+  isBetterThanFirst(backend: Backend): boolean;
 }
 
 /** A backend keeps the floor if it reaches it on this prompt, or is as good as the one that the objective accepts. */
@@ -23,7 +26,9 @@ export function choiceOf(
   const ideal = eligible.sort((a, b) => merits[b.index] - merits[a.index]);
   const least = Math.min(floor ?? -Infinity, quality[ideal[0].index]) - SAME_QUALITY;
   const keepsFloor = ({ index }: Backend): boolean => quality[index] >= least;
-  return { ideal: ideal.sort((a, b) => Number(keepsFloor(b)) - Number(keepsFloor(a))), merits, savings, keepsFloor };
+  ideal.sort((a, b) => Number(keepsFloor(b)) - Number(keepsFloor(a)));
+  const isBetterThanFirst = ({ index }: Backend): boolean => quality[index] > quality[ideal[0].index] + NOTICEABLE;
+  return { ideal, merits, savings, keepsFloor, isBetterThanFirst };
 }
 
 /** For a request that names its backends, which answer equally well. Undefined unless one is paid for by the hour. */
@@ -31,7 +36,13 @@ export function choiceAmong(order: Backend[], costUsd: Float64Array): Choice | u
   if (!order.some(({ config }) => config.capacity)) return undefined;
   const dearest = order.reduce((most, { index }) => Math.max(most, costUsd[index]), 0) || 1;
   const savings = costUsd.map((usd) => usd / dearest);
-  return { ideal: order, merits: savings.map((cost) => -cost), savings, keepsFloor: () => true };
+  return {
+    ideal: order,
+    merits: savings.map((cost) => -cost),
+    savings,
+    keepsFloor: () => true,
+    isBetterThanFirst: () => false,
+  };
 }
 
 /**

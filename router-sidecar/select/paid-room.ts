@@ -33,7 +33,8 @@ export function favorPaidRoom(
 /** Where the request counts as demand. `order` is how admission will ask, and `bound` holds its conversation. */
 export function wantedAt(choice: Choice, order: Backend[], bound: Backend | undefined, now: number): Wanted[] {
   const { ideal, merits, savings, keepsFloor } = choice;
-  const stays = bound !== undefined && ideal.includes(bound);
+  // A conversation that is on an API only because it once overflowed would be on the replicas, had there been room.
+  const stays = bound && ideal.includes(bound) && (bound.config.capacity || choice.isBetterThanFirst(bound));
   const wanted: Wanted[] = [];
   // No replica should be started for work that another server does for nothing.
   const next = (stays ? bound : order.find(({ server }) => server.hasRoom(now)))?.server;
