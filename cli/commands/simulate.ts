@@ -24,7 +24,9 @@ import { readShape, shapedArrivals } from '../simulate/replicas/traffic-shape';
 import { htmlReport, reportOf, terminalReport } from '../simulate/report';
 import type { Scenario } from '../simulate/scenario';
 import { simulate } from '../simulate/simulation';
-import type { JudgeFaults } from '../simulate/virtual-judge';
+import { JUDGE_PROFILES, readJudgeProfile } from '../simulate/judge-profile';
+import { DEFAULT_REVIEWS } from '../simulate/virtual-people';
+import { dataName } from '../../crds/complete-spec';
 
 interface Flags extends GradeFlags {
   file: string[];
@@ -41,8 +43,11 @@ interface Flags extends GradeFlags {
   capacity?: string[];
   routers: number;
   feedback: number;
-  judgeError: number;
-  judgeBias: number;
+  judgeProfile?: string;
+reviewerProfile?: string;
+reviews?: number;
+judgeError?: number;
+ judgeBias?: number;
   scrape: string;
   late?: string;
   seed: number;
@@ -82,12 +87,14 @@ export function define(command: Command): void {
     .option('--curve <flags...>', 'how a backend slows down as its batch fills, as NAME=FILE#MODEL')
     .option('--routers <number>', 'routers that share state', wholeNumberBetween(1, 2000), 1)
     .option('--feedback <share>', 'the share of answers that get feedback', numberBetween(0, 1), 1)
-    .option('--judge-error <share>', "the share of the judge's grades that are flipped", numberBetween(0, 1), 0)
+    .option('--judge-profile <file#name>', 'how the judge errs: a profile in a JSON file, or lenient (the default), strong or perfect')
+.option('--reviewer-profile <file#name>', 'the same for a model that reviews')
+.option('--reviews <number>', `how many pairs people review, if the policy has a review key; they are always right (default: ${DEFAULT_REVIEWS})`, wholeNumberBetween(0, 1e6))
+.option('--judge-error <share>', "the share of the judge's grades that are flipped; without a profile it errs in no other way", numberBetween(0, 1))
     .option(
       '--judge-bias <share>',
       "the share of its own model's mistakes that the judge insists on",
-      numberBetween(0, 1),
-      0,
+ numberBetween(0, 1),
     )
     .option('--scrape <duration>', 'how often queues are scraped; 0s for never', '15s')
     .option('--late <duration>', "when an answer counts as late (default: the policy's maxWait)")
@@ -123,7 +130,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
   if (scrapeMs > 0 && scrapeMs < 100) throw new InputError('--scrape must be 0s, or at least 100ms');
   const lateSeconds = parseDuration(flags.late ?? config.policy.latency.maxWait) / 1000 || 30;
   const examples = await readExamples(flags, config);
-  const judgeFaults = judgeFaultsOf(flags, config, examples);
+  const graders = await gradersOf(flags, config, examples);
   const arrivalsMs = shape
     ? shapedArrivals(shape, compression, seededRandom(~flags.seed))
     : await arrivalsOf(flags, examples.length);
@@ -147,7 +154,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
       capacities,
       routers,
       feedbackShare,
-      judgeFaults,
+...graders,
       scrapeMs,
       seed,
     };
@@ -170,7 +177,7 @@ function unavailable(): Promise<never> {
 async function readExamples({ data, scale, score }: Flags, { backends, policy }: RouterConfig): Promise<Example[]> {
   const models = backends
     .filter(({ selected, name }) => selected || name === policy.shadow?.backend)
-    .map(({ model }) => model);
+    .map(dataName);
   const all = await readDataset(data, { models, scale, score });
   const complete = all.filter(({ outcomes }) => models.every((model) => Object.hasOwn(outcomes, model)));
   if (complete.length === 0) {
@@ -184,19 +191,31 @@ async function readExamples({ data, scale, score }: Flags, { backends, policy }:
   return complete;
 }
 
-function judgeFaultsOf(
-  { judgeError: error, judgeBias: bias }: Flags,
-  config: RouterConfig,
+async function gradersOf(
+  { judgeProfile, reviewerProfile, reviews, judgeError: error, judgeBias: bias }: Flags,
+  { backends, policy: { learning } }: RouterConfig,
   examples: Example[],
-): JudgeFaults {
-  const judge = config.backends.find(({ name }) => name === config.policy.learning.judge?.backend);
-  if (!judge && error + bias > 0)
-    throw new InputError('--judge-error and --judge-bias need a policy with learning.judge');
-  if (judge && bias > 0 && !examples.some(({ outcomes }) => Object.hasOwn(outcomes, judge.model)))
+): Promise<Pick<Scenario, 'judgeFaults' | 'reviewerProfile' | 'reviews'>> {
+  const judge = backends.find(({ name }) => name === learning.judge?.backend);
+  if (!judge && (error || bias || judgeProfile))
+    throw new InputError('--judge-profile, --judge-error and --judge-bias need a policy with learning.judge');
+  if (judge && bias && !examples.some(({ outcomes }) => Object.hasOwn(outcomes, dataName(judge))))
     throw new InputError(
-      `--judge-bias needs to know what the judge's model got wrong, and the data has no outcome for ${judge.model}`,
+      `--judge-bias needs to know what the judge's model got wrong, and the data has no outcome for ${dataName(judge)}`,
     );
-  return { error, bias };
+  if (reviewerProfile && !learning.review?.backend)
+    throw new InputError('--reviewer-profile needs a policy with learning.review.backend');
+  if (reviewerProfile && learning.review?.backend === judge?.name)
+    throw new InputError('--reviewer-profile needs a reviewer that is not the judge, since one backend errs in one way');
+  if (reviews !== undefined && !learning.review?.keySecretRef)
+    throw new InputError('--reviews needs a policy with learning.review.keySecretRef');
+  const usual = JUDGE_PROFILES[(error ?? bias) === undefined ? 'lenient' : 'perfect'];
+  const profile = judgeProfile ? await readJudgeProfile(judgeProfile, '--judge-profile') : usual;
+  return {
+    judgeFaults: { profile, error, bias },
+    reviewerProfile: reviewerProfile ? await readJudgeProfile(reviewerProfile, '--reviewer-profile') : undefined,
+    reviews,
+  };
 }
 
 async function arrivalsOf({ trace, speed, rate, requests, seed }: Flags, prompts: number): Promise<number[]> {

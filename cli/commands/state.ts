@@ -8,7 +8,8 @@ import {
   ARCHIVE_LISTS,
   isWhole,
   readAll,
-  sampleSize,
+SAMPLE_LISTS,
+sampleSize,
   writeAll,
 } from '../../router-sidecar/quality/sample/archive';
 import { describeRecords } from '../../router-sidecar/quality/feedback/describe-state';
@@ -92,7 +93,7 @@ function exportState(flags: Flags & { out?: string }): Promise<void> {
     if (!flags.out) return void process.stdout.write(text);
     await prepareToWrite(flags.out);
     await writeWhole(flags.out, Buffer.from(text));
-    console.log(`Wrote ${describe(sound.size, archive.get('sample:1')?.length)} of policy ${policy} to ${flags.out}.`);
+    console.log(`Wrote ${describe(sound.size, rowsIn(archive))} of policy ${policy} to ${flags.out}.`);
   });
 }
 
@@ -118,10 +119,12 @@ async function replace(
     throw new InputError(`this would discard ${old}: export them if you wish, then add --yes`);
   await store.replaceRecords(prefix, new Map([...records].map(([key, values]) => [prefix + key, values])));
   for (const list of ARCHIVE_LISTS) await writeAll(store, prefix + list, archive.get(list) ?? [], ARCHIVE[list]);
-  const auditions = archive.get('sample:1')?.length;
+  const auditions = rowsIn(archive);
   const written = auditions ? describe(records.size, auditions) : records.size;
   console.log(`Removed ${old}${written ? `, and wrote ${written}` : ''}.`);
 }
+
+const rowsIn = (archive: Archive): number => SAMPLE_LISTS.reduce((sum, list) => sum + (archive.get(list)?.length ?? 0), 0);
 
 const describe = (records: number, auditions = 0): string =>
   `${records} records${auditions > 0 ? ` and ${auditions} auditions` : ''}`;

@@ -1,6 +1,7 @@
 import { objectiveOf } from '../../crds/presets';
 import type { RouterConfig } from '../../crds/router-config';
 import { periodMs } from '../../router-sidecar/ledger/calendar';
+import type { ServedQuality } from '../../router-sidecar/values/served-quality';
 import { dollars, fixed, percent } from '../../router-sidecar/telemetry/report/format';
 import type { Markup } from '../../router-sidecar/telemetry/report/markup';
 import { type Card, cards, htmlPage, section } from '../../router-sidecar/telemetry/report/page';
@@ -14,8 +15,9 @@ import { billCards, billLines, billSection } from './replicas/bill-report';
 import type { Served, SimulationResult } from './scenario';
 import { learningIn, singleBackends, summarize, type Summary } from './summary';
 import {
-  compareWith,
-  type Comparison,
+  claimOf,
+compareWith,
+ type Comparison,
   comparisonCard,
   phasesOf,
   standingsTable,
@@ -39,6 +41,8 @@ export interface SimulationReport extends Summary {
   /** Under self-teaching. */
   phases: SimulationResult['phases'];
   teaching?: TeachingStatus;
+/** The router's own estimate at the end of the run. */
+servedQuality?: ServedQuality;
   /** What the best backend alone, and the best fixed mix of this quality, would have cost for the same answers. */
   best?: { name: string; quality: number; costUsd: number };
   blendUsd?: number;
@@ -84,6 +88,7 @@ export function reportOf(
     ),
     phases,
     teaching: status.teaching,
+servedQuality: status.servedQuality,
     best: best && { name: best.name, quality: best.quality, costUsd: best.cost * answered.length },
     blendUsd: blendCost && blendCost * answered.length,
     backends: backends.filter((backend) => backend.requests > 0),
@@ -169,7 +174,7 @@ export function htmlReport(report: SimulationReport, { policy }: RouterConfig): 
       ? [
           section(
             'Self-teaching',
-            `${phasesOf(report)}. ${report.teaching.summary}`,
+            `${phasesOf(report)}. ${report.teaching.summary} ${claimOf(report)}`,
             htmlTable(standingsTable(report.teaching)),
           ),
         ]

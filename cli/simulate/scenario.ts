@@ -6,6 +6,7 @@ import type { CoreStatus } from '../../router-sidecar/values/status';
 import type { TeachingPhase } from '../../router-sidecar/values/teaching-status';
 import type { Capacity } from './capacity';
 import type { Deployment } from './replicas/deployment';
+import type { JudgeProfile } from './judge-profile';
 import type { JudgeFaults } from './virtual-judge';
 
 export interface Scenario {
@@ -24,8 +25,11 @@ export interface Scenario {
   routers: number;
   /** The share of answers that get feedback. */
   feedbackShare: number;
-  /** By default the judge is always right. */
-  judgeFaults?: JudgeFaults;
+  /** By default the judge and the reviewer are `lenient`. */
+ judgeFaults?: JudgeFaults;
+reviewerProfile?: JudgeProfile;
+/** How many pairs people review, if the policy lets them. They are always right. */
+reviews?: number;
   /** 0 for no queue gauges. */
   scrapeMs: number;
   seed: number;

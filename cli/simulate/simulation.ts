@@ -17,7 +17,10 @@ import { HPA } from './replicas/baselines';
 import { VirtualAutoscaler } from './replicas/virtual-autoscaler';
 import type { Scenario, Served, SimulationResult } from './scenario';
 import { VirtualBackends } from './virtual-backends';
-import { VirtualJudge } from './virtual-judge';
+import { type Grader, VirtualAnswers, VirtualJudge } from './virtual-judge';
+import { JUDGE_PROFILES } from './judge-profile';
+import { VirtualPeople } from './virtual-people';
+import { dataName } from '../../crds/complete-spec';
 
 /** Runs the real routing core against simulated backends, on a virtual clock. */
 export function simulate(scenario: Scenario): Promise<SimulationResult> {
@@ -28,20 +31,21 @@ class Simulation {
   /** It starts at the Unix epoch, and so at the start of a budget period. */
   readonly #clock = new VirtualClock();
   readonly #backends: VirtualBackends;
-  readonly #judge: VirtualJudge;
+  readonly #answers = new VirtualAnswers();
+readonly #judge: VirtualJudge;
+readonly #reviewer: VirtualJudge;
   readonly #routers: RoutingCore[];
   readonly #random: Random;
   readonly #result: Omit<SimulationResult, 'status' | 'deployments'> = { requests: [], judgeUsd: 0, phases: [] };
 
   constructor(private readonly scenario: Scenario) {
-    const { config, capacities, routers, seed, judgeFaults = { error: 0, bias: 0 } } = scenario;
+    const { config, capacities, routers, seed, judgeFaults, reviewerProfile } = scenario;
     const store = new MemoryStore(this.#clock);
-    const model = config.backends.find(({ name }) => name === config.policy.learning.judge?.backend)?.model;
-    const qualityOn = (index: number): number | undefined =>
-      this.#result.requests[index].example.outcomes[model ?? '']?.quality;
+    
     this.#random = seededRandom(seed);
     this.#backends = new VirtualBackends(config, capacities, this.#clock);
-    this.#judge = new VirtualJudge(judgeFaults, seededRandom(seed * 100_003), { model, qualityOn });
+    this.#judge = this.#grader('judge', judgeFaults ?? { profile: JUDGE_PROFILES.lenient });
+this.#reviewer = this.#grader('reviewer', { profile: reviewerProfile ?? JUDGE_PROFILES.lenient });
     this.#routers = Array.from({ length: routers }, (_, index) =>
       this.#startRouter(store, seededRandom(seed * 100_003 + index + 1)),
     );
@@ -54,12 +58,14 @@ class Simulation {
     if (scrapeMs > 0) this.#scrape();
     if (this.scenario.config.backends.some(({ capacity }) => capacity?.autoscaling))
       this.#autoscale(new VirtualAutoscaler(this.#backends.deployments));
+const people = new VirtualPeople(this.#answers, this.#routers[0], this.scenario);
 
     let [open, failure] = [0, undefined as Error | undefined];
     let deck: Example[] = [];
     for (const [index, atMs] of arrivalsMs.entries()) {
       await clock.advance(atMs - clock.now());
       if (index === latecomer?.index) await this.#configure();
+await people.catchUp(clock.now());
       if (deck.length === 0) deck = inOrder ? examples.toReversed() : shuffled(examples, random);
       requests.push({
         example: deck.pop()!,
@@ -88,6 +94,25 @@ class Simulation {
     };
   }
 
+  #grader(role: Grader['role'], faults: Grader['faults']): VirtualJudge {
+    const { config, seed } = this.scenario;
+    const { judge, review } = config.policy.learning;
+    const [model, reference] = [(role === 'judge' ? judge : review)?.backend, referenceIn(this.scenario)].map((name) => {
+      const backend = config.backends.find((one) => one.name === name);
+      return backend && dataName(backend);
+    });
+    const exampleOf = (index: number): Example => this.#result.requests[index].example;
+    return new VirtualJudge(this.#answers, {
+      role,
+      faults,
+      seed,
+      model,
+      reference,
+      promptOf: (index) => exampleOf(index).id,
+      ownQualityOn: (index) => exampleOf(index).outcomes[model ?? '']?.quality,
+    });
+  }
+
   #startRouter(store: Store, random: Random): RoutingCore {
     const { phases, requests } = this.#result;
     const trained = (): void => {
@@ -100,7 +125,7 @@ class Simulation {
       clock: this.#clock,
       random,
       store,
-      caller: { replay: (request) => this.#replay(request), question: (_, body) => this.#question(body) },
+      caller: { replay: (request) => this.#replay(request), question: (name, body) => this.#question(name, body) },
       train: async (job) => runTraining(job),
       observer: { trained },
     });
@@ -129,7 +154,7 @@ class Simulation {
     const { pin, answered, config } = this.scenario;
     const served = this.#result.requests[index];
     const { example } = served;
-    const { inputTokens } = example.outcomes[config.backends.find(({ selected }) => selected)!.model];
+    const { inputTokens } = example.outcomes[dataName(config.backends.find(({ selected }) => selected)!)];
     const record = (ending: Partial<Served>): void =>
       void Object.assign(served, ending, { seconds: (this.#clock.now() - served.atMs) / 1000 });
     let decision: Decision;
@@ -158,11 +183,12 @@ class Simulation {
     return { request: requestOf(request.text, request.inputTokens), run };
   }
 
-  #question(body: Record<string, unknown>): {
+  #question(backend: string, body: Record<string, unknown>): {
     request: RouteRequest;
     run(decision: Decision, cancellation?: Cancellation): Promise<Outcome>;
   } {
-    const { request: index, reply, usage } = this.#judge.judge(body);
+    const isJudge = backend === this.scenario.config.policy.learning.judge?.backend;
+const { request: index, reply, usage } = (isJudge ? this.#judge : this.#reviewer).judge(body);
     const run = async (decision: Decision, cancellation?: Cancellation): Promise<Outcome> => {
       const { outcome, usd } = await this.#generate(decision, usage, reply, cancellation);
       this.#result.requests[index].learningUsd += usd;
@@ -178,13 +204,14 @@ class Simulation {
     index: number,
     cancellation?: Cancellation,
   ): Promise<Generated & { quality: number }> {
-    const { name, model } = decision.backend;
-    const { quality: recorded, inputTokens, outputTokens } = this.#result.requests[index].example.outcomes[model];
+    const [{ name }, model] = [decision.backend, dataName(decision.backend)];
+    const { quality: recorded, conclusion, inputTokens, outputTokens } = this.#result.requests[index].example.outcomes[model];
     const usage = { inputTokens, outputTokens };
     // An answer that the budget cut short is taken to be useless.
     const whole = outputTokens > (decision.outputCap ?? Infinity) ? 0 : recorded;
     const quality = this.scenario.regrade?.(index, name, whole) ?? whole;
-    const text = decision.wantsAnswer ? this.#judge.textOf({ request: index, model, quality, usage }) : undefined;
+    const answer = { request: index, model, quality, usage, conclusion: quality === recorded ? conclusion : undefined };
+const text = decision.wantsAnswer ? this.#answers.textOf(answer) : undefined;
     return { quality, ...(await this.#generate(decision, usage, text, cancellation)) };
   }
 

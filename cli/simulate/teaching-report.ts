@@ -1,6 +1,8 @@
 // The part of a simulation's report that is about a relative floor and self-teaching.
+import { dataName } from '../../crds/complete-spec';
 import { costUsd } from '../../crds/price';
 import type { BackendConfig } from '../../crds/router-config';
+import type { ServedQuality } from '../../router-sidecar/values/served-quality';
 import type { TeachingStatus } from '../../router-sidecar/values/teaching-status';
 import { fixed, percent } from '../../router-sidecar/telemetry/report/format';
 import type { Card } from '../../router-sidecar/telemetry/report/page';
@@ -17,7 +19,7 @@ export interface Comparison {
   breakEven?: number;
 }
 
-type Taught = Pick<SimulationResult, 'phases'> & { teaching?: TeachingStatus };
+type Taught = Pick<SimulationResult, 'phases'> & { teaching?: TeachingStatus; servedQuality?: ServedQuality };
 
 /** Undefined unless its outcome is recorded for every request that was answered. */
 export function compareWith(backend: BackendConfig | undefined, requests: Served[]): Comparison | undefined {
@@ -25,7 +27,7 @@ export function compareWith(backend: BackendConfig | undefined, requests: Served
   let [answers, quality, usd, savedUsd, lastBehind] = [0, 0, 0, 0, 0];
   for (const [index, served] of requests.entries()) {
     if (served.backend === undefined) continue;
-    const outcome = served.example.outcomes[backend.model];
+    const outcome = served.example.outcomes[dataName(backend)];
     if (!outcome) return undefined;
     const alone = costUsd(backend.price, outcome.inputTokens, outcome.outputTokens);
     [answers, quality, usd] = [answers + 1, quality + outcome.quality, usd + alone];
@@ -59,9 +61,16 @@ export function phasesOf({ phases }: Taught): string {
   return phases.map(({ phase, from }) => `${phase} from request ${from + 1}`).join(', ');
 }
 
+/** What the router itself says at the end, to hold beside the true figures. */
+export function claimOf({ servedQuality }: Taught): string {
+  if (!servedQuality) return '';
+  const { value, low, high, verdict, requests } = servedQuality;
+  return `The router puts the quality of about its last ${requests} answers at ${fixed(value)} (${fixed(low)} to ${fixed(high)}): ${verdict}.`;
+}
+
 export function teachingLines(report: Taught): string[] {
   const { teaching } = report;
-  return teaching ? ['', phasesOf(report), teaching.summary, '', terminalTable(standingsTable(teaching))] : [];
+  return teaching ? ['', phasesOf(report), teaching.summary, claimOf(report), '', terminalTable(standingsTable(teaching))] : [];
 }
 
 export function standingsTable({ backends, reference }: TeachingStatus): Table {

@@ -27,11 +27,13 @@ export function qualityOf(text: string | null | undefined): number {
   return Number(match[1]);
 }
 
-/** Shown simulated answers side by side, it is a perfect judge of them. */
+/** Shown simulated answers side by side, it is a perfect judge of them. Those of one quality share a group. */
 function verdictOn(prompt: string): { text: string } | undefined {
   const { answers } = (prompt.startsWith('{') && parseObject(prompt)) || {};
-  if (!Array.isArray(answers) || !answers.every((answer) => QUALITY.test(answer?.text))) return undefined;
-  return { text: JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, 10 * qualityOf(text)]))) };
+  if (!Array.isArray(answers) || !answers.some((answer) => QUALITY.test(answer?.text))) return undefined;
+  const verdictOf = (text: string): object =>
+    QUALITY.test(text) ? { group: `quality ${qualityOf(text)}`, grade: 10 * qualityOf(text) } : { group: 'none', grade: 0 };
+  return { text: JSON.stringify(Object.fromEntries(answers.map((answer) => [answer?.id, verdictOf(answer?.text)]))) };
 }
 
 export function composeAnswer(body: RequestBody, options: SimulatedModelOptions): Answer {

@@ -21,6 +21,8 @@ export interface PlannedRequest {
   readonly forecasts: Forecasts;
   /** Whether routing chose the backend, and not the caller. */
   readonly isRouted: boolean;
+/** Whether the filters leave routing more than one backend. */
+readonly rivalsFit: boolean;
   /** The routes that said where this prompt may go. They are only compared. */
   readonly routes: object | undefined;
   /** Whether the prompt, asked in this way, may also go to this backend. */
@@ -38,7 +40,7 @@ export interface BackgroundCalls {
     backend: string,
     plan: PlannedRequest,
     patienceMs: number,
-  ): Promise<{ backend: Backend; outcome: Promise<Outcome> } | undefined>;
+  ): Promise<{ backend: Backend; outcome: Promise<Outcome>; cancel(): void } | undefined>;
   /** Asks a question that queues as a caller's request does. It rejects with a `Refusal`. */
   ask(backend: string, body: Record<string, unknown>): Promise<Outcome>;
 }

@@ -8,9 +8,10 @@ import type { Backend } from '../backends/backend';
 import type { Charge } from '../ledger/spend';
 import type { OpenRecord } from '../state/shared-record';
 import type { Outcome } from '../values/decision';
-import { DEFAULT_INPUT_TOKENS, type Outlook, type ReadPrompt } from '../values/forecasts';
+import { DEFAULT_INPUT_TOKENS, type Outlook, type ReadPrompt, type TaughtPrices } from '../values/forecasts';
+import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
-import type { Trouble } from '../values/status';
+import type { CoreStatus, Trouble } from '../values/status';
 import type { TeachingStatus } from '../values/teaching-status';
 import { COUNTS_TOWARD_FLOOR, JUDGED, TEACHES, type Ticket } from '../values/ticket';
 import { Auditions } from './auditions/auditions';
@@ -20,9 +21,10 @@ import { Trainer } from './fit/trainer';
 import type { PlannedRequest, QualityHost } from './host';
 import { LoneJudge } from './judge/lone-judge';
 import { Lengths } from './lengths';
+import type { Choice, ReviewQueue } from './review/review-queue';
 import { stampOf } from './sample/archive';
 import { Teaching } from './self-teaching';
-import { teachingStatus } from './teaching-status';
+import { teachingStatus, teachingTrouble } from './teaching-status';
 
 export interface QualitySetup {
   prefix: string;
@@ -61,14 +63,13 @@ export class Quality {
     this.#auditions = previous ? previous.#auditions : new Auditions(host);
     this.#loneJudge = previous ? previous.#loneJudge : new LoneJudge(host);
 
-    const relative = spec.objective?.qualityFloor?.relative;
-    const judge = (this.#judge = backends.find(({ config }) => config.name === learning.judge?.backend));
-    if (learning.audition && relative !== undefined && reference?.config.selected && judge) {
+    
+    this.#judge = backends.find(({ config }) => config.name === learning.judge?.backend);
+    if (learning.audition && reference) {
       const [before, stamp] = [previous && previous.#teaching?.trainer, stampOf(model)];
       const isSame = before?.prefix === prefix && before.stamp === stamp;
       const trainer = isSame ? before : new Trainer(prefix, stamp, host.state, host.observer, host.train);
-      const selected = backends.filter(({ config }) => config.selected);
-      this.#teaching = new Teaching(trainer, selected, reference, judge, relative, learning, open);
+      this.#teaching = new Teaching(trainer, { ...setup, reference }, host);
     } else this.#learner = new Learner(backends, model, this.lengths.modelIndex, spec, open);
 
     const windowMs = parseDuration(learning.feedbackWindow);
@@ -115,10 +116,15 @@ export class Quality {
     return this.#learner;
   }
 
-  /** Under auditions, the US dollars worth paying for a unit of quality. `chance` is uniform in 0..1. */
-  get taughtPrice(): ((chance: number) => number) | undefined {
+  /** Under auditions, what sets the price of quality. */
+  get taught(): TaughtPrices | undefined {
     const teaching = this.#teaching;
-    return teaching && ((chance) => teaching.forecaster.usdPerQuality(chance));
+    return (
+      teaching && {
+        usdPerQuality: (chance, workload) => teaching.forecaster.usdPerQuality(chance, workload),
+        isHandingOver: () => teaching.forecaster.isHandingOver,
+      }
+    );
   }
 
   /** Takes in new evidence. Call it before reading anything. */
@@ -133,9 +139,14 @@ export class Quality {
   forecast(request: RouteRequest, prompt: ReadPrompt | undefined): Outlook {
     const prediction = prompt?.prediction ?? blindPrediction(this.setup.model);
     const forecasts = this.lengths.forecast(prediction, request, this.#referenceCostUsd);
-    if (this.#teaching) return this.#teaching.advise(forecasts, request, prompt);
+    forecasts.workload = request.workload?.name;
+if (this.#teaching) return this.#teaching.advise(forecasts, request, prompt);
     this.#learner!.writeQuality(forecasts, request.inputTokens);
-    return { expected: forecasts, cautious: forecasts };
+    const { reference, spec } = this.setup;
+    const minimum = spec.objective?.qualityFloor?.minimum;
+    const least = reference && minimum ? minimum * forecasts.quality[reference.index] : undefined;
+    const proven = least === undefined ? undefined : Uint8Array.from(forecasts.quality, (quality) => Number(quality >= least));
+    return { expected: forecasts, cautious: forecasts, proven };
   }
 
   /** What a decision's id must carry, so that any router can learn from how it ends. */
@@ -152,8 +163,8 @@ export class Quality {
   }
 
   /** Whether this answer is to be graded. It is asked on admission, since a stream must then be read whole. */
-  wantsAnswer(plan: PlannedRequest): boolean {
-    if (this.#teaching) return this.#auditions.draws(plan, this.#teaching);
+  wantsAnswer(plan: PlannedRequest, backend: Backend): boolean {
+    if (this.#teaching) return this.#auditions.draws(plan, this.#teaching, backend);
     const { judge } = this.setup.spec.learning;
     return Boolean(
       judge && this.#judge && plan.prompt && this.#loneJudge.hasRoom && this.host.random() < judge.sampleRate,
@@ -165,7 +176,7 @@ export class Quality {
     const teaching = this.#teaching;
     return (
       teaching?.trains === true &&
-      [teaching.judge, ...teaching.candidates].some(({ config }) => config.name === backend)
+      [teaching.judge, teaching.reviewer, ...teaching.candidates].some((one) => one?.config.name === backend)
     );
   }
 
@@ -174,7 +185,8 @@ export class Quality {
   /** A caller's request has ended, whatever its result. */
   settled(answered: Answered, plan: PlannedRequest, outcome: Outcome, { usd, baselineUsd }: Charge): void {
     if (plan.isRouted) this.#teaching?.tallies.served(usd, baselineUsd);
-    if (answered.ticket.flags & JUDGED && outcome.result === 'completed') void this.#grade(answered, plan, outcome);
+    if (plan.isRouted && outcome.result === 'completed') this.#teaching?.served(plan, answered.target);
+if (answered.ticket.flags & JUDGED && outcome.result === 'completed') void this.#grade(answered, plan, outcome);
   }
 
   spentOnLearning(usd: number): void {
@@ -184,6 +196,23 @@ export class Quality {
   /** Rejects with a `Refusal`. */
   feedback(answered: Answered, quality: number, source: 'thumb' | 'score'): Promise<void> {
     return this.#grading.fromCaller(answered, quality, source);
+  }
+
+  // What people review. These reject with a `Refusal`.
+
+  nextReview(reviewer: string): ReturnType<ReviewQueue['next']> {
+    return this.#reviewQueue.next(reviewer);
+  }
+
+  async review(id: string, choice: Choice): Promise<void> {
+    const { drawn, grades } = await this.#reviewQueue.choose(id, choice);
+    if (!(await this.#teaching!.addReview(drawn, grades, 'Person')))
+      throw new Refusal('not_ready', 'Redis is not answering, so this review was lost.', { retryAfterMs: 1000 });
+  }
+
+  get #reviewQueue(): ReviewQueue {
+    if (this.#teaching?.reviewQueue) return this.#teaching.reviewQueue;
+    throw new Refusal('not_found', 'People do not review this policy. Set learning.review.keySecretRef.');
   }
 
   // What status shows
@@ -199,28 +228,19 @@ export class Quality {
     return this.#teaching && teachingStatus(this.#teaching);
   }
 
+  get served(): Pick<CoreStatus, 'servedQuality' | 'workloadQuality'> {
+    return { servedQuality: this.#teaching?.servedQuality, workloadQuality: this.#teaching?.workloadQuality };
+  }
+
   get trouble(): Trouble | undefined {
-    const [type, teaching] = ['Learning' as const, this.#teaching];
-    if (!this.setup.spec.learning.audition) return undefined;
-    if (!teaching) {
-      const message =
-        'nothing is auditioned, since the judge is missing, or the reference is missing or outside backendSelector';
-      return { type, reason: 'NotAuditioning', message };
-    }
-    const { problem } = teaching.trainer;
-    if (problem)
-      return {
-        type,
-        reason: 'StudyFailed',
-        message: `the last fitted policy serves, since a training run failed: ${problem}`,
-      };
-    return teaching.auditionShare > 0 ? this.#auditions.trouble : undefined;
+    const teaching = this.#teaching;
+    return teaching && (teachingTrouble(teaching, this.setup.spec) ?? this.#auditions.troubleOf(teaching));
   }
 
   /** Has the judge grade an answer: beside its rivals' if the policy holds auditions, and otherwise alone. */
   async #grade(answered: Answered, plan: PlannedRequest, outcome: Outcome): Promise<void> {
     const quality = await (this.#teaching
-      ? this.#auditions.hold(plan, this.#teaching, answered.target, outcome)
+      ? this.#auditions.hold(plan, this.#teaching, answered, outcome)
       : this.#loneJudge.grade(this.#judge!.config, this.setup.spec.learning.judge?.rubric, plan.request, outcome));
     if (quality !== undefined) await this.#grading.fromJudge(answered, quality);
   }

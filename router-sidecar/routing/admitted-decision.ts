@@ -60,7 +60,7 @@ export class AdmittedDecision implements Decision {
     this.#queuedMs = takenAt - askedAt;
     this.#bookedUsd = ranking?.costUsd[target.index] ?? 0;
     this.#explored = target === ranking?.explored;
-    const isJudged = !request.internal && policy.quality.wantsAnswer(plan);
+    const isJudged = !request.internal && policy.quality.wantsAnswer(plan, target);
     this.wantsAnswer = isJudged || request.internal === true;
     this.#flags = (request.pinned === undefined ? COUNTS_TOWARD_FLOOR : 0) | TEACHES | (isJudged ? JUDGED : 0);
     if (request.side) this.#flags |= ON_SIDE[request.side];

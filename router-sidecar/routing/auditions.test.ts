@@ -1,5 +1,5 @@
 import { request, shareOf, watch } from './fleet.fixture';
-import { POOL, School, SELF_TEACHING } from './school.fixture';
+import { fairly, POOL, School, SELF_TEACHING } from './school.fixture';
 
 const withAudition = (audition: object) => ({ learning: { ...SELF_TEACHING.learning, audition } });
 const usdOf = (school: School) =>
@@ -163,6 +163,28 @@ describe("learning's spend", () => {
     await school.fleet.clock.advance(60_000);
     await school.run(20);
     expect([school.teaching().auditions > 10, school.fleet.troubles()]).toEqual([true, []]);
+  });
+
+  it('resumes within seconds when many calls to the judge fail together', async () => {
+    const school = await School.open();
+    await school.run(1);
+    [school.backgroundMs, school.verdictOf] = [5000, () => 'Restarting'];
+    await school.run(16, {}, [0], 1);
+    await school.fleet.clock.advance(12_000);
+    expect(school.results.filter((result) => result === 'unreadable_verdict')).toHaveLength(16);
+    [school.backgroundMs, school.verdictOf] = [50, fairly];
+    await school.run(1);
+    expect(school.results.at(-1)).toBe('graded');
+  });
+
+  it('goes on without a contender that hangs, and names it', async () => {
+    const school = await School.open({ ...POOL, stuck: { price: 0.2 } });
+    school.hanging = 'stuck';
+    await school.run(5);
+    await school.fleet.clock.advance(21_000);
+    await school.run(5);
+    expect([school.results, school.sentTo('stuck').length]).toEqual([new Array(10).fill('graded'), 5]);
+    expect(school.fleet.core.status().troubles).toMatchObject([{ message: expect.stringContaining('without stuck') }]);
   });
 
   it('stops, and says why, when nothing is cheaper at that quality', async () => {

@@ -59,7 +59,7 @@ export class BackgroundRequests implements BackgroundCalls {
       if (!(decision instanceof Refusal)) {
         const outcome = background.run(decision, cancellation).finally(() => this.#running.delete(cancellation));
         this.#running.set(cancellation, outcome);
-        return { backend: decision.target as Backend, outcome };
+        return { backend: decision.target as Backend, outcome, cancel: () => cancellation.cancel() };
       }
       this.#running.delete(cancellation);
       if (clock.now() >= until) return undefined;

@@ -17,6 +17,7 @@ import { describeUnusable } from './backend-problems';
 import { assignJointly, BatchWindow } from './batch-window';
 import { DetachedDecisions } from './detached-decisions';
 import { explanationOf } from './explain';
+import type { Choice } from '../quality/review/review-queue';
 import { acceptFeedback } from './feedback';
 import { makePlan, type Plan, shadowed } from './plan';
 import { Policy, type Setup } from './policy';
@@ -135,6 +136,14 @@ class Core implements RoutingCore {
 
   async feedback(id: string, feedback: Feedback): Promise<void> {
     await acceptFeedback(id, feedback, this.#policy, this.services);
+  }
+
+  async nextReview(reviewer: string): ReturnType<RoutingCore['nextReview']> {
+    return this.#policy.quality.nextReview(reviewer);
+  }
+
+  async review(id: string, choice: Choice): Promise<void> {
+    await this.#policy.quality.review(id, choice);
   }
 
   configure(

@@ -98,7 +98,7 @@ export class Policy {
       isFloorOutOfReach: () => this.objective.outOfReach === true,
     };
     this.quality = new Quality(qualitySetup, services, previous?.quality);
-    const { lengths, taughtPrice, experience } = this.quality;
+    const { lengths, taught, experience } = this.quality;
     const { space } = lengths;
 
     // Some objectives calibrate themselves, and a pod that comes or goes must not start that again.
@@ -111,13 +111,13 @@ export class Policy {
       selected: config.selected,
       fingerprint: fingerprint.value,
     }));
-    const key = JSON.stringify([this.prefix, objective, space, terms, Boolean(taughtPrice)]);
-    if (previous && previous.#made.key === key && !taughtPrice)
+    const key = JSON.stringify([this.prefix, objective, space, terms, Boolean(taught), spec.workloads]);
+    if (previous && previous.#made.key === key && !taught)
       this.records.push(...(this.#made = previous.#made).records);
     else {
       const opened = this.records.length;
 
-      const made = createObjective(objective, terms, { open, space, state, trainedQuality, taughtPrice });
+      const made = createObjective(objective, terms, { open, space, state, trainedQuality, taught, workloads: spec.workloads });
       this.#made = { key, objective: made, records: this.records.slice(opened) };
     }
     this.objective = this.#made.objective;

@@ -1,4 +1,7 @@
+import { seededRandom } from '../../predictors/numerics/random';
+import { type Kind, kindOf, promptOf as madeUpPrompt } from '../quality/fit/made-up.fixture';
 import { runTraining } from '../quality/fit/run-training';
+import { digest } from '../state/digest';
 import type { Outcome } from '../values/decision';
 import type { BackendCaller, BackgroundRequest } from '../values/background-request';
 import type { RouteRequest } from '../values/request';
@@ -14,7 +17,19 @@ const easy = (index: number) => `Say hello to guest number ${index}, please`;
 const hard = (index: number) => `Prove that the integral of f_${index}(x) = x^${index} converges, by induction on n`;
 export const promptOf = (index: number) => (index % 3 === 0 ? hard : easy)(index);
 
-/** A fleet whose background requests go to simulated backends, with a judge outside the pool. Each answer states its quality. */
+/** The chance of a right answer, by kind of prompt. Hard stands for any kind that is left out. */
+export type Skill = Partial<Record<Kind, number>> & { hard: number };
+export type Shown = { id: string; text: string }[];
+
+/** Gives each answer the group and the grade that this makes of the quality it states. A control states none. */
+export const verdictBy = (opinionOf: (quality: number, isControl: boolean) => { group: unknown; grade: number }) => (answers: Shown) =>
+  JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, opinionOf(parseFloat(text) || 0, !/^\d/.test(text))])));
+export const fairly = verdictBy((quality, isControl) => ({ group: isControl ? 'control' : `${quality}`, grade: 10 * quality }));
+
+/**
+ * The one simulated world for tests of self-teaching: real routers, whose background requests go to simulated backends.
+ * The judge and any reviewer are outside the pool.
+ */
 export class School {
   readonly fleet: TestFleet;
   /** The background requests that were sent, and the results of the auditions. */
@@ -23,8 +38,14 @@ export class School {
   readonly trains: number[] = [];
   backgroundMs = 50;
   qualityOf = (backend: string, text: string) => Number(backend === 'dear' || text.startsWith('Say'));
-  verdictOf = (answers: { id: string; text: string }[]) =>
-    JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, 10 * parseFloat(text)])));
+  verdictOf = fairly;
+reviewOf = fairly;
+/** Made-up prompts of these kinds are sent, once `teach` has given the backends skills. */
+kinds: Kind[] = [];
+/** By backend, where it is not `USAGE`'s. */
+outputTokens: Record<string, number> = {};
+hanging: string | undefined;
+readonly #random = seededRandom(1);
   failing: string | undefined;
   #sent = 0;
 
@@ -33,7 +54,7 @@ export class School {
     const config = this.fleet.config.bind(this.fleet);
     this.fleet.config = (name) => {
       const made = config(name);
-      return { ...made, backends: made.backends.map((one) => ({ ...one, selected: one.name !== 'judge' })) };
+      return { ...made, backends: made.backends.map((one) => ({ ...one, selected: !['judge', 'reviewer'].includes(one.name) })) };
     };
   }
 
@@ -48,9 +69,9 @@ export class School {
     const router = this.fleet.routers.length;
     const caller: BackendCaller = {
       replay: (asked) => this.#background(asked, (backend) => this.#answer(backend, asked.text)),
-      question: (_, { messages }) => {
+      question: (name, { messages }) => {
         const text = messages[1].content;
-        return this.#background(request({ text }), () => this.verdictOf(JSON.parse(text).answers));
+        return this.#background(request({ text }), () => (name === 'reviewer' ? this.reviewOf : this.verdictOf)(JSON.parse(text).answers));
       },
     };
     return this.fleet.addRouter({
@@ -63,6 +84,24 @@ export class School {
     });
   }
 
+  /** Makes each backend right by chance, on easy and hard prompts. Skills may be changed later. */
+  teach(skills: Record<string, Skill>) {
+    this.kinds = ['easy', 'hard'];
+    this.qualityOf = (backend, text) => {
+      const chance = parseInt(digest(`${backend} ${text}`), 16) / 2 ** 32;
+      return Number(chance < (skills[backend][kindOf(text)] ?? skills[backend].hard));
+    };
+    return this;
+  }
+
+  summary(name: string) {
+    return this.teaching().backends.find((backend) => backend.name === name)!;
+  }
+
+  get servedQuality() {
+    return this.fleet.core.status().servedQuality!;
+  }
+
   teaching(router = 0) {
     return this.fleet.routers[router].status().teaching!;
   }
@@ -72,10 +111,11 @@ export class School {
   }
 
   async ask(fields: Partial<RouteRequest> = {}, router = 0) {
-    const asked = request({ text: promptOf(this.#sent++), source: { body: {} }, ...fields });
+    const kind = this.kinds[Math.floor(this.#random() * this.kinds.length)];
+const asked = request({ text: kind ? madeUpPrompt(kind, this.#random) : promptOf(this.#sent++), source: { body: {} }, ...fields });
     const decision = await this.fleet.routers[router].decide(asked);
     const backend = decision.backend.name;
-    decision.settle({ result: 'completed', usage: USAGE, answer: this.#answer(backend, asked.text) });
+    decision.settle({ result: 'completed', usage: this.#usageOf(backend), answer: this.#answer(backend, asked.text) });
     return { id: decision.id, backend, quality: this.qualityOf(backend, asked.text) };
   }
 
@@ -96,8 +136,12 @@ export class School {
   }
 
   #answer(backend: string, text: string) {
-    return `${this.qualityOf(backend, text)} in ${backend.length} words, says number ${backend.charCodeAt(0)}`;
-  }
+    return `${this.qualityOf(backend, text)} in ${backend.length} words, says the ${backend.charCodeAt(0)}th`;
+ }
+
+#usageOf(backend: string) {
+return { ...USAGE, outputTokens: this.outputTokens[backend] ?? USAGE.outputTokens };
+}
 
   #background(asked: RouteRequest, answerOf: (backend: string) => string): BackgroundRequest {
     const run: BackgroundRequest['run'] = (decision, cancellation) =>
@@ -112,11 +156,11 @@ export class School {
           sent.result = outcome.result;
           resolve(outcome);
         };
-        const cancelTimer = this.fleet.clock.after(this.backgroundMs, () =>
+        const cancelTimer = this.fleet.clock.after(this.hanging === sent.backend ? 3_600_000 : this.backgroundMs, () =>
           end({
             result: this.failing === sent.backend ? 'failed' : 'completed',
-            usage: USAGE,
-            answer: answerOf(sent.backend),
+            usage: this.#usageOf(sent.backend),
+ answer: answerOf(sent.backend),
           }),
         );
         cancellation.onCancel = () => end({ result: 'cancelled', usage: { inputTokens: 100, outputTokens: 0 } });

@@ -1,13 +1,13 @@
 import { seededRandom } from '../../predictors/numerics/random';
 import { ARCHIVE, readAll, ROW_LIFE_MS } from '../quality/sample/archive';
 import { runTraining } from '../quality/fit/run-training';
-import { type Kind, promptOf as madeUpPrompt } from '../quality/fit/classroom.fixture';
+import { type Kind, promptOf as madeUpPrompt } from '../quality/fit/made-up.fixture';
 import { policyPrefix } from '../state/keys';
 import { meanQuality, request, shareOf } from './fleet.fixture';
 import { POOL, School, SELF_TEACHING } from './school.fixture';
 
 const keyOf = (list: string) => policyPrefix('chat') + list;
-const rowsOf = async (school: School) => (await readAll(school.fleet.store.inner, keyOf('sample:1'))).items;
+const rowsOf = async (school: School) => (await readAll(school.fleet.store.inner, keyOf('sample:2'))).items;
 const fitters = (school: School) => [...school.fleet.routers.keys()].filter((at) => school.teaching(at).fitting);
 
 async function taught(routers = 1) {
@@ -66,7 +66,7 @@ describe('a fleet that teaches itself', () => {
   it('keeps no text in the store', async () => {
     const school = await School.open();
     await school.run(60);
-    const lists = await Promise.all(Object.keys(ARCHIVE).map((list) => readAll(school.fleet.store.inner, keyOf(list))));
+    const lists = await Promise.all(['sample:2', 'fit:2', 'lesson:2'].map((list) => readAll(school.fleet.store.inner, keyOf(list))));
     expect(lists.every(({ items }) => items.length > 0)).toBe(true);
     expect(Buffer.concat(lists.flatMap(({ items }) => items)).toString('latin1')).not.toMatch(
       /hello|guest|integral|words/,
@@ -86,6 +86,35 @@ describe('a fleet that teaches itself', () => {
     school.fleet.connections[first].cut = false;
     await school.run(100);
     expect(fitters(school)).toHaveLength(1);
+  });
+
+  it('has a router ready to put the sample back, although no training run is due', async () => {
+    const school = await taught(2);
+    const [[first], rows] = [fitters(school), (await rowsOf(school)).length];
+    await school.fleet.routers[first].close();
+    await school.fleet.clock.advance(2000);
+    school.fleet.store.wipe();
+    await school.fleet.clock.advance(3000);
+    expect(await rowsOf(school)).toHaveLength(rows);
+  });
+
+  it('keeps what it learned while its judge is missing, and serves the reference if it has learned nothing', async () => {
+    const misspelled = { ...SELF_TEACHING, learning: { judge: { backend: 'jugde' }, audition: {} } };
+    const [school, fresh] = [await taught(), await School.open(POOL, misspelled)];
+    await school.fleet.reconfigure(undefined, misspelled);
+    await school.addRouter();
+    const served = await school.run(90);
+    expect([shareOf(served, 'cheap') > 0.5, meanQuality(served) > 0.95]).toEqual([true, true]);
+    expect(shareOf(await fresh.run(30), 'dear')).toBe(1);
+    expect([school.fleet.troubles(), fresh.fleet.troubles()]).toEqual([['NotAuditioning'], ['NotAuditioning']]);
+  });
+
+  it('serves the dearest backend, and learns nothing against it, while its reference is missing', async () => {
+    const school = await taught();
+    await school.fleet.reconfigure({ cheap: POOL.cheap, other: { price: 5 }, judge: {} });
+    expect([shareOf(await school.run(10), 'other'), school.fleet.troubles()]).toEqual([1, ['NotAuditioning']]);
+    await school.fleet.reconfigure({ ...POOL, judge: { price: 0.5 } });
+    expect(shareOf(await school.run(30), 'cheap')).toBeGreaterThan(0.5);
   });
 
   it('reports a training run that fails, and leaves the work to another router', async () => {
@@ -144,9 +173,9 @@ describe('a fleet that teaches itself', () => {
   it('leaves out damaged rows with a warning, and replaces a damaged fitted policy', async () => {
     const school = await taught();
     const { inner } = school.fleet.store;
-    const [fittedPolicy] = (await inner.readList(keyOf('lesson:1'), 0, 1)).items;
-    await inner.append(keyOf('sample:1'), [Buffer.from('nonsense')], ARCHIVE['sample:1']);
-    await inner.append(keyOf('lesson:1'), [fittedPolicy.subarray(0, 99)], ARCHIVE['lesson:1']);
+    const [fittedPolicy] = (await inner.readList(keyOf('lesson:2'), 0, 1)).items;
+    await inner.append(keyOf('sample:2'), [Buffer.from('nonsense')], ARCHIVE['sample:2']);
+    await inner.append(keyOf('lesson:2'), [fittedPolicy.subarray(0, 99)], ARCHIVE['lesson:2']);
     await school.fleet.clock.advance(2000);
     expect(school.fleet.warnings).toEqual(['rows of the sample cannot be read, and are left out']);
     expect(shareOf(await school.run(30), 'cheap')).toBeGreaterThan(0.5);

@@ -1,7 +1,7 @@
 import type { BackendConfig } from '../../crds/router-config';
 import type { OpenRecord } from '../state/shared-record';
 import type { SharedState } from '../state/shared-state';
-import type { BudgetProgress, Forecasts } from '../values/forecasts';
+import type { BudgetProgress, Forecasts, TaughtPrices } from '../values/forecasts';
 import type { CoreStatus, Trouble } from '../values/status';
 
 /** Where an unreachable floor leaves the multiplier: a point of quality is then worth one reference cost. */
@@ -69,8 +69,10 @@ export interface Fleet {
   open: OpenRecord;
   /** Names the predictor and its context, since what was learned under one says nothing under another. */
   space: string;
-  /** Present when auditions set the price of quality. `chance` is uniform in 0..1. */
-  taughtPrice?: (chance: number) => number;
+  /** Present when auditions set the price of quality. */
+taught?: TaughtPrices;
+/** The floor of each workload that the policy names. */
+workloads?: { name: string; qualityFloor?: number }[];
   /** A model's average over the predictor's training data, if it was in them. */
   trainedQuality: (model: string) => number | undefined;
   state: Pick<SharedState, 'clock' | 'routers' | 'idleIntervalMs'>;

@@ -67,13 +67,13 @@ export class Selector {
     pace: Pace,
     random?: Random,
   ): Ranking {
-    const { quality, outputTokens, costUsd, prediction, modelIndex, inputs, referenceCostUsd } = forecasts;
+    const { quality, outputTokens, costUsd, prediction, modelIndex, inputs, referenceCostUsd, workload } = forecasts;
     const [scores, bonus, uncertainty] = tables(eligible.length, eligible.length, eligible.length);
     const order = [...fitting];
     const budgetMultiplier = this.objective.pacesBudget ? 0 : pace.multiplier;
     // prettier-ignore
     const ranking: Ranking = {
-      quality, outputTokens, costUsd, prediction, modelIndex, inputs, referenceCostUsd, eligible, uncertainty,
+      quality, outputTokens, costUsd, prediction, modelIndex, inputs, referenceCostUsd, workload, eligible, uncertainty,
       qualityMultiplier: 0, budget: pace.budget, order, explored: undefined, choice: undefined, scores, bonus, budgetMultiplier, waits,
     };
     const isDecision = random !== undefined;

@@ -29,6 +29,8 @@ export interface Forecasts {
   inputs: Float64Array;
   /** The cost that counts as 1: that of an average request to the backend with the best average quality. */
   referenceCostUsd: number;
+/** The name of the request's workload, which has a floor of its own. */
+workload?: string;
 }
 
 /** All that is forecast for one request. */
@@ -36,8 +38,16 @@ export interface Outlook {
   expected: Forecasts;
   /** The same, less a margin of quality for what is not yet known. */
   cautious: Forecasts;
-  /** Under auditions, 1 for the backends that have earned traffic. */
+  /** 1 for the backends that have earned traffic, and are expected to reach the floor's minimum on this prompt. */
   proven?: Uint8Array;
+}
+
+/** What auditions tell a quality floor. */
+export interface TaughtPrices {
+  /** The US dollars worth paying for a unit of quality. `chance` is uniform in 0..1. */
+  usdPerQuality(chance: number, workload: string | undefined): number;
+  /** Whether any backend but the reference has earned traffic. */
+  isHandingOver(): boolean;
 }
 
 /** A budget's period so far. */

@@ -12,7 +12,9 @@ import type { RoutingModel } from '../../predictors/predictor';
 import type { Example, Prices } from '../../predictors/training/dataset';
 
 export const RELATIVE = 0.9725;
+/** The pace of a team's traffic; and a faster one, with backends as much faster, which takes less time to simulate. */
 const REQUESTS_PER_SECOND = 5;
+const QUICKENING = 10;
 
 export class SimulatedPool {
   /** The backend with the best average quality, and its averages over all the prompts. */
@@ -23,6 +25,7 @@ export class SimulatedPool {
     prices: Prices,
     readonly examples: Example[],
     private readonly model: RoutingModel,
+private readonly isQuick = false,
   ) {
     this.#backends = Object.entries(prices).map(([model, price], index) => ({ name: `b${index}`, model, price }));
     this.best = singleBackends(this.#backends, examples).reduce((a, b) => (b.quality > a.quality ? b : a));
@@ -32,8 +35,11 @@ export class SimulatedPool {
     return { objective: { qualityFloor: { relative: RELATIVE, reference: this.best.name } } };
   }
 
-  get selfTeaching(): object {
-    return { ...this.relativeFloor, learning: { judge: { backend: this.best.name }, audition: {} } };
+  /** The judge and any reviewer cost as much as the reference. */
+  selfTeaching(review?: object, floor: object = {}, trust?: string): object {
+    const qualityFloor = { relative: RELATIVE, reference: this.best.name, ...floor };
+    
+    return { objective: { qualityFloor }, learning: { judge: { backend: 'judge', trust }, audition: {}, review } };
   }
 
   /** Sends each prompt once, with no feedback unless the scenario says so. */
@@ -43,11 +49,19 @@ export class SimulatedPool {
     scenario: Partial<Scenario> = {},
   ): Promise<SimulationResult & { config: RouterConfig }> {
     const { examples, model } = this;
+const pace = this.isQuick ? QUICKENING : 1;
     const specs = Object.fromEntries(this.#backends.map(({ name, ...spec }) => [name, spec]));
-    const config = testConfig(specs, { latency: { penaltyWeight: 0, maxWait: '10m' }, ...policy });
-    const arrivalsMs = poissonArrivals(examples.length, REQUESTS_PER_SECOND, seededRandom(~seed));
+    const grader = { price: specs[this.best.name].price };
+    const graders = 'learning' in policy && { judge: grader, reviewer: grader };
+    const made = testConfig({ ...specs, ...graders }, { latency: { penaltyWeight: 0, maxWait: '10m' }, ...policy });
+    const config = { ...made, backends: made.backends.map((one) => ({ ...one, selected: one.name in specs })) };
+    const arrivalsMs = poissonArrivals(examples.length, pace * REQUESTS_PER_SECOND, seededRandom(~seed));
     const capacities = capacitiesOf(config.backends, []);
-    const usual = {
+    for (const capacity of capacities.values()) {
+capacity.tokensPerSecond *= pace;
+capacity.firstTokenMs /= pace;
+}
+const usual = {
       config,
       model,
       examples,
@@ -61,14 +75,11 @@ export class SimulatedPool {
     return { ...(await simulate({ ...usual, ...scenario })), config };
   }
 
-  /** As shares of the best backend's. The cost includes learning. */
+  /** As shares of the best backend's on the same prompts. The cost includes learning. */
   score(requests: Served[]): { quality: number; cost: number; serving: number } {
-    const serving = mean(requests.map(({ costUsd }) => costUsd)) / this.best.cost;
-    const learning = mean(requests.map(({ learningUsd }) => learningUsd)) / this.best.cost;
-    return {
-      quality: mean(requests.map(({ quality }) => quality)) / this.best.quality,
-      cost: serving + learning,
-      serving,
-    };
+    const best = singleBackends(this.#backends, requests.map(({ example }) => example)).find(({ name }) => name === this.best.name)!;
+    const serving = mean(requests.map(({ costUsd }) => costUsd)) / best.cost;
+    const learning = mean(requests.map(({ learningUsd }) => learningUsd)) / best.cost;
+    return { quality: mean(requests.map(({ quality }) => quality)) / best.quality, cost: serving + learning, serving };
   }
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { SimulationReport } from '../../cli/simulate/report';
 import { seededRandom } from '../../predictors/numerics/random';
 import { mean } from '../../predictors/numerics/vectors';
-import { promptOf } from '../../router-sidecar/quality/fit/classroom.fixture';
+import { promptOf } from '../../router-sidecar/quality/fit/made-up.fixture';
 import { backendManifest, policyManifest, runSignalbox, scratchDir, stopAll, writeManifests } from '../harness';
 
 afterAll(stopAll);

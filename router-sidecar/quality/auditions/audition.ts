@@ -1,24 +1,30 @@
 // One audition: the same request to the contenders, and then all the answers to the judge.
 import { sketchOf } from '../../../predictors/taught/sketch';
 import type { Backend } from '../../backends/backend';
-import type { BackgroundRequest } from '../../values/background-request';
+import { digest } from '../../state/digest';
 import type { AuditionResult } from '../../values/teaching-status';
-import type { Outcome } from '../fit/fitted-policy';
+import { controlShare } from '../estimate/controls';
 import type { PlannedRequest, QualityHost } from '../host';
-import { Judge } from '../judge/ask-judge';
+import { Judge, type NoVerdict } from '../judge/ask-judge';
+import { controlFor } from '../judge/control';
+import type { Grade } from '../judge/read-verdict';
 import { type Answer, taskOf } from '../judge/task';
+import type { Outcome, SampleRow } from '../sample/row';
 import type { Teaching } from '../self-teaching';
 
 /** The answers are paid for by then, so the judge is worth waiting for. */
 const JUDGE_PATIENCE_MS = 30_000;
 
 export interface Performance extends Answer {
-  /** The backend's `stateKey`. */
-  key: string;
+  backend: Backend;
   outputTokens: number;
+/** Known for the answer that the caller got. */
+tookMs?: number;
 }
 
-export interface Audition {
+export interface Audition extends Pick<SampleRow, 'chance' | 'isAudit'> {
+  /** The decision's id. */
+  id: string;
   plan: PlannedRequest;
   teaching: Teaching;
   /** The answer that the caller got. */
@@ -27,65 +33,73 @@ export interface Audition {
   others: Backend[];
 }
 
-export interface Verdict {
-  result: AuditionResult;
-  /** The judge's grade of the caller's answer. */
-  servedQuality?: number;
+/** Whether the prompt may be shown to the judge or the reviewer. */
+export function mayGrade(plan: PlannedRequest, { config }: Backend): boolean {
+  const asked = { ...plan.request, api: 'chat' as const, maxOutputTokens: 0, excluded: [], endpointSubset: undefined };
+  return plan.allowsBeside(config, asked);
 }
 
-export async function holdAudition(
-  { plan, teaching, served, others }: Audition,
-
-  { backgroundRequests, random, clock }: QualityHost,
-): Promise<Verdict> {
-  const { request, prompt } = plan;
-  const caller = backgroundRequests.caller!;
-  const { goal, judge, trainer } = teaching;
-  const replay: BackgroundRequest = caller.replay(request);
-  const replays: Promise<Performance | undefined>[] = [];
-  for (const target of others) {
-    const started = await backgroundRequests.start(replay, target.config.name, plan, 0);
-    // Without the reference's answer the others would teach nothing.
-    if (!started && target === teaching.reference) return { result: 'no_room' };
-    if (!started) continue;
-    const key = started.backend.stateKey;
-    replays.push(
-      started.outcome.then(({ result, answer: text = '', toolCalls, usage: { outputTokens } }) =>
-        result === 'completed' ? { key, text, toolCalls, outputTokens } : undefined,
-      ),
-    );
-  }
-  const answers = [served, ...(await Promise.all(replays))].filter(
-    (answer): answer is Performance => answer !== undefined && goal.backends.some(({ key }) => key === answer.key),
-  );
-  if (answers.length < 2 || !answers.some(({ key }) => key === goal.reference)) return { result: 'too_few_answers' };
-
-  const { name } = judge.config;
-  const verdict = await Judge.of(judge.config, teaching.rubric).grade(
-    taskOf(request),
-    answers,
+/** Has the judge or the reviewer grade answers, of which the first is the reference's. A control, if wanted, goes last. */
+export async function askGrader(
+  grader: Backend,
+  answers: Answer[],
+  wantsControl: boolean,
+  { plan, teaching, host }: Pick<Audition, 'plan' | 'teaching'> & { host: QualityHost },
+): Promise<{ grades: Grade[]; control: Grade | undefined } | NoVerdict> {
+  const { backgroundRequests, random } = host;
+  const { name } = grader.config;
+  const shown = answers.map(({ text, toolCalls }) => ({ text, toolCalls }));
+  const control = wantsControl ? controlFor(shown[0], shown.slice(1), random) : undefined;
+  const verdict = await Judge.of(grader.config, teaching.rubric).grade(
+    taskOf(plan.request),
+    control ? [...shown, control] : shown,
     random,
     async (body) => {
-      const asked = await backgroundRequests.start(caller.question(name, body), name, plan, JUDGE_PATIENCE_MS);
-      return asked?.outcome;
+      const question = backgroundRequests.caller!.question(name, body);
+      return (await backgroundRequests.start(question, name, plan, JUDGE_PATIENCE_MS))?.outcome;
     },
   );
-  if (typeof verdict === 'string') return { result: verdict };
-  const grades = verdict.map(({ quality }) => quality);
+  return typeof verdict === 'string' ? verdict : { grades: verdict, control: verdict[answers.length] };
+}
 
-  const priors = teaching.priors(prompt, plan.forecasts.modelIndex);
-  const prior = priors.flatMap((outcome, at): [string, Outcome][] =>
-    outcome ? [[goal.backends[at].key, outcome]] : [],
-  );
-  const isStored = await trainer.add({
-    at: clock.wall(),
+/** Has the judge grade the answers, of which the first is the reference's, and gives their row of the sample. */
+export async function judgeAudition(
+  audition: Audition,
+  answers: Performance[],
+  host: QualityHost,
+): Promise<SampleRow | Exclude<AuditionResult, 'graded'>> {
+  const { id, plan, teaching, served, chance, isAudit } = audition;
+  const { request, prompt, forecasts } = plan;
+  const { goal, judge, candidates, forecaster } = teaching;
+  const wantsControl = !goal.trustsJudge && host.random() < controlShare(forecaster.fittedPolicy?.controls);
+  const verdict = await askGrader(judge!, answers, wantsControl, { plan, teaching, host });
+  if (typeof verdict === 'string') return verdict;
+
+  const { grades, control } = verdict;
+  const prior = teaching
+    .priors(prompt, forecasts.modelIndex)
+    .flatMap((outcome, at): [string, Outcome][] => (outcome ? [[goal.backends[at].key, outcome]] : []));
+  const ineligible = candidates.filter(({ config }) => !plan.allowsBeside(config, request));
+  const [conversation] = request.continues ?? [];
+  return {
+    at: host.clock.wall(),
     sketch: sketchOf(prompt!.features),
     inputTokens: request.inputTokens,
-    served: served.key,
+    served: served.backend.stateKey,
     graded: Object.fromEntries(
-      answers.map(({ key, outputTokens }, at) => [key, { quality: grades[at], outputTokens }]),
+      answers.map(({ backend, outputTokens }, at) => [
+        backend.stateKey,
+        { quality: grades[at].quality, outputTokens, same: grades[at].group === grades[0].group },
+      ]),
     ),
     prior: prior.length > 0 ? Object.fromEntries(prior) : undefined,
-  });
-  return { result: isStored ? 'graded' : 'no_room', servedQuality: grades[answers.indexOf(served)] };
+    id,
+    workload: request.workload?.name,
+    conversation: conversation && digest(conversation),
+    ineligible: ineligible.length > 0 ? ineligible.map(({ stateKey }) => stateKey) : undefined,
+    chance,
+    isAudit,
+    judge: goal.judge,
+    control: control && { quality: control.quality, same: control.group === grades[0].group },
+  };
 }

@@ -4,15 +4,23 @@ import type { Backend } from '../../backends/backend';
 import type { Outcome } from '../../values/decision';
 import type { Trouble } from '../../values/status';
 import type { AuditionResult } from '../../values/teaching-status';
-import { JUDGE_TOKENS } from '../fit/evidence';
+import type { RouteRequest } from '../../values/request';
+import type { Answered } from '../feedback/grading';
+import { thinningAt } from '../fit/schedule';
 import type { PlannedRequest, QualityHost } from '../host';
+import { JUDGE_TOKENS } from '../judge/prompt';
+import { relationOf } from '../sample/row';
 import { isAllText, type Teaching } from '../self-teaching';
-import { type Audition, holdAudition } from './audition';
+import { type Audition, judgeAudition, mayGrade } from './audition';
+import { Replays } from './replays';
+import { Reviewing } from './reviewing';
 
 /** Each holds its request and its answers. Fewer run until the judge has been seen to work. */
 const AT_ONCE = { proven: 64, unproven: 8, bytes: 32 * 1024 * 1024 };
+/** The least share of a cheaper backend's answers that is audited: as a rule, in heavy traffic, and while they look worse than forecast. */
+const AUDIT_SHARE = { usual: 0.015, least: 0.003, suspected: 0.25 };
 /** After this many lost verdicts in a row, auditions go one at a time, with a pause that doubles. */
-const BACK_OFF = { failures: 5, firstMs: 1000, longestMs: 900_000 };
+const BACK_OFF = { failures: 5, firstMs: 1000, longestMs: 300_000 };
 /** This many in a row that came to nothing are reported. */
 const STALLED_AFTER = 50;
 
@@ -56,35 +64,50 @@ export class Auditions {
   #isProven = false;
   #lostVerdicts = 0;
   #pausedUntil = 0;
-  #stall: { count: number; result: AuditionResult } = { count: 0, result: 'graded' };
+/** Rises with each pause. Calls that were open before it failed together, and do not lengthen it. */
+#pauses = 0;
+#stall: { count: number; result: AuditionResult } = { count: 0, result: 'graded' };
 
-  constructor(private readonly host: QualityHost) {}
+  readonly #draws = new WeakMap<RouteRequest, Pick<Audition, 'chance' | 'isAudit'> & { at: number }>();
+  readonly #replays: Replays;
+  readonly #reviewing: Reviewing;
+
+  constructor(private readonly host: QualityHost) {
+    this.#replays = new Replays(host);
+    this.#reviewing = new Reviewing(host);
+  }
 
   /** Called on admission, since a stream must be read whole for its answer to be graded. */
-  draws(plan: PlannedRequest, teaching: Teaching): boolean {
+  draws(plan: PlannedRequest, teaching: Teaching, backend: Backend): boolean {
     const { random, clock, backgroundRequests } = this.host;
     const { request, prompt, isRouted } = plan;
-    const share = backgroundRequests.caller && isRouted && prompt ? teaching.auditionShare : 0;
+    if (!backgroundRequests.caller || !isRouted || !prompt || !teaching.trains) return false;
+    const share = teaching.auditionShare(request.workload?.name);
+    const chance = Math.max(share, auditShare(request, teaching, backend));
     const isReplayable = request.source && isAllText(request) && (request.answers ?? 1) <= 1;
-    if (share > 0 && isReplayable) teaching.trainer.see(prompt!.features);
-    if (!(share > 0 && random() < share) || clock.now() < this.#pausedUntil) return false;
+    if (share > 0 && isReplayable) teaching.trainer.see(prompt.features);
+    const draw = chance > 0 ? random() : 1;
+    if (draw >= chance || clock.now() < this.#pausedUntil) return false;
     let obstacle: AuditionResult | undefined;
     if (!isReplayable) obstacle = 'not_replayable';
-    else if (!this.#allows(plan, teaching.reference)) obstacle = 'reference_not_allowed';
-    else if (!this.#allows(plan, teaching.judge, true)) obstacle = 'judge_not_allowed';
+    else if (!plan.allowsBeside(teaching.reference.config, request)) obstacle = 'reference_not_allowed';
+    else if (!mayGrade(plan, teaching.judge!)) obstacle = 'judge_not_allowed';
     if (obstacle) this.#record(obstacle);
+    else this.#draws.set(request, { chance, isAudit: draw >= share || undefined, at: clock.now() });
     return !obstacle;
   }
 
   /** Gives the judge's grade of the caller's answer, if it came to one. It never rejects. */
-  async hold(plan: PlannedRequest, teaching: Teaching, target: Backend, outcome: Outcome): Promise<number | undefined> {
-    const { clock, ledger } = this.host;
+  async hold(plan: PlannedRequest, teaching: Teaching, { id, target }: Answered, outcome: Outcome): Promise<number | undefined> {
+ const { clock, ledger } = this.host;
+const { at = clock.now(), ...draw } = this.#draws.get(plan.request) ?? {};
     // The caller's last bytes go first.
     await new Promise<void>((resume) => clock.after(0, resume));
     const { answer: text = '', toolCalls, usage } = outcome;
-    const served = { key: target.stateKey, text, toolCalls, outputTokens: usage.outputTokens };
-    if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_replayable');
-    const audition = { plan, teaching, served, others: this.#othersFor(plan, teaching, target) };
+    const served = { backend: target, text, toolCalls, outputTokens: usage.outputTokens, tookMs: clock.now() - at };
+    if (!teaching.trains) return undefined;
+if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_replayable');
+    const audition = { ...draw, id, plan, teaching, served, others: this.#othersFor(plan, teaching, target, draw) };
     const [usd, bytes, running] = [this.#costOf(audition), plan.request.bytes ?? 0, this.#running];
     const obstacle =
       this.#lackOfRoom(audition, bytes) ??
@@ -99,9 +122,7 @@ export class Auditions {
       });
     count(1);
     try {
-      const { result, servedQuality } = await holdAudition(audition, this.host);
-      this.#record(result);
-      return servedQuality;
+      return await this.#run(audition);
     } catch (error) {
       this.host.warn('an audition failed inside the router', { error: messageOf(error) });
       return undefined;
@@ -110,7 +131,12 @@ export class Auditions {
     }
   }
 
-  get trouble(): Trouble | undefined {
+  troubleOf(teaching: Teaching): Trouble | undefined {
+    if (teaching.auditionShare() === 0) return undefined;
+    return this.#replays.troubleAmong(teaching.candidates) ?? this.#stallTrouble ?? (teaching.reviewer && this.#reviewing.trouble);
+  }
+
+  get #stallTrouble(): Trouble | undefined {
     const { count, result } = this.#stall;
     if (result === 'graded' || (count < STALLED_AFTER && this.#lostVerdicts < BACK_OFF.failures)) return undefined;
     const [reason, message] = STALLS[result];
@@ -124,17 +150,34 @@ export class Auditions {
     this.#lostVerdicts = this.#pausedUntil = this.#stall.count = 0;
   }
 
-  #allows(plan: PlannedRequest, { config }: Backend, asJudge = false): boolean {
-    const { request } = plan;
-    const asked = asJudge
-      ? { ...request, api: 'chat' as const, maxOutputTokens: 0, excluded: [], endpointSubset: undefined }
-      : request;
-    return plan.allowsBeside(config, asked);
+  async #run(audition: Audition): Promise<number | undefined> {
+    const { plan, teaching, served } = audition;
+    const answers = await this.#replays.gather(audition);
+    if (typeof answers === 'string') return void this.#record(answers);
+    const pauses = this.#pauses;
+    const row = await judgeAudition(audition, answers, this.host);
+    if (typeof row === 'string') return void this.#record(row, pauses === this.#pauses);
+
+    const [own, reference] = [row.graded[row.served], row.graded[teaching.goal.reference]];
+    const summary = teaching.forecaster.summaryOf(teaching.candidates.indexOf(served.backend));
+    if (own && own !== reference && summary?.grades) {
+      const gain = summary.losses ? -summary.losses[relationOf(own, reference)] : own.quality - reference.quality;
+      teaching.audited(plan, served.backend, gain);
+    }
+    const review = this.#reviewing.draw(audition, row, answers);
+    const isStored = await teaching.trainer.add({ ...row, hasReview: review ? true : undefined });
+    this.#record(isStored ? 'graded' : 'no_room');
+    if (review && isStored) await this.#reviewing.send(review, answers[0], audition);
+    return own?.quality;
   }
 
-  #othersFor(plan: PlannedRequest, { forecaster, candidates, reference }: Teaching, served: Backend): Backend[] {
-    const contenders = forecaster.contenders(this.host.random).map((at) => candidates[at]);
-    const allowed = contenders.filter((target) => target !== served && this.#allows(plan, target));
+  /** An audit needs only the reference's answer. */
+  #othersFor(plan: PlannedRequest, teaching: Teaching, served: Backend, { isAudit }: Pick<Audition, 'isAudit'>): Backend[] {
+    const { forecaster, candidates, reference } = teaching;
+    const contenders = isAudit ? [reference] : forecaster.contenders(this.host.random).map((at) => candidates[at]);
+    const allowed = contenders.filter(
+      (target) => target !== served && this.#replays.mayAsk(target) && plan.allowsBeside(target.config, plan.request),
+    );
     return allowed.sort((a, b) => Number(b === reference) - Number(a === reference));
   }
 
@@ -143,9 +186,9 @@ export class Auditions {
     const { count, bytes: held } = this.#running;
     const most = this.#lostVerdicts >= BACK_OFF.failures ? 1 : AT_ONCE[this.#isProven ? 'proven' : 'unproven'];
     const rivals = others.filter((target) => target !== reference);
-    const needsRival = served.key === reference.stateKey;
+    const needsRival = served.backend === reference;
     if (needsRival && rivals.length === 0) return 'too_few_answers';
-    const hasRoom = isSpare(judge) && (needsRival ? rivals.some(isSpare) : isSpare(reference));
+    const hasRoom = isSpare(judge!) && (needsRival ? rivals.some(isSpare) : isSpare(reference));
     return hasRoom && count < most && held + bytes <= AT_ONCE.bytes ? undefined : 'no_room';
   }
 
@@ -157,16 +200,17 @@ export class Auditions {
       ...others.map(({ index }) => forecasts.outputTokens[index]),
     ];
     const read = texts.reduce((sum, tokens) => sum + Math.min(tokens, longestText), instructions);
-    const judging = costUsd(teaching.judge.config.price, read, perGrade * (others.length + 1));
+    const judging = costUsd(teaching.judge!.config.price, read, perGrade * (others.length + 1));
     return others.reduce((sum, { index }) => sum + forecasts.costUsd[index], judging);
   }
 
-  #record(result: AuditionResult): void {
+  #record(result: AuditionResult, isNews = true): void {
     const { observer, clock } = this.host;
     observer.auditioned?.(result);
     if (result === 'graded') [this.#isProven, this.#lostVerdicts] = [true, 0];
     const isLost = result === 'unreadable_verdict' || result === 'judge_failed';
-    if (isLost && ++this.#lostVerdicts >= BACK_OFF.failures) {
+    if (isLost && isNews && ++this.#lostVerdicts >= BACK_OFF.failures) {
+this.#pauses++;
       const { failures, firstMs, longestMs } = BACK_OFF;
       this.#pausedUntil = clock.now() + Math.min(longestMs, firstMs * 2 ** (this.#lostVerdicts - failures));
     }
@@ -174,4 +218,11 @@ export class Auditions {
     const shown = this.#lostVerdicts >= BACK_OFF.failures && !isLost ? this.#stall.result : result;
     this.#stall = { count: result === 'graded' ? 0 : this.#stall.count + 1, result: shown };
   }
+}
+
+/** The audit of served answers goes on for as long as anything but the reference serves. */
+function auditShare(request: RouteRequest, teaching: Teaching, backend: Backend): number {
+  if (backend === teaching.reference || !teaching.candidates.includes(backend)) return 0;
+  if (teaching.isSuspected(request, backend)) return AUDIT_SHARE.suspected;
+  return Math.max(AUDIT_SHARE.least, AUDIT_SHARE.usual * thinningAt(teaching.tallies.totals.requests));
 }

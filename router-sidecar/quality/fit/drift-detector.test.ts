@@ -2,7 +2,7 @@ import { lexicalFeatures } from '../../../predictors/encoders/lexical/lexical-en
 import { seededRandom } from '../../../predictors/numerics/random';
 import { designOf } from '../../../predictors/taught/design';
 import { sketchOf } from '../../../predictors/taught/sketch';
-import { promptOf } from './classroom.fixture';
+import { promptOf } from './made-up.fixture';
 import { DriftDetector } from './drift-detector';
 
 /** The positions of the prompts at which it noticed a change. */

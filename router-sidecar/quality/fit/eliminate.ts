@@ -1,13 +1,15 @@
 // Eliminate: a backend is auditioned while what it might save could repay its auditions. Each training run decides afresh, so
 // one that was dropped comes back when its rivals or the prices change.
-import type { Evidence, Findings } from './evidence';
-import type { DropReason } from './fitted-policy';
+import { type Evidence, type Findings, hopedFor } from './evidence';
+import type { DropReason, Goal } from './fitted-policy';
 import { solveLagrangian, type Solution, type Predictions } from './lagrangian';
 
 /** Quality is not judged on fewer grades than this. */
 const TRIAL_GRADES = 10;
 /** Until its answers have been seen, a dear backend may be this much terser than the reference. */
-const TERSEST = 0.7;
+const TERSEST = 0.4;
+/** A backend's length is not judged on fewer answers than this. */
+const TRIAL_ANSWERS = 3;
 /** The mix of prompts needs fewer rows than the grades do. */
 const SOLVE_ROWS = 400;
 /** In standard errors: a backend at its best is compared with its rivals a little below their estimates. */
@@ -29,7 +31,26 @@ export interface Prospects {
   bestSaving: number;
 }
 
-export function eliminate({ all, reference }: Findings, relative: number, wasDropped: Set<Evidence>): Prospects {
+/** A backend stays if the strictest floor or the loosest has a use for it. */
+export function eliminate(findings: Findings, goal: Goal, wasDropped: boolean[]): Prospects {
+  const judged = goal.review ? hopedFor(findings) : findings;
+  const floors = [goal.relative, ...goal.workloads.map(({ relative }) => relative)];
+  const dropped = new Set(judged.all.filter((_, at) => wasDropped[at]));
+  const each = [...new Set([Math.min(...floors), Math.max(...floors)])].map((floor) => prospectsAt(judged, floor, dropped));
+  const prospects: Prospects = { dropped: new Map(), stakes: new Map(), bestSaving: each[0].bestSaving };
+  findings.all.forEach((backend, at) => {
+    if (backend.isReference) return;
+    const stakes = each.flatMap(({ stakes }) => stakes.get(judged.all[at]) ?? []);
+    const reason = each[0].dropped.get(judged.all[at]);
+    const isGood = backend.count < PATIENCE_GRADES || backend.difference >= -2 * backend.error;
+    if (stakes.length > 0 || (goal.mayOverflow && reason === 'NoCheaper' && isGood))
+      prospects.stakes.set(backend, Math.max(0, ...stakes));
+    else prospects.dropped.set(backend, reason!);
+  });
+  return prospects;
+}
+
+function prospectsAt({ all, reference }: Findings, relative: number, wasDropped: Set<Evidence>): Prospects {
   const others = all.filter((backend) => backend !== reference);
   const tried = others.filter(({ count }) => count >= TRIAL_GRADES);
   const costWith = (backends: Evidence[], shiftOf: (backend: Evidence) => number): Solution =>
@@ -38,7 +59,7 @@ export function eliminate({ all, reference }: Findings, relative: number, wasDro
   const stakes = new Map<Evidence, number>();
   for (const backend of others) {
     if (tried.includes(backend)) continue;
-    if (backend.cost * (backend.count > 2 ? 1 : TERSEST) >= 1 || backend.cost === 1) dropped.set(backend, 'NoCheaper');
+    if (reference.isFree || backend.cost * (backend.count >= TRIAL_ANSWERS ? 1 : TERSEST) >= 1) dropped.set(backend, 'NoCheaper');
     else stakes.set(backend, 0);
   }
   if (tried.length === 0) return { dropped, stakes, bestSaving: stakes.size > 0 ? 1 : 0 };
@@ -85,6 +106,7 @@ function capped({ difference, error }: Evidence, shift: number): number {
   return Math.min(shift, Math.max(-difference, -error));
 }
 
-function latest({ predicted: { grades, usd } }: Evidence, shift: number): Predictions {
-  return { grades: grades.subarray(-SOLVE_ROWS), usd: usd.subarray(-SOLVE_ROWS), shift };
+function latest({ predicted: { grades, usd, least } }: Evidence, shift: number): Predictions {
+  const from = -SOLVE_ROWS;
+  return { grades: grades.subarray(from), usd: usd.subarray(from), least: least.subarray(from), shift };
 }

@@ -1,5 +1,6 @@
 import { fitHead } from '../../../predictors/taught/fit-heads';
 import type { Column } from '../../../predictors/taught/taught-model';
+import type { Valuation } from '../estimate/valuation';
 import { type Change, findChange } from './alarms';
 import { type Findings, findingsOf } from './evidence';
 import type { Fit, Goal, FittedBackend } from './fitted-policy';
@@ -19,6 +20,7 @@ export interface Examination {
 export function examine(
   sample: TimedSample,
   goal: Goal,
+valuation: Valuation,
   before: (FittedBackend | undefined)[],
   serving?: Fit,
 ): Examination {
@@ -32,7 +34,7 @@ export function examine(
     changedAt.forEach((time, at) => time !== undefined && forget(columns[at], sample, time));
     const next = refit(sample, focus, fit, isUrgent);
     const heads = columns.map((column) => fitHead(column, sample, next.heldOut, next.fit?.signals.owners ?? []));
-    return { findings: findingsOf(heads, sample, goal), fit: next.fit };
+    return { findings: findingsOf(heads, sample, goal, valuation), fit: next.fit };
   };
   const first = fitAll(serving, false);
   const changes = first.findings.all.map((backend) => (backend.isReference ? undefined : findChange(backend)));

@@ -1,19 +1,19 @@
 import { hash } from 'node:crypto';
-import type { Store } from '../../state/store';
+
 import { decodeFittedPolicy } from '../sample/codec';
 import type { FittedPolicy } from './fitted-policy';
-import { ARCHIVE, STAMP_BYTES, stampIn } from '../sample/archive';
+import { ARCHIVE, type Lists, STAMP_BYTES, stampIn } from '../sample/archive';
 
 const DIGEST_BYTES = 32;
 /** After the stamp come the sample's count at the training run, the digest of the large part, and then the fitted policy's header. */
 const DIGEST_AT = STAMP_BYTES + 8;
 const HEADER_AT = DIGEST_AT + DIGEST_BYTES;
 
-export type Lists = Pick<Store, 'append' | 'readList'>;
+
 
 export interface Published {
   fittedPolicy: FittedPolicy;
-  /** As `encodeLesson` gave it. */
+  /** As `encodeFittedPolicy` gave it. */
   bytes: Uint8Array;
   /** How many rows the sample had been given when it was trained on. */
   trained: number;
@@ -27,18 +27,24 @@ export class FittedPolicyFeed {
   #seen = { generation: '', count: 0 };
   #fit: Uint8Array = new Uint8Array();
 
+  readonly #key: string;
+  readonly #fitKey: string;
+
   constructor(
     private readonly lists: Lists,
-    private readonly prefix: string,
+    prefix: string,
     private readonly stamp: string,
-  ) {}
+    private readonly format: 1 | 2,
+  ) {
+    [this.#key, this.#fitKey] = [`${prefix}lesson:${format}`, `${prefix}fit:${format}`];
+  }
 
   async refresh(): Promise<void> {
-    const { generation, count } = await this.lists.readList(`${this.prefix}lesson:1`, 0, 0);
+    const { generation, count } = await this.lists.readList(this.#key, 0, 0);
     // A reset leaves a generation behind, and a loss leaves nothing.
-    if (generation === '' && count === 0 && this.current) return this.#write(this.current, true);
+    if (generation === '' && count === 0 && this.current) return this.format === 2 ? this.#write(this.current, true) : undefined;
     if (generation === this.#seen.generation && count === this.#seen.count) return;
-    const { items, ...seen } = await this.lists.readList(`${this.prefix}lesson:1`, 0, 1);
+    const { items, ...seen } = await this.lists.readList(this.#key, 0, 1);
     const [item] = items;
     const isOurs = item !== undefined && stampIn(item) === this.stamp;
     const published = isOurs ? await this.#open(Buffer.from(item)) : undefined;
@@ -52,8 +58,8 @@ export class FittedPolicyFeed {
   /** Does nothing if the stored fitted policy has changed since `refresh`, as it does on a reset or an import. */
   async publish(bytes: Uint8Array, trained: number): Promise<void> {
     const fittedPolicy = decodeFittedPolicy(bytes);
-    if (!fittedPolicy) throw new Error('the study gave a lesson that cannot be read');
-    const { generation, count } = await this.lists.readList(`${this.prefix}lesson:1`, 0, 0);
+    if (!fittedPolicy) throw new Error('the training run gave a fitted policy that cannot be read');
+    const { generation, count } = await this.lists.readList(this.#key, 0, 0);
     if (generation !== this.#seen.generation || count !== this.#seen.count) return;
     await this.#write({ fittedPolicy, bytes, trained }, this.damaged);
     this.#seen = { generation, count: count + 1 };
@@ -69,8 +75,8 @@ export class FittedPolicyFeed {
     const item = Buffer.concat([head, bytes.subarray(0, bytes.length - fit.length)]);
     const isStored = !whole && this.current !== undefined && fit.equals(this.#fit);
     await Promise.all([
-      this.lists.append(`${this.prefix}fit:1`, isStored ? [] : [fit], ARCHIVE['fit:1']),
-      this.lists.append(`${this.prefix}lesson:1`, [item], ARCHIVE['lesson:1']),
+      this.lists.append(this.#fitKey, isStored ? [] : [fit], ARCHIVE['fit:2']),
+      this.lists.append(this.#key, [item], ARCHIVE['lesson:2']),
     ]);
     [this.current, this.#fit, this.damaged] = [published, fit, false];
   }
@@ -78,7 +84,7 @@ export class FittedPolicyFeed {
   async #open(item: Buffer): Promise<Published | undefined> {
     const wanted = item.subarray(DIGEST_AT, HEADER_AT);
     if (!digestOf(this.#fit).equals(wanted))
-      [this.#fit = new Uint8Array()] = (await this.lists.readList(`${this.prefix}fit:1`, 0, 1)).items;
+      [this.#fit = new Uint8Array()] = (await this.lists.readList(this.#fitKey, 0, 1)).items;
     if (!digestOf(this.#fit).equals(wanted)) return undefined;
     const bytes = Buffer.concat([item.subarray(HEADER_AT), this.#fit]);
     const fittedPolicy = decodeFittedPolicy(bytes);

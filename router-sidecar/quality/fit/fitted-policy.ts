@@ -1,34 +1,14 @@
-// What a self-teaching router gathers (rows), what it is asked for (a goal), and what it concludes (a fitted policy).
+// What a self-teaching router is asked for (a goal), and what it concludes from its sample (a fitted policy).
 import type { Price } from '../../../crds/schema/backend';
 import type { Head, Signals } from '../../../predictors/taught/taught-model';
+import type { Relation, Review } from '../sample/review';
+import type { SampleRow } from '../sample/row';
 
-export const FITTED_POLICY_VERSION = 1;
-/** A training run reads at most this many of the latest rows, so a store need keep no more. */
-export const MAX_ROWS = 3000;
-
-/** A grade in 0..1 and a length, whether measured or predicted. */
-export interface Outcome {
-  quality: number;
-  outputTokens: number;
-}
-
-/** One audition. Records are by `Candidate.key`. A row without the reference's grade teaches nothing. */
-export interface SampleRow {
-  /** In milliseconds since the epoch. */
-  at: number;
-  /** From `sketchOf(features)`. */
-  sketch: Uint8Array;
-  inputTokens: number;
-  /** The backend whose answer the caller got. */
-  served: string;
-  /** Only the answers that the judge graded. */
-  graded: Record<string, Outcome>;
-  /** The trained model's prediction for every backend that it knows, graded or not. */
-  prior?: Record<string, Outcome>;
-}
+/** Version 1 has none of the fields about the judge, reviews and workloads. */
+export const FITTED_POLICY_VERSION = 2;
 
 export interface Candidate {
-  /** Made of the name and the model, so that an edited model starts afresh. */
+  /** Made of the name and the fingerprint, so that an edited backend starts afresh. */
   key: string;
   price: Price;
   /** Where `price` is measured and moves all the time, the one in the configuration. Only this makes a new goal. */
@@ -36,13 +16,26 @@ export interface Candidate {
 }
 
 export interface Goal {
-  /** The policy's selected backends. Every index and array of a `Guide` follows this list. */
+  /** The policy's selected backends. Every index and array of a `Forecaster` follows this list. */
   backends: Candidate[];
   /** The key of one of them. */
   reference: string;
   /** The share of the reference's quality to keep. */
   relative: number;
   judgePrice: Price;
+  /** The identity of the judge and its rubric. Absent while the judge is missing. */
+  judge?: string;
+  /** Whether the judge's grades are taken as they are. */
+  trustsJudge: boolean;
+  /** Absent when nobody reviews. */
+  review?: { people: boolean; model: boolean; trustsModel: boolean };
+  /** As in `qualityFloor`. */
+  confidence?: number;
+  minimum: number;
+  /** Empty, or every workload with its floor, the default one included. */
+  workloads: { name: string; relative: number }[];
+  /** Whether the reference can be full, so that a dearer backend is worth knowing as a stand-in. */
+  mayOverflow: boolean;
 }
 
 /** Callers' recent grades of one backend: their number, and the sum of each less its `Advice.expectedGrade`. */
@@ -55,6 +48,7 @@ export interface TrainingInput {
   goal: Goal;
   /** Oldest first. */
   rows: SampleRow[];
+ reviews?: Review[];
   /** How many requests the fleet has routed since teaching began. */
   requests: number;
   /** By key. */
@@ -98,6 +92,48 @@ export interface FittedBackend {
   /** Taken from its predicted grade, for what is not yet known. */
   margin: number;
   head: Head;
+  /** It may serve a prompt only if its predicted grade is at least this share of the reference's. */
+  leastShare?: number;
+  /** What its answer is taken to lose, in grades. Absent when the judge's grades are taken as they are. */
+  losses?: Record<Relation, number>;
+  uncertainty?: Uncertainty;
+}
+
+/** How far the quality of the answers that a backend serves may be from its forecasts, in grades. */
+export interface Uncertainty {
+  /** The standard error of their mean, and the standard deviation of one answer. */
+  error: number;
+  spread: number;
+  /** What the judge's unknown mistakes may take from it, and add to it. No number of auditions shrinks these. */
+  below: number;
+  above: number;
+}
+
+/** How the judge did on its latest controls. Only one that is `Passing` moves traffic. */
+export interface Controls {
+  shown: number;
+  missed: number;
+  verdict: 'Passing' | 'Doubted' | 'Unfit';
+}
+
+export interface ReviewSummary {
+  byPeople: number;
+  byModel: number;
+  /** The pairs that were drawn, whether or not anyone has reviewed them yet. */
+  drawn: number;
+  /** Scales the chance of each pair being drawn. */
+  rate: number;
+  /** Forecasts of the cost of serving, as shares of the reference's: with no reviews, and with many by people. */
+  costWithout: number;
+  costWithMore: number;
+}
+
+export interface FittedWorkload {
+  name: string;
+  rows: number;
+  multiplier: Multiplier;
+  /** For the backends that may serve. They replace a backend's own offset and margin, and `error` adds to its error. */
+  terms: { key: string; offset: number; margin: number; error: number }[];
 }
 
 /** Two prices of a unit of quality, in US dollars. Mixing them meets the floor even when all prompts look alike. */
@@ -107,9 +143,9 @@ export interface Multiplier {
   highShare: number;
 }
 
-/** Plain data and typed arrays, so that it can be posted between threads. `encodeLesson` gives its stored form. */
+/** Plain data and typed arrays, so that it can be posted between threads. `encodeFittedPolicy` gives its stored form. */
 export interface FittedPolicy {
-  version: typeof FITTED_POLICY_VERSION;
+  version: 1 | typeof FITTED_POLICY_VERSION;
   /** From `goalDigest`. A training run is due at once when the goal's differs. */
   goal: string;
   reference: string;
@@ -121,7 +157,7 @@ export interface FittedPolicy {
   summaries: FittedBackend[];
   /** The share of requests to audition, outside a traffic shift's burst. */
   auditionShare: number;
-  /** The next training run is due after this many more rows, or when `StudyInput.requests` reaches this, whichever is first. */
+  /** The next training run is due after this many more rows, or when `TrainingInput.requests` reaches this, whichever is first. */
   due: { newRows: number; requests: number };
   multiplier: Multiplier;
   /** What the hand-over should give, as shares of the reference's quality and cost. */
@@ -132,13 +168,20 @@ export interface FittedPolicy {
   trainedTo: number;
   trafficShift?: TrafficShift;
   burst: Burst;
+  /** As in the goal. */
+  judge?: string;
+  /** Rows of format 1 name no judge. They are taken to be from this one, the first that was seen. */
+  earlierJudge?: string;
+  controls?: Controls;
+  reviews?: ReviewSummary;
+  workloads?: FittedWorkload[];
 }
 
 /** The traffic since it last changed in kind. */
 export interface TrafficShift {
   /** The time of the last row from before it. */
   since: number;
-  /** As `StudyInput.requests`. */
+  /** As `TrainingInput.requests`. */
   startedAt: number;
   /** As many as the traffic shift before it had, or as it has had already. */
   expectedRequests: number;
@@ -161,13 +204,13 @@ export interface Fit {
   triedAt: number;
 }
 
-/** What a `Guide` says of one prompt. */
+/** What a `Forecaster` says of one prompt. */
 export interface Advice {
   /** To rank by: the expected grade, less a margin for what is not yet known. */
   quality: Float64Array;
   /** What a caller's grade is compared with. */
   expectedGrade: Float64Array;
   outputTokens: Float64Array;
-  /** 1 where the backend may take traffic. The others are for failover, or for when no such backend is eligible. */
+  /** 1 where the backend may take this prompt. The others are for failover, or for when no such backend is eligible. */
   serves: Uint8Array;
 }

@@ -1,13 +1,13 @@
 import { digest } from '../../state/digest';
-import type { Goal } from './fitted-policy';
+import type { FittedPolicy, Goal } from './fitted-policy';
 
-export function goalDigest({ backends, reference, relative, judgePrice }: Goal): string {
-  return digest(
-    JSON.stringify([
-      backends.map(({ key, price, statedPrice = price }) => [key, statedPrice]),
-      reference,
-      relative,
-      judgePrice,
-    ]),
-  );
+export function goalDigest(goal: Goal): string {
+const backends = goal.backends.map(({ key, price, statedPrice = price }) => [key, statedPrice]);
+return digest(JSON.stringify({ ...goal, backends }));
+}
+
+/** What was learned against another reference, or from another judge, says nothing for this goal. */
+export function fittedFor(goal: Goal, fittedPolicy: FittedPolicy | undefined): FittedPolicy | undefined {
+  const isSameJudge = !goal.judge || !fittedPolicy?.judge || fittedPolicy.judge === goal.judge;
+  return fittedPolicy?.reference === goal.reference && isSameJudge ? fittedPolicy : undefined;
 }

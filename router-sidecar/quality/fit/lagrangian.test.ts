@@ -6,12 +6,18 @@ const predictionsOf = (grades: number[], usd: number): Predictions => ({
   grades: Float64Array.from(grades),
   usd: new Float64Array(grades.length).fill(usd),
   shift: 0,
+least: new Float64Array(grades.length),
 });
 
-describe('clearing the market', () => {
+describe('the Lagrangian solve', () => {
   it('mixes two prices to meet the floor when all prompts look alike', () => {
     const { shares, quality, cost } = solveLagrangian([predictionsOf([1, 1], 1), predictionsOf([0.8, 0.8], 0.1)], 0.95);
     expect([shares[1], quality, cost]).toEqual([expect.closeTo(0.25), expect.closeTo(0.95), expect.closeTo(0.775)]);
+  });
+
+  it('gives a backend no row on which it falls short of its least grade', () => {
+    const poor = { ...predictionsOf([0.9, 0.4], 0.1), least: Float64Array.of(0.5, 0.5) };
+    expect([...solveLagrangian([predictionsOf([1, 1], 1), poor], 0.1).winners]).toEqual([1, 0]);
   });
 
   it('keeps the floor, and never costs less for a higher one', () => {

@@ -12,6 +12,8 @@ export interface Predictions {
   grades: Float64Array;
   usd: Float64Array;
   shift: number;
+  /** For each row, the grade that it needs to serve at all. Infinite where it is not eligible. */
+  least: Float64Array;
 }
 
 export interface Solution {
@@ -34,10 +36,33 @@ interface Allocation {
 
 export const shifted = (grade: number, shift: number): number => clamp(grade + shift, 0, 1);
 
+/** Some rows of a backend's predictions. */
+export function rowsOf({ grades, usd, least, shift }: Predictions, rows: number[]): Predictions {
+  const pick = (values: Float64Array): Float64Array => {
+    const picked = new Float64Array(rows.length);
+    for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
+    return picked;
+  };
+  return { grades: pick(grades), usd: pick(usd), least: pick(least), shift };
+}
+
+/** As they would be if the backend's losses against these grades of the reference were a multiple of what they seem. */
+export function scaled({ grades, usd, least, shift }: Predictions, levels: Float64Array, scale: number): Predictions {
+  const move = (grade: number, row: number): number => levels[row] + scale * (grade - levels[row]);
+  return { grades: grades.map(move), usd, least: least.map(move), shift: shift * Math.min(1, scale) };
+}
+
 /** Finds the lowest price of quality that keeps this share of the quality of the first option, which is the reference. */
 export function solveLagrangian(options: Predictions[], relative: number): Solution {
   const [needed, unit] = [relative * mean(options[0].grades), mean(options[0].usd)];
-  const grades = options.map(({ grades, shift }) => grades.map((grade) => shifted(grade, shift)));
+  const grades = options.map(({ grades, shift, least }) => {
+    const allowed = new Float64Array(grades.length);
+    for (let row = 0; row < grades.length; row++) {
+      const grade = shifted(grades[row], shift);
+      allowed[row] = grade >= least[row] ? grade : -Infinity;
+    }
+    return allowed;
+  });
   let [low, high] = PRICE_RANGE.map((price) => price * (unit || 1));
   let [below, above] = [allocate(options, grades, low), allocate(options, grades, high)];
   if (below.quality >= needed) [high, above] = [low, below];
@@ -71,10 +96,10 @@ function allocate(options: Predictions[], grades: Float64Array[], usdPerQuality:
   let [quality, usd] = [0, 0];
   for (let row = 0; row < rows; row++) {
     let [winner, best] = [0, -Infinity];
-    for (let predicted = 0; predicted < options.length; predicted++) {
-      const score = usdPerQuality * grades[predicted][row] - options[predicted].usd[row];
+    for (let option = 0; option < options.length; option++) {
+      const score = usdPerQuality * grades[option][row] - options[option].usd[row];
       if (score <= best) continue;
-      winner = predicted;
+      winner = option;
       best = score;
     }
     winners[row] = winner;

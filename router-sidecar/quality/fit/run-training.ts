@@ -1,5 +1,6 @@
-import { decodeFittedPolicy, decodeRow, encodeFittedPolicy } from '../sample/codec';
-import type { SampleRow } from './fitted-policy';
+import { decodeFittedPolicy, decodeReview, decodeRow, encodeFittedPolicy } from '../sample/codec';
+import type { Review } from '../sample/review';
+import type { SampleRow } from '../sample/row';
 import { train } from './train';
 import { ENCODER_STAMP_BYTES, STAMP_BYTES, stampIn } from '../sample/archive';
 import type { TrainingJob } from './training-job';
@@ -8,8 +9,9 @@ import type { TrainingJob } from './training-job';
 const TICK_MS = 1 / 1024;
 
 const decoded = new WeakMap<Uint8Array, SampleRow | undefined>();
+const decodedReviews = new WeakMap<Uint8Array, Review | undefined>();
 
-export function runTraining({ stamp, rows: items, previous, ...input }: TrainingJob): Uint8Array {
+export function runTraining({ stamp, rows: items, reviews: reviewItems, previous, ...input }: TrainingJob): Uint8Array {
   const rows: SampleRow[] = [];
   for (const item of items) {
     if (!decoded.has(item)) decoded.set(item, decodeRow(item.subarray(STAMP_BYTES)));
@@ -20,5 +22,9 @@ export function runTraining({ stamp, rows: items, previous, ...input }: Training
     const at = Math.max(row.at, (rows.at(-1)?.at ?? -Infinity) + TICK_MS);
     rows.push({ ...row, at, prior: own === stamp ? row.prior : undefined });
   }
-  return encodeFittedPolicy(train({ ...input, rows, previous: previous && decodeFittedPolicy(previous) }));
+  const reviews = reviewItems.flatMap((item) => {
+    if (!decodedReviews.has(item)) decodedReviews.set(item, decodeReview(item));
+    return decodedReviews.get(item) ?? [];
+  });
+  return encodeFittedPolicy(train({ ...input, rows, reviews, previous: previous && decodeFittedPolicy(previous) }));
 }

@@ -4,7 +4,8 @@ import { clamp } from '../../../predictors/numerics/vectors';
 import { PATIENCE_GRADES, type Prospects } from './eliminate';
 import type { Evidence, Findings } from './evidence';
 import { type HandOver, LEAST_GRADES } from './hand-over';
-import { type Burst, type FittedPolicy, MAX_ROWS, type Phase } from './fitted-policy';
+import { MAX_ROWS } from '../sample/row';
+import type { Burst, Controls, FittedPolicy, Phase } from './fitted-policy';
 
 /** Less than this would hardly pay for keeping watch. */
 const LEAST_SAVING = 0.06;
@@ -25,6 +26,10 @@ const REST_REQUESTS = 20_000;
 /** Dropped backends add this share to the cost of keeping watch, so that one that has improved can come back. */
 const COMEBACK_SHARE = 0.15;
 const WATCH_TRAINING_ROWS = 4;
+/** An unfit judge is tested on this share of requests, in case it recovers. */
+const UNFIT_SHARE = 0.005;
+/** While rows of format 1 await the grouped ones that correct them. */
+const CHECKING_SHARE = 0.15;
 
 export interface Situation {
   findings: Findings;
@@ -36,6 +41,11 @@ export interface Situation {
   burst: Burst;
   /** Whether a serving backend may have got worse. */
   isSuspected: boolean;
+  /** Whether more reviews should save more. They are drawn from auditions. */
+  wantsReviews: boolean;
+  /** Whether the sample still rests on grades that were never grouped. */
+  isChecking: boolean;
+  controls?: Controls;
   previous?: Phase;
 }
 
@@ -44,7 +54,7 @@ export interface Schedule extends Pick<FittedPolicy, 'phase' | 'auditionShare' |
 }
 
 export function schedule(situation: Situation): Schedule {
-  const { findings, prospects, handed, requests, burst, isSuspected } = situation;
+  const { findings, prospects, handed, requests, burst, isSuspected, controls } = situation;
   const rows = findings.reference.count;
   const saving = 1 - handed.cost;
   const contends = (backend: Evidence): number =>
@@ -54,7 +64,12 @@ export function schedule(situation: Situation): Schedule {
   const shareFor = (spend: number): number => clamp(spend / rowCost, 0, 1);
   const isUrgent = contenders.length > 0 && (isSuspected || burst.cause === 'Retrial');
 
-  if (isUrgent || isWorthLearning(situation, rowCost)) {
+  if (controls && controls.verdict !== 'Passing') {
+    const due = { newRows: WATCH_TRAINING_ROWS, requests: requests + REST_REQUESTS };
+    const auditionShare = controls.verdict === 'Unfit' ? UNFIT_SHARE : 1;
+    return { phase: 'Auditioning', auditionShare, due, chanceOf: (backend) => Number(backend.cost < 1) };
+  }
+  if (isUrgent || (situation.wantsReviews && contenders.length > 0) || isWorthLearning(situation, rowCost)) {
     const spend = Math.max(LEAST_LEARNING_SPEND, (LEARNING_SHARE * (saving + prospects.bestSaving)) / 2);
     const newRows = isUrgent || burst.cause === 'Drift' ? 2 * WATCH_TRAINING_ROWS : Math.ceil(clamp(rows / 8, 5, 50));
     return {
@@ -72,7 +87,7 @@ export function schedule(situation: Situation): Schedule {
   const comeback = (COMEBACK_SHARE * rowCost) / prospects.dropped.size;
   return {
     phase: 'Watching',
-    auditionShare: shareFor(WATCH_SHARE * saving * thinning),
+    auditionShare: Math.max(shareFor(WATCH_SHARE * saving * thinning), situation.isChecking ? CHECKING_SHARE : 0),
     due: { newRows: WATCH_TRAINING_ROWS, requests: requests + REST_REQUESTS },
     chanceOf: (backend) => contends(backend) || Math.min(1, comeback / Math.max(1e-9, backend.auditionCost)),
   };

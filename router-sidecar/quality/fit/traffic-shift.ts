@@ -56,21 +56,30 @@ export interface Present {
 export function presentOf(sample: TimedSample, trafficShift: TrafficShift | undefined, requests: number): Present {
   const all = [...sample.times.keys()];
   const start = all.length - (trafficShift?.isUnusual ? rowsSince(sample, trafficShift.since) : 0);
-  const [before, during] = [all.slice(0, start), all.slice(start)];
+  const mix = all.filter((row) => !sample.rows[row].isAudit);
+  const [before, during] = [mix.filter((row) => row < start), mix.filter((row) => row >= start)];
   const share =
     trafficShift && during.length >= LEAST_ROWS
       ? Math.min(1, (requests - trafficShift.startedAt) / PRESENT_REQUESTS)
       : 0;
-  const places = Math.max(during.length, Math.round(share * all.length));
+  const places = Math.max(during.length, Math.round(share * mix.length));
   return {
-    rows: [...spaced(before, all.length - places), ...spaced(during, places)],
+    rows: [...spaced(before, mix.length - places), ...spaced(during, places)],
     start,
-    surpriseOf({ residuals, noise, isReference }) {
-      const misses = residuals.subarray(start).filter((residual) => !Number.isNaN(residual));
-      const sum = misses.reduce((total, miss) => total + miss, 0);
-      return isReference ? 0 : sum / (misses.length + noise / USUAL_SURPRISE ** 2);
-    },
+    surpriseOf: (backend) => surpriseOn(backend, all.slice(start)).value,
   };
+}
+
+/** What the predictor misses of a backend's paired difference on rows of one kind, with its standard error. */
+export function surpriseOn(
+  { residuals, noise, isReference }: Evidence,
+  rows: number[],
+): { value: number; error: number; count: number } {
+  if (isReference) return { value: 0, error: 0, count: 0 };
+  const misses = rows.map((row) => residuals[row]).filter((residual) => !Number.isNaN(residual));
+  const weight = misses.length + noise / USUAL_SURPRISE ** 2;
+  const value = misses.reduce((total, miss) => total + miss, 0) / weight;
+  return { value, error: Math.sqrt(noise / weight), count: misses.length };
 }
 
 function spaced<Item>(items: Item[], length: number): Item[] {

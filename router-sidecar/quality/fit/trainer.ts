@@ -3,13 +3,15 @@ import type { Features } from '../../../predictors/encoders/encoder';
 import type { SharedState } from '../../state/shared-state';
 import { LEASE_MS } from '../../state/store';
 import type { CoreObserver } from '../../values/observer';
-import { encodeRow } from '../sample/codec';
+import { encodeReview, encodeRow } from '../sample/codec';
 import type { Forecaster } from './forecaster';
-import type { Goal, FittedPolicy, SampleRow } from './fitted-policy';
+import type { Review } from '../sample/review';
+import type { SampleRow } from '../sample/row';
+import type { Goal, FittedPolicy } from './fitted-policy';
 import { DriftDetector } from './drift-detector';
-import { ARCHIVE } from '../sample/archive';
-import { FittedPolicyFeed, type Lists } from './fitted-policy-feed';
-import { SampleCopy } from '../sample/sample-copy';
+import { ARCHIVE, type Lists } from '../sample/archive';
+import { FittedPolicyFeed, type Published } from './fitted-policy-feed';
+import { evidenceCount, SampleCopy } from '../sample/sample-copy';
 import type { RunTraining } from './training-job';
 import type { Tallies } from '../estimate/tallies';
 
@@ -44,6 +46,8 @@ export class Trainer {
   readonly pool: string;
   readonly #lists: Lists;
   readonly #feed: FittedPolicyFeed;
+/** What an earlier release fitted. It serves until the first training run of this one. */
+readonly #earlierFeed: FittedPolicyFeed;
   readonly #driftDetector = new DriftDetector();
   #hasDrifted = false;
   /** The sample's count as last read, and the rows that this router has added since. */
@@ -70,8 +74,9 @@ export class Trainer {
       append: async (...args) =>
         void (await answered(state.link.ask((store) => store.append(...args).then(() => true)))),
     };
-    this.#feed = new FittedPolicyFeed(this.#lists, prefix, stamp);
-    this.pool = `${prefix}fitter`;
+    this.#feed = new FittedPolicyFeed(this.#lists, prefix, stamp, 2);
+this.#earlierFeed = new FittedPolicyFeed(this.#lists, prefix, stamp, 1);
+    this.pool = `${prefix}fitter:2`;
   }
 
   get isFitting(): boolean {
@@ -79,29 +84,28 @@ export class Trainer {
   }
 
   get fittedPolicy(): FittedPolicy | undefined {
-    return this.#feed.current?.fittedPolicy;
+    return this.#published?.fittedPolicy;
   }
 
-  /** The rows that the fitted policy has not trained on. */
+  /** The rows and reviews that the fitted policy has not trained on. */
   get newRows(): number {
-    return Math.max(0, this.#count - (this.#feed.current?.trained ?? 0));
+    return Math.max(0, this.#count - (this.#published?.trained ?? 0));
   }
 
   /** Resolves once the stored fitted policy has been read, or the store has failed to answer. */
   async teach(spec: TrainingSpec): Promise<void> {
     const isFirst = this.#spec === undefined;
     this.#spec = spec;
-    if (isFirst) await this.#feed.refresh().catch(unlessStoreAway);
+    if (isFirst) await this.#refresh().catch(unlessStoreAway);
   }
 
   /** False if the store did not take it. */
-  async add(row: SampleRow): Promise<boolean> {
-    this.#count++;
-    const item = Buffer.concat([Buffer.from(this.stamp, 'latin1'), encodeRow(row)]);
-    return this.#lists.append(`${this.prefix}sample:1`, [item], ARCHIVE['sample:1']).then(
-      () => true,
-      () => false,
-    );
+  add(row: SampleRow): Promise<boolean> {
+    return this.#append('sample:2', Buffer.concat([Buffer.from(this.stamp, 'latin1'), encodeRow(row)]));
+  }
+
+  addReview(review: Review): Promise<boolean> {
+    return this.#append('reviews:1', encodeReview(review));
   }
 
   /** Call it with each prompt that could be auditioned. Only the router that fits looks, since only it could act. */
@@ -127,36 +131,53 @@ export class Trainer {
     this.#resign();
   }
 
+  get #published(): Published | undefined {
+    return this.#feed.current ?? this.#earlierFeed.current;
+  }
+
+  async #refresh(): Promise<void> {
+    await this.#feed.refresh();
+    // It is read once more after a fitted policy of this release has gone, as it does on a reset.
+    if (!this.#feed.current) await this.#earlierFeed.refresh();
+  }
+
+  #append(list: 'sample:2' | 'reviews:1', item: Uint8Array): Promise<boolean> {
+    this.#count++;
+    return this.#lists.append(this.prefix + list, [item], ARCHIVE[list]).then(
+      () => true,
+      () => false,
+    );
+  }
+
   async #poll(): Promise<void> {
     const { clock } = this.state;
-    const key = `${this.prefix}sample:1`;
-    const [{ count }] = await Promise.all([this.#lists.readList(key, 0, 0), this.#feed.refresh()]);
+    const [count] = await Promise.all([evidenceCount(this.#lists, this.prefix), this.#refresh()]);
     this.#count = count;
-    if (this.#sample && count !== this.#sample.count) await this.#sample.catchUp(clock.wall());
     const spec = this.#spec;
-    if (!spec?.trains || !this.runTraining || clock.now() < this.#trainAt) return;
+    const mayTrain = spec?.trains && this.runTraining && clock.now() >= this.#trainAt;
+    // The lease is taken before a run is due, so that some router always has a copy to put back if the store is emptied.
+    const sample = this.#sample ?? (mayTrain ? await this.#volunteer() : undefined);
+    if (sample && count !== sample.count) await sample.catchUp(clock.wall());
+    if (!sample || !mayTrain) return;
     if (spec.forecaster.isSettled && clock.now() < this.#settledTrainAt) return;
     const { goal, tallies } = spec;
-    const trained = this.#feed.current?.trained ?? 0;
+    const trained = this.#published?.trained ?? 0;
     const { requests } = tallies.totals;
     const newRows = count < trained ? Infinity : count - trained;
     if (!this.#hasDrifted && !spec.forecaster.isTrainingDue(newRows, requests)) return;
-    const sample = this.#sample ?? (await this.#volunteer(key));
-    if (!sample) return;
 
     await sample.catchUp(clock.wall());
     const startedAt = clock.now();
-    const [rows, previous] = [sample.items(clock.wall()), this.#feed.current?.bytes];
     const hasDrifted = this.#hasDrifted;
     this.#hasDrifted = false;
     const bytes = await this.runTraining({
       stamp: this.stamp,
       goal,
-      rows,
-      requests,
+...sample.items(clock.wall()),
+requests,
       feedback: tallies.feedback,
       hasDrifted,
-      previous,
+previous: this.#published?.bytes,
       isRoutine: spec.forecaster.isSettled,
     });
     const tookMs = clock.now() - startedAt;
@@ -169,7 +190,7 @@ export class Trainer {
   }
 
   /** Takes the lease, if no live router has it. It is kept, since the next training run needs the same rows. */
-  async #volunteer(key: string): Promise<SampleCopy | undefined> {
+  async #volunteer(): Promise<SampleCopy | undefined> {
     const { link, pools, router, degraded } = this.state;
     // A store that has just returned may have yet to hear from the holder, which has the only copy of the rows.
     if (degraded || pools.view(this.pool).othersHeld > 0) return undefined;
@@ -179,7 +200,7 @@ export class Trainer {
     pools.hold(router, claim, true);
     const onDamaged = (rows: number): void =>
       this.observer.warn?.('rows of the sample cannot be read, and are left out', { rows });
-    return (this.#sample = new SampleCopy(this.#lists, key, onDamaged));
+    return (this.#sample = new SampleCopy(this.#lists, this.prefix, onDamaged));
   }
 
   #resign(): void {
@@ -190,7 +211,7 @@ export class Trainer {
   #failed(error: unknown): void {
     if (error instanceof StoreAway || !this.#spec) return;
     this.problem = messageOf(error);
-    this.observer.warn?.('a study of the sample failed, so the last lesson goes on serving', { error: this.problem });
+    this.observer.warn?.('a training run failed, so the last fitted policy goes on serving', { error: this.problem });
     this.#trainAt = this.state.clock.now() + AFTER_FAILURE_MS;
     this.#resign();
   }

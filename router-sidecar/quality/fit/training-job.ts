@@ -3,7 +3,9 @@ import type { TrainingInput } from './fitted-policy';
 /** A training run in stored forms, which cross to another thread cheaply. */
 export interface TrainingJob extends Pick<TrainingInput, 'goal' | 'requests' | 'feedback' | 'hasDrifted'> {
   stamp: string;
-  rows: Uint8Array[];
+  /** Oldest first. */
+rows: Uint8Array[];
+reviews: Uint8Array[];
   previous?: Uint8Array;
   /** It only keeps watch, so requests may have the processor first. */
   isRoutine?: boolean;

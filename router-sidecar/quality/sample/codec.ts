@@ -1,13 +1,15 @@
-// The stored forms of a row and of a lesson: the length of a JSON header, the header, and then arrays, little-endian.
+// The stored forms of a row and of a fitted policy: the length of a JSON header, the header, and then arrays, little-endian.
 // What is damaged, or of another version, reads as undefined.
 import * as z from 'zod';
 import { SHAPE_SIZE } from '../../../predictors/encoders/encoder';
 import { DIFFERENCE_INPUTS, LENGTH_INPUTS } from '../../../predictors/taught/heads';
 import { BUCKETS, isSketch } from '../../../predictors/taught/sketch';
 import { MOST_SIGNALS, SHARED_SIGNALS } from '../../../predictors/taught/taught-model';
-import { type Fit, type FittedPolicy, FITTED_POLICY_VERSION, type SampleRow } from '../fit/fitted-policy';
+import { type Fit, type FittedPolicy, FITTED_POLICY_VERSION } from '../fit/fitted-policy';
+import { RELATIONS, type Review, reviewSchema } from './review';
+import type { SampleRow } from './row';
 
-const ROW_VERSION = 1;
+const ROW_VERSION = 2;
 
 /** The names that fields have in the stored form, where those differ. */
 const STORED_NAMES = new Map([
@@ -28,7 +30,31 @@ const count = z
   .max(2 ** 24);
 /** Key, quality and length. */
 const cells = z.array(z.tuple([z.string(), share, amount.max(1e9)]));
-const rowSchema = z.tuple([z.literal(ROW_VERSION), number, amount.max(1e9), z.string(), cells, cells.nullable()]);
+const rowFields = [number, amount.max(1e9), z.string(), cells, cells.nullable()] as const;
+const rowSchema = z.union([
+  z.tuple([z.literal(1), ...rowFields]),
+  z.tuple([
+    z.literal(ROW_VERSION),
+    ...rowFields,
+    /** The keys in the reference's group. */
+    z.array(z.string()),
+    z
+      .object({
+        id: z.string(),
+        workload: z.string(),
+        conversation: z.string(),
+        ineligible: z.array(z.string()),
+        chance: share,
+        isAudit: z.boolean(),
+        judge: z.string(),
+        control: z.object({ quality: share, same: z.boolean() }),
+        hasReview: z.boolean(),
+      })
+      .partial(),
+  ]),
+]);
+
+const multiplierSchema = z.object({ low: amount, high: amount, highShare: share });
 
 const headSchema = z.object({
   key: z.string(),
@@ -54,6 +80,9 @@ const summarySchema = z.object({
   offset: number,
   margin: amount,
   head: headSchema,
+  leastShare: number.optional(),
+  losses: z.record(z.enum(RELATIONS), number).optional(),
+  uncertainty: z.object({ error: amount, spread: amount, below: amount, above: amount }).optional(),
 });
 
 const fitSchema = z.object({
@@ -65,7 +94,7 @@ const fitSchema = z.object({
 });
 
 const fittedPolicySchema = z.object({
-  version: z.literal(FITTED_POLICY_VERSION),
+  version: z.literal([1, FITTED_POLICY_VERSION]),
   goal: z.string(),
   reference: z.string(),
   phase: z.enum(['Auditioning', 'HandingOver', 'Watching', 'NothingCheaper']),
@@ -74,7 +103,7 @@ const fittedPolicySchema = z.object({
   summaries: z.array(summarySchema),
   auditionShare: share,
   due: z.object({ newRows: count, requests: number }),
-  multiplier: z.object({ low: amount, high: amount, highShare: share }),
+  multiplier: multiplierSchema,
   expected: z.object({ quality: number, cost: amount }),
   fit: fitSchema.optional(),
   trainedTo: number,
@@ -82,33 +111,67 @@ const fittedPolicySchema = z.object({
     .object({ since: number, startedAt: amount, expectedRequests: amount, isUnusual: z.boolean() })
     .optional(),
   burst: z.object({ cause: z.enum(['Drift', 'Retrial']).optional(), rows: amount }),
+  judge: z.string().optional(),
+  earlierJudge: z.string().optional(),
+  controls: z.object({ shown: count, missed: count, verdict: z.enum(['Passing', 'Doubted', 'Unfit']) }).optional(),
+  reviews: z
+    .object({
+      byPeople: count,
+      byModel: count,
+      drawn: count,
+      rate: amount,
+      costWithout: amount,
+      costWithMore: amount,
+    })
+    .optional(),
+  workloads: z
+    .array(
+      z.object({
+        name: z.string(),
+        rows: count,
+        multiplier: multiplierSchema,
+        terms: z.array(z.object({ key: z.string(), offset: number, margin: amount, error: amount })),
+      }),
+    )
+    .optional(),
 });
 
-export function encodeRow({ at, inputTokens, served, graded, prior, sketch }: SampleRow): Buffer {
+export function encodeRow({ at, inputTokens, served, graded, prior, sketch, ...notes }: SampleRow): Buffer {
   const cellsOf = (outcomes: SampleRow['graded']): unknown[] =>
     Object.entries(outcomes).map(([key, { quality, outputTokens }]) => [
       key,
       +quality.toFixed(4),
       +outputTokens.toFixed(1),
     ]);
-  return pack([ROW_VERSION, at, inputTokens, served, cellsOf(graded), prior ? cellsOf(prior) : null], [sketch]);
+  const same = Object.keys(graded).filter((key) => graded[key].same);
+  return pack([ROW_VERSION, at, inputTokens, served, cellsOf(graded), prior ? cellsOf(prior) : null, same, notes], [sketch]);
 }
 
 export function decodeRow(bytes: Uint8Array): SampleRow | undefined {
   const { header, rest } = unpack(bytes, rowSchema) ?? {};
   if (!header || !rest || !isSketch(rest)) return undefined;
-  const [, at, inputTokens, served, graded, prior] = header;
-  const outcomesOf = (list: z.infer<typeof cells>): SampleRow['graded'] =>
-    Object.fromEntries(list.map(([key, quality, outputTokens]) => [key, { quality, outputTokens }]));
+  const [, at, inputTokens, served, graded, prior, same, notes] = header;
+  const outcomesOf = (list: z.infer<typeof cells>, group?: string[]): SampleRow['graded'] =>
+    Object.fromEntries(
+      list.map(([key, quality, outputTokens]) => [
+        key,
+        { quality, outputTokens, ...(group && { same: group.includes(key) }) },
+      ]),
+    );
   return {
     at,
     inputTokens,
     served,
     sketch: new Uint8Array(rest),
-    graded: outcomesOf(graded),
+    ...notes,
+graded: outcomesOf(graded, same),
     ...(prior && { prior: outcomesOf(prior) }),
   };
 }
+
+export const encodeReview = (review: Review): Buffer => pack(review, []);
+
+export const decodeReview = (bytes: Uint8Array): Review | undefined => unpack(bytes, reviewSchema)?.header;
 
 export function encodeFittedPolicy({ fit, ...fittedPolicy }: FittedPolicy): Buffer {
   if (!fit) return pack(fittedPolicy, []);

@@ -1,17 +1,22 @@
 import type { Column, Sample } from '../../../predictors/taught/taught-model';
-import { type Goal, MAX_ROWS, type SampleRow } from '../fit/fitted-policy';
+import type { Goal } from '../fit/fitted-policy';
+import type { SampleRow } from './row';
 
 export interface TimedSample extends Sample {
   times: number[];
+ rows: SampleRow[];
 }
 
-/** The rows that have the reference's grade, as a column for each of the goal's backends. */
-export function sampleOf(all: SampleRow[], { backends, reference }: Goal): TimedSample {
-  const rows = all.slice(-MAX_ROWS).filter(({ graded }) => Object.hasOwn(graded, reference));
+/** Rows that have the reference's grade, as a column for each of the goal's backends. `valueOf` gives a graded answer's worth. */
+export function sampleOf(
+  rows: SampleRow[],
+  { backends, reference }: Goal,
+  valueOf: (row: SampleRow, key: string) => number,
+): TimedSample {
   const columns = backends.map(({ key }): Column => {
     const [quality, outputTokens, priorQuality, priorTokens] = [0, 1, 2, 3].map(() => new Float64Array(rows.length));
     rows.forEach(({ graded, prior }, row) => {
-      quality[row] = graded[key]?.quality ?? NaN;
+      quality[row] = graded[key] ? valueOf(rows[row], key) : NaN;
       outputTokens[row] = graded[key]?.outputTokens ?? NaN;
       priorQuality[row] = prior?.[key]?.quality ?? NaN;
       priorTokens[row] = prior?.[key]?.outputTokens ?? NaN;
@@ -21,7 +26,8 @@ export function sampleOf(all: SampleRow[], { backends, reference }: Goal): Timed
   const column = columns.find(({ key }) => key === reference);
   if (!column) throw new Error(`the reference, ${reference}, is not one of the backends`);
   return {
-    times: rows.map(({ at }) => at),
+    rows,
+times: rows.map(({ at }) => at),
     sketches: rows.map(({ sketch }) => sketch),
     inputTokens: rows.map(({ inputTokens }) => inputTokens),
     columns,

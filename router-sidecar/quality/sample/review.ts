@@ -28,9 +28,11 @@ export const reviewSchema = drawnPairSchema.extend({
   source: z.enum(['Person', 'Model']),
   quality: grade,
   referenceQuality: grade,
+/** From a model that was also shown a control: 1 if it preferred the reference's answer to that, and -1 for the reverse. */
+control: z.number().min(-1).max(1).optional(),
 });
 
 export type Review = z.infer<typeof reviewSchema>;
 
 /** A reviewer's grades of the backend's answer and of the reference's. */
-export type ReviewGrades = Pick<Review, 'quality' | 'referenceQuality'>;
+export type ReviewGrades = Pick<Review, 'quality' | 'referenceQuality' | 'control'>;

@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { getPriority } from 'node:os';
 import { eventually } from '../../../test/support/eventually';
-import { Classroom, LARGE, SMALL } from '../../quality/fit/classroom.fixture';
+import { GOAL } from '../../quality/fit/made-up.fixture';
 import { decodeFittedPolicy } from '../../quality/sample/codec';
 import { TrainingThread } from './training-thread';
 
-const job = { goal: new Classroom({ large: LARGE, small: SMALL }).goal, stamp: '', rows: [], requests: 0 };
+const job = { goal: GOAL, stamp: '', rows: [], reviews: [], requests: 0 };
 
 test('a routine training run gives way to the thread that serves, and the next urgent one does not', async () => {
   const usual = getPriority();

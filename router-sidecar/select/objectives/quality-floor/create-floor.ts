@@ -4,6 +4,8 @@ import { QualityFloor } from './quality-floor';
 import { referenceOf } from './reference';
 import { RelativeFloor } from './relative-floor';
 import { TaughtFloor } from './taught-floor';
+import { WorkloadFloors } from './workload-floors';
+import { DEFAULT_WORKLOAD } from '../../../../crds/schema/workloads';
 
 export function createFloor(
   { target, relative, reference }: NonNullable<ObjectiveSpec['qualityFloor']>,
@@ -13,6 +15,10 @@ export function createFloor(
   if (target !== undefined) return new QualityFloor(target, backends, fleet);
   if (relative === undefined) throw new Error('the quality floor has neither a target nor a relative share');
   const index = referenceOf(reference, backends, fleet.trainedQuality);
-  if (fleet.taughtPrice) return new TaughtFloor(relative, index, backends, fleet, fleet.taughtPrice);
-  return new RelativeFloor(relative, index, backends, fleet);
+  const floorOf = (share: number, workload?: string): Objective =>
+    fleet.taught
+      ? new TaughtFloor({ relative: share, reference: index, workload }, backends, fleet, fleet.taught)
+      : new RelativeFloor({ relative: share, reference: index, workload }, backends, fleet);
+  const own = (fleet.workloads ?? []).map(({ name, qualityFloor = relative }): [string, Objective] => [name, floorOf(qualityFloor, name)]);
+  return own.length > 0 ? new WorkloadFloors(floorOf(relative, DEFAULT_WORKLOAD), new Map(own)) : floorOf(relative);
 }

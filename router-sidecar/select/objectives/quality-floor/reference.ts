@@ -24,7 +24,15 @@ export function referenceOf(
   return argmax(merits);
 }
 
+export interface RelativeGoal {
+  relative: number;
+  /** Its index. */
+  reference: number;
+  workload?: string;
+}
+
 /** Names the records of a relative floor. */
-export function goalOf(relative: number, reference: ObjectiveBackend | undefined): string {
-  return digest(JSON.stringify([relative, reference?.name, reference?.fingerprint]));
+export function goalOf({ relative, reference, workload }: RelativeGoal, backends: ObjectiveBackend[]): string {
+  const terms = [relative, backends[reference]?.name, backends[reference]?.fingerprint];
+  return digest(JSON.stringify(workload === undefined ? terms : [...terms, workload]));
 }

@@ -5,7 +5,7 @@ import { assignJointly } from './assign-jointly';
 import { Debt, type DebtTerms } from './debt';
 import { relativeFloorTrouble } from './floor-trouble';
 import { Frontier } from './frontier';
-import { goalOf } from './reference';
+import { goalOf, type RelativeGoal } from './reference';
 
 // The memory is long enough to span many waves of traffic, since one steady price is the cheapest way to buy an average. Chosen on the
 // MMLU-Pro training split in order of subject, with test/benchmarks/waves.ts.
@@ -23,13 +23,13 @@ export class RelativeFloor implements Objective {
   readonly #referenceName: string;
 
   constructor(
-    private readonly relative: number,
-    private readonly reference: number,
+    private readonly floor: RelativeGoal,
     backends: ObjectiveBackend[],
     fleet: Fleet,
   ) {
-    this.#referenceName = backends[reference]?.name ?? '';
-    const goal = goalOf(relative, backends[reference]);
+    const { relative, reference } = floor;
+this.#referenceName = backends[reference]?.name ?? '';
+    const goal = goalOf(floor, backends);
     const yardstick = { index: reference, weight: relative };
     this.#frontier = new Frontier({ name: `frontier:${goal}`, memory: MEMORY, yardstick }, backends, fleet);
     this.#debt = new Debt(`debt:${goal}`, TERMS, fleet);
@@ -48,7 +48,7 @@ export class RelativeFloor implements Objective {
   }
 
   observe({ quality }: Estimates, chosen: number): void {
-    this.#debt.owe(1, this.relative * quality[this.reference] - quality[chosen]);
+    this.#debt.owe(1, this.floor.relative * quality[this.floor.reference] - quality[chosen]);
   }
 
   graded(believed: number, quality: number): void {
@@ -56,7 +56,7 @@ export class RelativeFloor implements Objective {
   }
 
   trouble(): Trouble | undefined {
-    return this.#debt.saturated ? relativeFloorTrouble(this.relative, this.#referenceName) : undefined;
+    return this.#debt.saturated ? relativeFloorTrouble(this.floor.relative, this.#referenceName) : undefined;
   }
 
   get #aim(): number {

@@ -1,10 +1,11 @@
+import type { TaughtPrices } from '../../../values/forecasts';
 import type { Trouble } from '../../../values/status';
 import type { Estimates, Fleet, Objective, ObjectiveBackend } from '../../objective';
 import { weigh } from '../estimates';
 import { assignJointly } from './assign-jointly';
 import { Debt, type DebtTerms } from './debt';
 import { relativeFloorTrouble } from './floor-trouble';
-import { goalOf } from './reference';
+import { goalOf, type RelativeGoal } from './reference';
 
 /** A point of debt raises the price by half. So it may fall by a third, or rise sevenfold, over some hundreds of requests. */
 const TERMS: DebtTerms = { horizon: 1000, maxDebt: 0.05, maxCredit: 0.01 };
@@ -20,15 +21,13 @@ export class TaughtFloor implements Objective {
   readonly #referenceName: string;
 
   constructor(
-    private readonly relative: number,
-    private readonly reference: number,
+    private readonly floor: RelativeGoal,
     backends: ObjectiveBackend[],
     fleet: Fleet,
-    /** `chance` is uniform in 0..1. */
-    private readonly taughtPrice: (chance: number) => number,
+    private readonly taught: TaughtPrices,
   ) {
-    this.#referenceName = backends[reference]?.name ?? '';
-    this.#debt = new Debt(`debt:taught:${goalOf(relative, backends[reference])}`, TERMS, fleet);
+    this.#referenceName = backends[floor.reference]?.name ?? '';
+    this.#debt = new Debt(`debt:taught:${goalOf(floor, backends)}`, TERMS, fleet);
   }
 
   score(estimates: Estimates, scores: Float64Array): void {
@@ -36,7 +35,7 @@ export class TaughtFloor implements Objective {
   }
 
   price(_estimates: Estimates | undefined, chance: number): number {
-    return this.taughtPrice(chance) * Math.exp(LOG_PRICE_PER_DEBT * this.#debt.value);
+    return this.taught.usdPerQuality(chance, this.floor.workload) * Math.exp(LOG_PRICE_PER_DEBT * this.#debt.value);
   }
 
   get currentPrice(): number {
@@ -44,14 +43,14 @@ export class TaughtFloor implements Objective {
   }
 
   observe({ quality, eligible }: Estimates, chosen: number): void {
-    const { reference, relative } = this;
+    const { reference, relative } = this.floor;
     // Credit from before the hand-over would be spent just when least is known.
-    const hadChoice = chosen !== reference || eligible.indexOf(1) !== eligible.lastIndexOf(1);
+    const hadChoice = chosen !== reference || this.taught.isHandingOver();
     // Auditions say nothing of prompts that the reference may not take.
     if (eligible[reference] && hadChoice) this.#debt.owe(1, relative * quality[reference] - quality[chosen]);
   }
 
   trouble(): Trouble | undefined {
-    return this.#debt.saturated ? relativeFloorTrouble(this.relative, this.#referenceName) : undefined;
+    return this.#debt.saturated ? relativeFloorTrouble(this.floor.relative, this.#referenceName) : undefined;
   }
 }
