@@ -8,7 +8,7 @@ import { seededRandom } from '../../predictors/numerics/random';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import type { RunningRouter } from '../../router-sidecar/runtime/router-options';
 import { startRouter } from '../../router-sidecar/runtime/start-router';
-import { JUDGE, MODELS, REFERENCE, RELATIVE_FLOOR, startModels } from '../demo/scenario';
+import { JUDGE, MODELS, REFERENCE, RELATIVE_FLOOR, REVIEWER, startModels } from '../demo/scenario';
 import { describeStage, type Stage, STAGE_HEADING, summarise } from '../demo/summary';
 import { sendTraffic } from '../demo/traffic';
 import { parsePort } from '../input/number-flags';
@@ -21,7 +21,7 @@ interface Flags {
 
 /** Short at first, where most changes. */
 const STAGES = [20, 80, 150, 250, 500, 1000, 1000];
-/** A router hears of a new lesson four times a second, and these models answer far faster than real ones. */
+/** A router hears of a new fitted policy four times a second, and these models answer far faster than real ones. */
 const PAUSE_MS = 500;
 const USUAL_PORT = 8080;
 
@@ -40,8 +40,8 @@ async function demo(flags: Flags): Promise<void> {
     await Promise.all(models.map((model) => model.close()));
   };
 
-  const backends = [...MODELS, JUDGE].map(({ name, usdPerMillionTokens: usd }, index) => ({
-    metadata: { name, namespace: 'demo', labels: { role: name === JUDGE.name ? 'judge' : 'answer' } },
+  const backends = [...MODELS, JUDGE, REVIEWER].map(({ name, usdPerMillionTokens: usd }, index) => ({
+    metadata: { name, namespace: 'demo', labels: { role: index < MODELS.length ? 'answer' : 'grade' } },
     spec: backendSpec.parse({
       model: name,
       url: models[index].url,
@@ -52,7 +52,7 @@ async function demo(flags: Flags): Promise<void> {
   const spec = policySpec.parse({
     backendSelector: { matchLabels: { role: 'answer' } },
     objective: { qualityFloor: { relative: RELATIVE_FLOOR, reference: REFERENCE.name } },
-    learning: { judge: { backend: JUDGE.name }, audition: {} },
+    learning: { judge: { backend: JUDGE.name }, audition: {}, review: { backend: REVIEWER.name } },
   });
   const { config, secrets } = resolvePolicy(
     { metadata: { name: 'demo', namespace: 'demo' }, spec },
@@ -61,12 +61,13 @@ async function demo(flags: Flags): Promise<void> {
   await router.apply(config, secrets);
 
   const url = `http://127.0.0.1:${router.ports.http}/v1`;
-  console.log(`Three simulated models and a simulated judge are up. The router knows their prices and nothing else.
-It gets made-up prompts and no feedback, and must keep ${100 * RELATIVE_FLOOR}% of the quality of "${REFERENCE.name}" at the least cost.
+  console.log(`Three simulated models, a simulated judge and a simulated reviewer are up. The router knows their prices and nothing else.
+The judge errs as a real one did: it passes ${100 * JUDGE.profile.passesWrong}% of wrong answers. The reviewer errs too, in ${100 * REVIEWER.profile.passesWrong}% of its grades.
+The router gets made-up prompts and no feedback, and must keep ${100 * RELATIVE_FLOOR}% of the quality of "${REFERENCE.name}" at the least cost.
 Figures are shares of "${REFERENCE.name}" alone. Cost includes learning. The blend is the cheapest fixed mix of
 models that reaches the same quality without reading the prompt.
 `);
-  console.log(`\n${summarise(await teach(router, url))}`);
+  console.log(`\n${summarise(await teach(router, url), router.status().servedQuality!)}`);
   if (flags.exit) return stop();
 
   stopOnSignal(stop);
@@ -84,7 +85,7 @@ async function teach(router: RunningRouter, url: string): Promise<Stage[]> {
   const stages: Stage[] = [];
   let [sent, learnedUsd] = [0, 0];
   console.log(STAGE_HEADING);
-  // Nothing is auditioned before the first lesson, which says who is worth it.
+  // Nothing is auditioned before the first training run, which says who is worth it.
   while (router.status().teaching!.auditionShare === 0 && router.status().troubles.length === 0) await sleep(50);
   for (const count of STAGES) {
     const answered = await sendTraffic(url, sent, count, random);

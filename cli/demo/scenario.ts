@@ -1,6 +1,9 @@
 // The demo's made-up world: three kinds of prompt, and three simulated models that differ in price and skill.
 import { hash } from 'node:crypto';
 import type { Random } from '../../predictors/numerics/random';
+import { JUDGE_PROFILES, type JudgeProfile } from '../simulate/judge-profile';
+import { type Grader, VirtualAnswers, VirtualJudge } from '../simulate/virtual-judge';
+import type { SimulatedModelOptions } from '../simulated-model/options';
 import { type SimulatedModel, startSimulatedModel } from '../simulated-model/server';
 
 export const RELATIVE_FLOOR = 0.97;
@@ -56,7 +59,8 @@ export const MODELS = [
   { name: 'large', usdPerMillionTokens: 10, skill: [0.9, 0.94, 0.97] },
 ];
 export const REFERENCE = MODELS[MODELS.length - 1];
-export const JUDGE = { name: 'judge', usdPerMillionTokens: 1 };
+export const JUDGE = { name: 'judge', usdPerMillionTokens: 1, profile: JUDGE_PROFILES.lenient } as const;
+export const REVIEWER = { name: 'reviewer', usdPerMillionTokens: 10, profile: JUDGE_PROFILES.strong } as const;
 
 /** No two are alike, so none can be learned by heart. */
 export function drawPrompt(random: Random, serial: number): { kind: PromptKind; text: string } {
@@ -65,18 +69,47 @@ export function drawPrompt(random: Random, serial: number): { kind: PromptKind; 
   return { kind, text: `${kind.write(random)} (Ticket ${serial})` };
 }
 
+const numberOf = (prompt: string): number => hash('sha256', prompt, 'buffer').readUInt32LE();
+
 /** Each prompt has a hidden difficulty, so one that a strong model gets wrong, a weak one does too. */
 export function behaviourOf(
   { skill }: (typeof MODELS)[number],
   prompt: string,
 ): { quality: number; outputTokens: number } {
   const kind = PROMPT_KINDS.findIndex(({ sign }) => sign.test(prompt));
-  const difficulty = hash('sha256', prompt, 'buffer').readUInt32LE() / 2 ** 32;
+  const difficulty = numberOf(prompt) / 2 ** 32;
   return { quality: Number(difficulty < skill[kind]), outputTokens: PROMPT_KINDS[kind].outputTokens };
 }
 
-/** The models, and then the judge. */
+/** The models, and then the judge and the reviewer. */
 export function startModels(): Promise<SimulatedModel[]> {
-  const models = MODELS.map((model) => ({ model: model.name, behave: (prompt: string) => behaviourOf(model, prompt) }));
-  return Promise.all([...models, { model: JUDGE.name }].map(startSimulatedModel));
+  const answers = new VirtualAnswers();
+  const models = MODELS.map((model) => ({
+    model: model.name,
+    behave(prompt: string) {
+      const { quality, outputTokens } = behaviourOf(model, prompt);
+      const usage = { inputTokens: 0, outputTokens };
+      const mark = answers.textOf({ request: numberOf(prompt), model: model.name, quality, usage });
+      return { quality, text: `${mark} [quality=${quality}]${' simulated'.repeat(outputTokens - 2)}` };
+    },
+  }));
+  const graderOf = ({ name, profile }: { name: Grader['role']; profile: JudgeProfile }): SimulatedModelOptions => {
+    const grader = new VirtualJudge(answers, {
+      role: name,
+      faults: { profile },
+      seed: 1,
+      model: name,
+      reference: REFERENCE.name,
+      promptOf: String,
+      ownQualityOn: () => undefined,
+    });
+    return {
+      model: name,
+      behave(_, body) {
+        const { reply, usage } = grader.judge(body);
+        return { text: reply, inputTokens: usage.inputTokens };
+      },
+    };
+  };
+  return Promise.all([...models, graderOf(JUDGE), graderOf(REVIEWER)].map(startSimulatedModel));
 }

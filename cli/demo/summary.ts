@@ -1,5 +1,6 @@
 import { dollars, percent } from '../../router-sidecar/telemetry/report/format';
 import { terminalTable } from '../../router-sidecar/telemetry/report/table';
+import type { ServedQuality } from '../../router-sidecar/values/served-quality';
 import { costAtQuality, frontier } from '../eval/metrics';
 import { behaviourOf, MODELS, PROMPT_KINDS, REFERENCE, RELATIVE_FLOOR } from './scenario';
 import type { Answered } from './traffic';
@@ -44,7 +45,7 @@ export function describeStage(stage: Stage, sent: number): string {
 }
 
 /** What the router learned, spent and saved. */
-export function summarise(stages: Stage[]): string {
+export function summarise(stages: Stage[], { value, low, high }: ServedQuality): string {
   const later = stages.at(-1)!.answered;
   const table = terminalTable({
     columns: ['Prompts', ...MODELS.map(({ name, usdPerMillionTokens }) => `${name} $${usdPerMillionTokens}/M`)],
@@ -63,7 +64,8 @@ export function summarise(stages: Stage[]): string {
     table,
     '',
     `Quality  ${percent(quality)} of ${REFERENCE.name}'s over the whole run, against a floor of ${percent(RELATIVE_FLOOR, 0)}`,
-    `Spent    ${dollars(spentUsd)}, of which ${dollars(sum(stages, (stage) => stage.learningUsd))} on learning`,
+    `         The router, which cannot see true grades, puts it at ${percent(value)} of late (${percent(low)} to ${percent(high)})`,
+`Spent    ${dollars(spentUsd)}, of which ${dollars(sum(stages, (stage) => stage.learningUsd))} on learning`,
     `Saved    ${percent(1 - spentUsd / referenceUsd, 0)} of the ${dollars(referenceUsd)} that ${REFERENCE.name} alone would cost; the best blend would save ${percent(1 - blend, 0)}`,
   ].join('\n');
 }

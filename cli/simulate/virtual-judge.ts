@@ -27,7 +27,7 @@ export interface VirtualAnswer {
   usage: Usage;
 }
 
-/** An answer's text is its position here, so no two are identical, and none is graded for free. */
+/** An answer's text starts with its position here, so no two are identical, and none is graded for free. */
 export class VirtualAnswers {
   readonly #answers: VirtualAnswer[] = [];
 
@@ -37,7 +37,8 @@ export class VirtualAnswers {
 
   /** Undefined for a text that no model gave, such as a control. */
   find(text: string): VirtualAnswer | undefined {
-    return /^#\d+$/.test(text) ? this.#answers[Number(text.slice(1))] : undefined;
+    const [, position] = /^#(\d+)/.exec(text) ?? [];
+return position ? this.#answers[Number(position)] : undefined;
   }
 }
 
