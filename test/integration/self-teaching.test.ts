@@ -4,12 +4,13 @@ import { qualityOf } from '../../cli/simulated-model/answer';
 import { promptOf } from '../../router-sidecar/routing/school.fixture';
 import { backendManifest, eventually, policyManifest, runSignalbox, scratchDir, sleep, startModel } from '../harness';
 import { startRedis, startServe, stopAll, type TestRouter } from '../harness';
+import { secondRelease } from '../harness/first-release';
 import { END, delta, replies, streams } from './data-plane/scripted';
 import { metricOf, startFleet } from './fleet.fixture';
 
 afterAll(stopAll);
 
-async function startPool() {
+async function startPool(trust?: string) {
   const hearings: any[] = [];
   const bodies: any[] = [];
   const dear = await startModel({ model: 'dear', outputTokens: 40 });
@@ -31,7 +32,7 @@ async function startPool() {
     policyManifest({
       backendSelector: { matchLabels: { pool: 'chat' } },
       objective: { qualityFloor: { relative: 0.97 } },
-      learning: { judge: { backend: 'judge' }, audition: {} },
+      learning: { judge: { backend: 'judge', trust }, audition: {} },
     }),
   ];
   return { dear, cheap, judge, hearings, bodies, manifests };
@@ -81,7 +82,7 @@ describe('three routers on one Redis', () => {
   it('follow a reset, and an import of what was exported', async () => {
     const file = join(scratchDir(), 'state.json');
     expect((await state('export', '--out', file)).stdout).toMatch(/records and \d+ auditions/);
-    expect(readFileSync(file, 'utf8')).toContain('"sample:1"');
+    expect(readFileSync(file, 'utf8')).toContain('"sample:2"');
     expect((await state('reset')).stderr).toMatch(/would discard \d+ records and \d+ auditions/);
     await state('reset', '--yes');
     await eventually(async () => expect(await metricOf(routers, 'learning_sample_rows')).toEqual([0, 0]));
@@ -92,12 +93,65 @@ describe('three routers on one Redis', () => {
   });
 });
 
+describe('beside the release that first taught itself', () => {
+  let [main, redis, sent] = ['', '', 0];
+  let manifests: object[];
+  let old: TestRouter;
+  const rowsOf = async (router: TestRouter) => (await router.metric('signalbox_learning_sample_rows'))!;
+  async function cheapShare(router: TestRouter, count: number) {
+    let cheap = 0;
+    for (const end = sent + count; sent < end; sent++) cheap += Number((await router.chat(promptOf(sent))).backend === 'cheap');
+    return cheap / count;
+  }
+
+  beforeAll(async () => {
+    const pool = await startPool();
+    // That release asks for bare grades, and cannot read groups.
+    const behave = (prompt: string, { messages }: any) => {
+      const grades = JSON.parse(prompt).answers.map(({ id, text }) => [id, text.startsWith('[quality=1]') ? 10 : 0]);
+      return /group/.test(messages[0].content) ? undefined : { text: JSON.stringify(Object.fromEntries(grades)) };
+    };
+    pool.judge.update({ behave });
+    [main, redis, manifests] = [await secondRelease(), (await startRedis()).url, pool.manifests];
+    old = await startServe({ main, manifests, redis });
+    await auditioning([old]);
+    await eventually(async () => expect(await cheapShare(old, 30)).toBeGreaterThan(0.55), { timeoutMs: 90_000, intervalMs: 300 });
+  }, 300_000);
+
+  it('opens its sample whole, serves by it at once, and shares its Redis without harm to either', async () => {
+    const before = await rowsOf(old);
+    const current = await startServe({ manifests, redis });
+    expect(await cheapShare(current, 12)).toBeGreaterThan(0.5);
+    await eventually(async () => expect(await current.metric('signalbox_learning_fitting')).toBe(1));
+    await eventually(async () => {
+      await Promise.all([cheapShare(old, 6), cheapShare(current, 6)]);
+      expect(await rowsOf(current)).toBeGreaterThan(Math.max(before, await rowsOf(old)) + 5);
+    });
+    for (const router of [old, current]) {
+      expect(await cheapShare(router, 30)).toBeGreaterThan(0.5);
+      expect(router.process.stdout + router.process.stderr).not.toMatch(/cannot be read|failed/);
+    }
+  });
+
+  it('takes in its export', async () => {
+    const [file, fresh] = [join(scratchDir(), 'old.json'), (await startRedis()).url];
+    const before = await rowsOf(old);
+    await old.stop();
+    const exported = await runSignalbox(['state', 'export', '--redis', redis, '--out', file], { main });
+    const imported = await runSignalbox(['state', 'import', file, '--redis', fresh]);
+    expect([exported.code, imported.code]).toEqual([0, 0]);
+    const router = await startServe({ manifests, redis: fresh });
+    expect([(await cheapShare(router, 12)) > 0.5, (await rowsOf(router)) >= before]).toEqual([true, true]);
+  });
+});
+
 describe('one router with no Redis', () => {
   let pool: Awaited<ReturnType<typeof startPool>>;
   let router: TestRouter;
   beforeAll(async () => {
-    pool = await startPool();
-    router = await startServe({ manifests: pool.manifests });
+    // Without controls, the judge is shown only the answers that these tests give.
+pool = await startPool('Full');
+ router = await startServe({ manifests: pool.manifests });
     await auditioning([router]);
   });
   beforeEach(() => {

@@ -10,15 +10,17 @@ afterAll(stopAll);
 
 const FLOOR = { objective: { qualityFloor: { relative: 0.97, reference: 'large' } } };
 const TEACHING = { ...FLOOR, learning: { judge: { backend: 'large' }, audition: {} } };
+const TRUSTING = { ...FLOOR, learning: { judge: { backend: 'large', trust: 'Full' }, audition: {} } };
 const REQUESTS = 1200;
 
-/** The first half of the prompts are easy. The large model gets one in five wrong, and the small one all hard ones. */
+/** The first half of the prompts are easy. The large model gets one in five wrong, and the small one
+ * says the same but on the hard ones. */
 function run(policy: object, ...flags: string[]) {
   const random = seededRandom(1);
-  const outcome = (isRight: boolean) => ({ quality: Number(isRight), inputTokens: 50, outputTokens: 200 });
+  const outcome = (isRight: boolean, conclusion: string) => ({ quality: Number(isRight), conclusion, inputTokens: 50, outputTokens: 200 });
   const rows = Array.from({ length: REQUESTS }, (_, id) => {
     const isEasy = id < REQUESTS / 2;
-    const outcomes = { small: outcome(isEasy && id % 5 > 0), large: outcome(id % 5 > 0) };
+    const outcomes = { small: outcome(isEasy && id % 5 > 0, isEasy ? 'a' : 'b'), large: outcome(id % 5 > 0, 'a') };
     return JSON.stringify({ id: `${id}`, prompt: promptOf(isEasy ? 'easy' : 'hard', random), outcomes });
   });
   const data = join(scratchDir(), 'data.jsonl');
@@ -35,7 +37,7 @@ const figures = async (policy: object, ...flags: string[]) =>
 describe('signalbox simulate, with auditions', () => {
   it('teaches three routers to tell easy prompts from hard, and counts what that cost', async () => {
     const page = join(scratchDir(), 'run.html');
-    const report = await figures(TEACHING, '--routers', '3', '--out', page);
+    const report = await figures(TEACHING, '--routers', '3', '--judge-profile', 'perfect', '--out', page);
     const { timeline, reference, phases, teaching, learningUsd, judgeUsd } = report;
     expect(phases.map(({ phase }) => phase)).toEqual(['Auditioning', 'HandingOver', 'Watching']);
     expect(report.quality / reference!.quality).toBeGreaterThan(0.96);
@@ -46,17 +48,17 @@ describe('signalbox simulate, with auditions', () => {
     expect(timeline.reduce((sum, step) => sum + step.learningUsd, 0)).toBeCloseTo(learningUsd, 9);
     expect(teaching!.learningUsd).toBeCloseTo(learningUsd, 2);
     // Each verdict reads the instructions, the prompt and two answers, and writes two grades.
-    expect(judgeUsd).toBeGreaterThanOrEqual((teaching!.auditions * (150 + 50 + 2 * 200 + 8) * 10) / 1e6 - 1e-9);
+    expect(judgeUsd).toBeGreaterThanOrEqual((teaching!.auditions * (300 + 50 + 2 * 200 + 32) * 10) / 1e6 - 1e-9);
     expect(readFileSync(page, 'utf8')).toContain('Self-teaching');
   });
 
   it('sends prompts in order, to a judge that errs or is biased', async () => {
     const smallOf = async (...flags: string[]) => {
-      const { teaching } = await figures(TEACHING, '--in-order', '--requests', '200', ...flags);
+      const { teaching } = await figures(TRUSTING, '--in-order', '--requests', '200', ...flags);
       return teaching!.backends.find(({ name }) => name === 'small')!.quality!;
     };
     const [fair, biased, erring] = await Promise.all([
-      smallOf(),
+      smallOf('--judge-error', '0'),
       smallOf('--judge-bias', '100%'),
       smallOf('--judge-error', '30%'),
     ]);
@@ -64,8 +66,28 @@ describe('signalbox simulate, with auditions', () => {
     expect(erring.high - erring.low).toBeGreaterThan(2 * (fair.high - fair.low));
   });
 
-  it('refuses faults for a policy that has no judge', async () => {
-    const { code, stderr } = await run(FLOOR, '--judge-error', '10%');
-    expect([code !== 0, stderr]).toEqual([true, expect.stringContaining('need a policy with learning.judge')]);
+  it('has a lenient judge by default, which breaks the floor only if it is trusted, and people who review', async () => {
+    const review = { keySecretRef: { name: 'review', key: 'key' } };
+    const reviewed = { ...TEACHING, learning: { ...TEACHING.learning, review } };
+    const profiles = join(scratchDir(), 'profiles.json');
+    writeFileSync(profiles, JSON.stringify({ soft: { passesWrong: 0.9, failsRight: 0, merges: 0.2, splits: 0 } }));
+    const [trusted, checked] = await Promise.all([
+      figures(TRUSTING, '--judge-profile', `${profiles}#soft`),
+      figures(reviewed, '--reviews', '40'),
+    ]);
+    const shareOf = ({ quality, reference }: SimulationReport) => quality / reference!.quality;
+    expect([shareOf(trusted) < 0.9, shareOf(checked) > 0.96]).toEqual([true, true]);
+    expect(checked.teaching).toMatchObject({ reviews: { byPeople: 40 } });
+    expect(checked.teaching!.judge.controls!.missed).toBeGreaterThan(0);
+    expect(checked.servedQuality!.low).toBeLessThan(shareOf(checked));
+  });
+
+  it.each([
+    [FLOOR, ['--judge-error', '10%'], 'need a policy with learning.judge'],
+    [TEACHING, ['--judge-profile', 'kind'], 'must be FILE#NAME, or one of lenient'],
+    [TEACHING, ['--reviewer-profile', 'strong'], 'needs a policy with learning.review.backend'],
+  ])('refuses a flag that it cannot follow: %#', async (policy, flags, message) => {
+    const { code, stderr } = await run(policy, ...flags);
+    expect([code !== 0, stderr]).toEqual([true, expect.stringContaining(message)]);
   });
 });

@@ -21,6 +21,8 @@ const USUAL_BEND = 0.02;
 const EASE_DOUBT = 0.1;
 const EASE_SPREAD = 0.4;
 
+/** In standard errors of what reviews found. A lucky few would otherwise move the most traffic just when they flatter most. */
+const REVIEWS_MARGIN = 0.7;
 /** Fewer rows cannot stand for a workload's prompts. */
 const LEAST_WORKLOAD_ROWS = 20;
 
@@ -112,8 +114,9 @@ function termsOf(serving: Evidence[], { findings: { all, reference }, doubts, go
     if (backend.isReference) return { offset: 0, margin: 0, uncertainty: { error: 0, spread: 0, below: 0, above: 0 } };
     const { offset, error } = offsetOf(backend, reference, (row) => winners[row] === at);
     const uncertainty = uncertaintyOf(backend, rows.filter((_, row) => winners[row] === at), error);
-    const reach = goal.confidence ? reachBelow(uncertainty, shares[at], goal.confidence) : 0;
-    return { offset, margin: Math.max(margins[at], reach) + (doubts.get(backend) ?? 0), uncertainty };
+    const usual = Math.hypot(margins[at], REVIEWS_MARGIN * Math.sqrt(Math.max(0, uncertainty.error ** 2 - error ** 2)));
+const reach = goal.confidence ? reachBelow(uncertainty, shares[at], goal.confidence) : 0;
+    return { offset, margin: Math.max(usual, reach) + (doubts.get(backend) ?? 0), uncertainty };
   });
 }
 
