@@ -11,7 +11,7 @@ import { metricOf, startFleet } from './fleet.fixture';
 afterAll(stopAll);
 
 async function startPool(trust?: string) {
-  const hearings: any[] = [];
+  const verdictRequests: any[] = [];
   const bodies: any[] = [];
   const dear = await startModel({ model: 'dear', outputTokens: 40 });
   const cheap = await startModel({
@@ -22,7 +22,7 @@ async function startPool(trust?: string) {
   });
   const judge = await startModel({
     model: 'judge',
-    behave: (prompt) => void hearings.push(JSON.parse(prompt)),
+    behave: (prompt) => void verdictRequests.push(JSON.parse(prompt)),
   });
   const inPool = (manifest: any) => ({ ...manifest, metadata: { ...manifest.metadata, labels: { pool: 'chat' } } });
   const manifests = [
@@ -35,7 +35,7 @@ async function startPool(trust?: string) {
       learning: { judge: { backend: 'judge', trust }, audition: {} },
     }),
   ];
-  return { dear, cheap, judge, hearings, bodies, manifests };
+  return { dear, cheap, judge, verdictRequests, bodies, manifests };
 }
 
 const auditioning = (routers: TestRouter[]) =>
@@ -155,10 +155,10 @@ pool = await startPool('Full');
     await auditioning([router]);
   });
   beforeEach(() => {
-    pool.bodies.length = pool.hearings.length = 0;
+    pool.bodies.length = pool.verdictRequests.length = 0;
     pool.dear.update({ intercept: undefined });
   });
-  const heard = () => eventually(() => pool.hearings[0] ?? false);
+  const heard = () => eventually(() => pool.verdictRequests[0] ?? false);
   const post = async (path: string, body: object, headers = {}) => {
     const response = await router.post(path, { model: 'auto', ...body }, { headers });
     await response.arrayBuffer();

@@ -8,6 +8,12 @@ import { createFloor } from './create-floor';
 import { referenceOf } from './reference';
 
 const backends = backendsAt(1, 10);
+const fleetOf = (): Fleet => ({
+      open: (name, shape) => new SharedRecord(name, shape, () => undefined),
+      space: 'test',
+      state: { clock: new VirtualClock(), routers: 1, idleIntervalMs: 250 },
+      trainedQuality: () => undefined,
+});
 const SUMMARY = { bestQuality: 1, trained: true, recent: undefined };
 
 /** Each prompt is the quality of the cheap backend and of the reference. Gives the quality as a share of the reference's. */
@@ -47,14 +53,22 @@ describe('a relative floor', () => {
   });
 });
 
+describe('floors for workloads', () => {
+  it('are each kept, with no auditions, although one workload is far busier', () => {
+    const fleet: Fleet = { ...fleetOf(), workloads: [{ name: 'strict', qualityFloor: 0.99 }] };
+    const floors = createFloor({ relative: 0.9 }, backends, fleet);
+    const qualities = [undefined, 'strict', undefined].map(
+      (workload) => serve(floors, wave(workload ? 400 : 2000, 0.9), { workload }).quality,
+    );
+    expect(qualities).toEqual([expect.closeTo(0.9, 1.7), expect.closeTo(0.99, 1.7), expect.closeTo(0.9, 1.7)]);
+  });
+});
+
 describe('a taught floor', () => {
-  const taught = (price: number): Objective => {
+  const taught = (price: number, isHandingOver = true): Objective => {
     const fleet: Fleet = {
-      open: (name, shape) => new SharedRecord(name, shape, () => undefined),
-      space: 'test',
-      state: { clock: new VirtualClock(), routers: 1, idleIntervalMs: 250 },
-      trainedQuality: () => undefined,
-      taughtPrice: () => price,
+...fleetOf(),
+      taught: { usdPerQuality: () => price, isHandingOver: () => isHandingOver },
     };
     return createFloor({ relative: 0.95 }, backends, fleet);
   };
