@@ -24,7 +24,7 @@ const LEAST_EFFECT_SPREAD = 0.002;
 const LEAST_LENGTH_SPREAD = 0.25;
 const LEAST_SIGNAL_SPREAD = 0.01;
 
-/** Follows `leadInputs`. `lead` is the plain average of the grades, and `trainedLead` that of a trained model. */
+/** Follows `differenceInputs`. `difference` is the plain average of the paired differences, and `trainedDifference` that of a trained model. */
 export function differenceBeliefs(
   inputs: number[][],
   difference: number,

@@ -1,5 +1,5 @@
 // The default predictor's two stages, for a small sample with missing cells. Ridge regression turns a prompt into a few
-// signals, and each backend's heads turn those into its length and its lead: its grade less the reference's. A
+// signals, and each backend's heads turn those into its length and its paired difference: its grade less the reference's. A
 // prompt's difficulty cancels out of a paired difference, which is what lets a few hundred rows suffice.
 
 /** One backend's cells, with NaN where there is none. The priors are a trained model's predictions. */

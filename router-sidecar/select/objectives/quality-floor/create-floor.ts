@@ -3,7 +3,7 @@ import type { Fleet, Objective, ObjectiveBackend } from '../../objective';
 import { QualityFloor } from './quality-floor';
 import { referenceOf } from './reference';
 import { RelativeFloor } from './relative-floor';
-import { TaughtFloor } from './taught-floor';
+
 import { WorkloadFloors } from './workload-floors';
 import { DEFAULT_WORKLOAD } from '../../../../crds/schema/workloads';
 
@@ -16,9 +16,7 @@ export function createFloor(
   if (relative === undefined) throw new Error('the quality floor has neither a target nor a relative share');
   const index = referenceOf(reference, backends, fleet.trainedQuality);
   const floorOf = (share: number, workload?: string): Objective =>
-    fleet.taught
-      ? new TaughtFloor({ relative: share, reference: index, workload }, backends, fleet, fleet.taught)
-      : new RelativeFloor({ relative: share, reference: index, workload }, backends, fleet);
+    new RelativeFloor({ relative: share, reference: index, workload }, backends, fleet);
   const own = (fleet.workloads ?? []).map(({ name, qualityFloor = relative }): [string, Objective] => [name, floorOf(qualityFloor, name)]);
   return own.length > 0 ? new WorkloadFloors(floorOf(relative, DEFAULT_WORKLOAD), new Map(own)) : floorOf(relative);
 }

@@ -81,7 +81,7 @@ describe('a taught floor', () => {
   });
 
   it('earns no credit while only the reference may serve', () => {
-    const floor = taught(2e-3);
+    const floor = taught(2e-3, false);
     serve(floor, wave(500, 0.9), { eligible: Uint8Array.of(0, 1) });
     expect(floor.currentPrice).toBe(2e-3);
   });
