@@ -44,10 +44,10 @@ interface Flags extends GradeFlags {
   routers: number;
   feedback: number;
   judgeProfile?: string;
-reviewerProfile?: string;
-reviews?: number;
-judgeError?: number;
- judgeBias?: number;
+  reviewerProfile?: string;
+  reviews?: number;
+  judgeError?: number;
+  judgeBias?: number;
   scrape: string;
   late?: string;
   seed: number;
@@ -87,14 +87,25 @@ export function define(command: Command): void {
     .option('--curve <flags...>', 'how a backend slows down as its batch fills, as NAME=FILE#MODEL')
     .option('--routers <number>', 'routers that share state', wholeNumberBetween(1, 2000), 1)
     .option('--feedback <share>', 'the share of answers that get feedback', numberBetween(0, 1), 1)
-    .option('--judge-profile <file#name>', 'how the judge errs: a profile in a JSON file, or lenient (the default), strong or perfect')
-.option('--reviewer-profile <file#name>', 'the same for a model that reviews')
-.option('--reviews <number>', `how many pairs people review, if the policy has a review key; they are always right (default: ${DEFAULT_REVIEWS})`, wholeNumberBetween(0, 1e6))
-.option('--judge-error <share>', "the share of the judge's grades that are flipped; without a profile it errs in no other way", numberBetween(0, 1))
+    .option(
+      '--judge-profile <file#name>',
+      'how the judge errs: a profile in a JSON file, or lenient (the default), strong or perfect',
+    )
+    .option('--reviewer-profile <file#name>', 'the same for a model that reviews')
+    .option(
+      '--reviews <number>',
+      `how many pairs people review, if the policy has a review key; they are always right (default: ${DEFAULT_REVIEWS})`,
+      wholeNumberBetween(0, 1e6),
+    )
+    .option(
+      '--judge-error <share>',
+      "the share of the judge's grades that are flipped; without a profile it errs in no other way",
+      numberBetween(0, 1),
+    )
     .option(
       '--judge-bias <share>',
       "the share of its own model's mistakes that the judge insists on",
- numberBetween(0, 1),
+      numberBetween(0, 1),
     )
     .option('--scrape <duration>', 'how often queues are scraped; 0s for never', '15s')
     .option('--late <duration>', "when an answer counts as late (default: the policy's maxWait)")
@@ -154,7 +165,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
       capacities,
       routers,
       feedbackShare,
-...graders,
+      ...graders,
       scrapeMs,
       seed,
     };
@@ -175,9 +186,7 @@ function unavailable(): Promise<never> {
 }
 
 async function readExamples({ data, scale, score }: Flags, { backends, policy }: RouterConfig): Promise<Example[]> {
-  const models = backends
-    .filter(({ selected, name }) => selected || name === policy.shadow?.backend)
-    .map(dataName);
+  const models = backends.filter(({ selected, name }) => selected || name === policy.shadow?.backend).map(dataName);
   const all = await readDataset(data, { models, scale, score });
   const complete = all.filter(({ outcomes }) => models.every((model) => Object.hasOwn(outcomes, model)));
   if (complete.length === 0) {
@@ -206,7 +215,9 @@ async function gradersOf(
   if (reviewerProfile && !learning.review?.backend)
     throw new InputError('--reviewer-profile needs a policy with learning.review.backend');
   if (reviewerProfile && learning.review?.backend === judge?.name)
-    throw new InputError('--reviewer-profile needs a reviewer that is not the judge, since one backend errs in one way');
+    throw new InputError(
+      '--reviewer-profile needs a reviewer that is not the judge, since one backend errs in one way',
+    );
   if (reviews !== undefined && !learning.review?.keySecretRef)
     throw new InputError('--reviews needs a policy with learning.review.keySecretRef');
   const usual = JUDGE_PROFILES[(error ?? bias) === undefined ? 'lenient' : 'perfect'];

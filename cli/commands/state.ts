@@ -8,8 +8,8 @@ import {
   ARCHIVE_LISTS,
   isWhole,
   readAll,
-SAMPLE_LISTS,
-sampleSize,
+  SAMPLE_LISTS,
+  sampleSize,
   writeAll,
 } from '../../router-sidecar/quality/sample/archive';
 import { describeRecords } from '../../router-sidecar/quality/feedback/describe-state';
@@ -124,7 +124,8 @@ async function replace(
   console.log(`Removed ${old}${written ? `, and wrote ${written}` : ''}.`);
 }
 
-const rowsIn = (archive: Archive): number => SAMPLE_LISTS.reduce((sum, list) => sum + (archive.get(list)?.length ?? 0), 0);
+const rowsIn = (archive: Archive): number =>
+  SAMPLE_LISTS.reduce((sum, list) => sum + (archive.get(list)?.length ?? 0), 0);
 
 const describe = (records: number, auditions = 0): string =>
   `${records} records${auditions > 0 ? ` and ${auditions} auditions` : ''}`;

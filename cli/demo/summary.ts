@@ -65,7 +65,7 @@ export function summarise(stages: Stage[], { value, low, high }: ServedQuality):
     '',
     `Quality  ${percent(quality)} of ${REFERENCE.name}'s over the whole run, against a floor of ${percent(RELATIVE_FLOOR, 0)}`,
     `         The router, which cannot see true grades, puts it at ${percent(value)} of late (${percent(low)} to ${percent(high)})`,
-`Spent    ${dollars(spentUsd)}, of which ${dollars(sum(stages, (stage) => stage.learningUsd))} on learning`,
+    `Spent    ${dollars(spentUsd)}, of which ${dollars(sum(stages, (stage) => stage.learningUsd))} on learning`,
     `Saved    ${percent(1 - spentUsd / referenceUsd, 0)} of the ${dollars(referenceUsd)} that ${REFERENCE.name} alone would cost; the best blend would save ${percent(1 - blend, 0)}`,
   ].join('\n');
 }

@@ -16,8 +16,8 @@ import type { Served, SimulationResult } from './scenario';
 import { learningIn, singleBackends, summarize, type Summary } from './summary';
 import {
   claimOf,
-compareWith,
- type Comparison,
+  compareWith,
+  type Comparison,
   comparisonCard,
   phasesOf,
   standingsTable,
@@ -41,8 +41,8 @@ export interface SimulationReport extends Summary {
   /** Under self-teaching. */
   phases: SimulationResult['phases'];
   teaching?: TeachingStatus;
-/** The router's own estimate at the end of the run. */
-servedQuality?: ServedQuality;
+  /** The router's own estimate at the end of the run. */
+  servedQuality?: ServedQuality;
   /** What the best backend alone, and the best fixed mix of this quality, would have cost for the same answers. */
   best?: { name: string; quality: number; costUsd: number };
   blendUsd?: number;
@@ -88,7 +88,7 @@ export function reportOf(
     ),
     phases,
     teaching: status.teaching,
-servedQuality: status.servedQuality,
+    servedQuality: status.servedQuality,
     best: best && { name: best.name, quality: best.quality, costUsd: best.cost * answered.length },
     blendUsd: blendCost && blendCost * answered.length,
     backends: backends.filter((backend) => backend.requests > 0),

@@ -26,10 +26,10 @@ export interface Scenario {
   /** The share of answers that get feedback. */
   feedbackShare: number;
   /** By default the judge and the reviewer are `lenient`. */
- judgeFaults?: JudgeFaults;
-reviewerProfile?: JudgeProfile;
-/** How many pairs people review, if the policy lets them. They are always right. */
-reviews?: number;
+  judgeFaults?: JudgeFaults;
+  reviewerProfile?: JudgeProfile;
+  /** How many pairs people review, if the policy lets them. They are always right. */
+  reviews?: number;
   /** 0 for no queue gauges. */
   scrapeMs: number;
   seed: number;

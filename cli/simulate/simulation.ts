@@ -32,8 +32,8 @@ class Simulation {
   readonly #clock = new VirtualClock();
   readonly #backends: VirtualBackends;
   readonly #answers = new VirtualAnswers();
-readonly #judge: VirtualJudge;
-readonly #reviewer: VirtualJudge;
+  readonly #judge: VirtualJudge;
+  readonly #reviewer: VirtualJudge;
   readonly #routers: RoutingCore[];
   readonly #random: Random;
   readonly #result: Omit<SimulationResult, 'status' | 'deployments'> = { requests: [], judgeUsd: 0, phases: [] };
@@ -41,11 +41,11 @@ readonly #reviewer: VirtualJudge;
   constructor(private readonly scenario: Scenario) {
     const { config, capacities, routers, seed, judgeFaults, reviewerProfile } = scenario;
     const store = new MemoryStore(this.#clock);
-    
+
     this.#random = seededRandom(seed);
     this.#backends = new VirtualBackends(config, capacities, this.#clock);
     this.#judge = this.#grader('judge', judgeFaults ?? { profile: JUDGE_PROFILES.lenient });
-this.#reviewer = this.#grader('reviewer', { profile: reviewerProfile ?? JUDGE_PROFILES.lenient });
+    this.#reviewer = this.#grader('reviewer', { profile: reviewerProfile ?? JUDGE_PROFILES.lenient });
     this.#routers = Array.from({ length: routers }, (_, index) =>
       this.#startRouter(store, seededRandom(seed * 100_003 + index + 1)),
     );
@@ -58,14 +58,14 @@ this.#reviewer = this.#grader('reviewer', { profile: reviewerProfile ?? JUDGE_PR
     if (scrapeMs > 0) this.#scrape();
     if (this.scenario.config.backends.some(({ capacity }) => capacity?.autoscaling))
       this.#autoscale(new VirtualAutoscaler(this.#backends.deployments));
-const people = new VirtualPeople(this.#answers, this.#routers[0], this.scenario);
+    const people = new VirtualPeople(this.#answers, this.#routers[0], this.scenario);
 
     let [open, failure] = [0, undefined as Error | undefined];
     let deck: Example[] = [];
     for (const [index, atMs] of arrivalsMs.entries()) {
       await clock.advance(atMs - clock.now());
       if (index === latecomer?.index) await this.#configure();
-await people.catchUp(clock.now());
+      await people.catchUp(clock.now());
       if (deck.length === 0) deck = inOrder ? examples.toReversed() : shuffled(examples, random);
       requests.push({
         example: deck.pop()!,
@@ -97,10 +97,12 @@ await people.catchUp(clock.now());
   #grader(role: Grader['role'], faults: Grader['faults']): VirtualJudge {
     const { config, seed } = this.scenario;
     const { judge, review } = config.policy.learning;
-    const [model, reference] = [(role === 'judge' ? judge : review)?.backend, referenceIn(this.scenario)].map((name) => {
-      const backend = config.backends.find((one) => one.name === name);
-      return backend && dataName(backend);
-    });
+    const [model, reference] = [(role === 'judge' ? judge : review)?.backend, referenceIn(this.scenario)].map(
+      (name) => {
+        const backend = config.backends.find((one) => one.name === name);
+        return backend && dataName(backend);
+      },
+    );
     const exampleOf = (index: number): Example => this.#result.requests[index].example;
     return new VirtualJudge(this.#answers, {
       role,
@@ -183,12 +185,15 @@ await people.catchUp(clock.now());
     return { request: requestOf(request.text, request.inputTokens), run };
   }
 
-  #question(backend: string, body: Record<string, unknown>): {
+  #question(
+    backend: string,
+    body: Record<string, unknown>,
+  ): {
     request: RouteRequest;
     run(decision: Decision, cancellation?: Cancellation): Promise<Outcome>;
   } {
     const isJudge = backend === this.scenario.config.policy.learning.judge?.backend;
-const { request: index, reply, usage } = (isJudge ? this.#judge : this.#reviewer).judge(body);
+    const { request: index, reply, usage } = (isJudge ? this.#judge : this.#reviewer).judge(body);
     const run = async (decision: Decision, cancellation?: Cancellation): Promise<Outcome> => {
       const { outcome, usd } = await this.#generate(decision, usage, reply, cancellation);
       this.#result.requests[index].learningUsd += usd;
@@ -205,13 +210,18 @@ const { request: index, reply, usage } = (isJudge ? this.#judge : this.#reviewer
     cancellation?: Cancellation,
   ): Promise<Generated & { quality: number }> {
     const [{ name }, model] = [decision.backend, dataName(decision.backend)];
-    const { quality: recorded, conclusion, inputTokens, outputTokens } = this.#result.requests[index].example.outcomes[model];
+    const {
+      quality: recorded,
+      conclusion,
+      inputTokens,
+      outputTokens,
+    } = this.#result.requests[index].example.outcomes[model];
     const usage = { inputTokens, outputTokens };
     // An answer that the budget cut short is taken to be useless.
     const whole = outputTokens > (decision.outputCap ?? Infinity) ? 0 : recorded;
     const quality = this.scenario.regrade?.(index, name, whole) ?? whole;
     const answer = { request: index, model, quality, usage, conclusion: quality === recorded ? conclusion : undefined };
-const text = decision.wantsAnswer ? this.#answers.textOf(answer) : undefined;
+    const text = decision.wantsAnswer ? this.#answers.textOf(answer) : undefined;
     return { quality, ...(await this.#generate(decision, usage, text, cancellation)) };
   }
 

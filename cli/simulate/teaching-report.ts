@@ -70,7 +70,9 @@ export function claimOf({ servedQuality }: Taught): string {
 
 export function teachingLines(report: Taught): string[] {
   const { teaching } = report;
-  return teaching ? ['', phasesOf(report), teaching.summary, claimOf(report), '', terminalTable(standingsTable(teaching))] : [];
+  return teaching
+    ? ['', phasesOf(report), teaching.summary, claimOf(report), '', terminalTable(standingsTable(teaching))]
+    : [];
 }
 
 export function standingsTable({ backends, reference }: TeachingStatus): Table {

@@ -38,7 +38,7 @@ export class VirtualAnswers {
   /** Undefined for a text that no model gave, such as a control. */
   find(text: string): VirtualAnswer | undefined {
     const [, position] = /^#(\d+)/.exec(text) ?? [];
-return position ? this.#answers[Number(position)] : undefined;
+    return position ? this.#answers[Number(position)] : undefined;
   }
 }
 
@@ -77,8 +77,13 @@ export class VirtualJudge {
     const found = shown.map(({ text }) => this.answers.find(text));
     const reference = found.find((answer) => answer && answer.model === this.grader.reference);
     const { request, usage } = reference ?? found.find((answer) => answer !== undefined)!;
-    const answers = found.map((answer) => answer ?? { request, model: CONTROL, quality: 0, conclusion: CONTROL, usage });
-    const verdicts = answers.map((answer) => ({ group: this.#groupOf(answer, reference), grade: this.#gradeOf(answer) }));
+    const answers = found.map(
+      (answer) => answer ?? { request, model: CONTROL, quality: 0, conclusion: CONTROL, usage },
+    );
+    const verdicts = answers.map((answer) => ({
+      group: this.#groupOf(answer, reference),
+      grade: this.#gradeOf(answer),
+    }));
 
     const { instructions, longestText, perGrade } = JUDGE_TOKENS;
     const texts = [usage.inputTokens, ...answers.map(({ usage }) => usage.outputTokens)];
@@ -94,15 +99,19 @@ export class VirtualJudge {
     const { passesWrong, failsRight } = profile;
     const believed = this.#believed(answer);
     const isShared = this.#chance(answer, 'shared') < SHARED_ERRORS;
-    const draw = isShared ? uniform(this.grader.seed, this.grader.promptOf(answer.request)) : this.#chance(answer, 'own');
+    const draw = isShared
+      ? uniform(this.grader.seed, this.grader.promptOf(answer.request))
+      : this.#chance(answer, 'own');
     const passes = draw < (isRight(believed) ? 1 - failsRight : passesWrong);
-    const grade = passesWrong + failsRight === 0 ? Number((10 * believed).toFixed(3)) : GRADES[passes ? 'pass' : 'fail'];
+    const grade =
+      passesWrong + failsRight === 0 ? Number((10 * believed).toFixed(3)) : GRADES[passes ? 'pass' : 'fail'];
     return this.#chance(answer, 'flip') < error ? Number((10 - grade).toFixed(3)) : grade;
   }
 
   #believed({ request, model, quality }: VirtualAnswer): number {
     const { seed, faults, promptOf, ownQualityOn } = this.grader;
-    const insists = !isRight(ownQualityOn(request) ?? 1) && uniform(seed, promptOf(request), 'bias') < (faults.bias ?? 0);
+    const insists =
+      !isRight(ownQualityOn(request) ?? 1) && uniform(seed, promptOf(request), 'bias') < (faults.bias ?? 0);
     if (!insists) return quality;
     return model === this.grader.model ? 1 : Math.min(quality, 1 - quality);
   }

@@ -32,7 +32,9 @@ function verdictOn(prompt: string): { text: string } | undefined {
   const { answers } = (prompt.startsWith('{') && parseObject(prompt)) || {};
   if (!Array.isArray(answers) || !answers.some((answer) => QUALITY.test(answer?.text))) return undefined;
   const verdictOf = (text: string): object =>
-    QUALITY.test(text) ? { group: `quality ${qualityOf(text)}`, grade: 10 * qualityOf(text) } : { group: 'none', grade: 0 };
+    QUALITY.test(text)
+      ? { group: `quality ${qualityOf(text)}`, grade: 10 * qualityOf(text) }
+      : { group: 'none', grade: 0 };
   return { text: JSON.stringify(Object.fromEntries(answers.map((answer) => [answer?.id, verdictOf(answer?.text)]))) };
 }
 

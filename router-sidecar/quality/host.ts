@@ -21,8 +21,8 @@ export interface PlannedRequest {
   readonly forecasts: Forecasts;
   /** Whether routing chose the backend, and not the caller. */
   readonly isRouted: boolean;
-/** Whether the filters leave routing more than one backend. */
-readonly rivalsFit: boolean;
+  /** Whether the filters leave routing more than one backend. */
+  readonly rivalsFit: boolean;
   /** The routes that said where this prompt may go. They are only compared. */
   readonly routes: object | undefined;
   /** Whether the prompt, asked in this way, may also go to this backend. */

@@ -63,7 +63,6 @@ export class Quality {
     this.#auditions = previous ? previous.#auditions : new Auditions(host);
     this.#loneJudge = previous ? previous.#loneJudge : new LoneJudge(host);
 
-    
     this.#judge = backends.find(({ config }) => config.name === learning.judge?.backend);
     if (learning.audition && reference) {
       const [before, stamp] = [previous && previous.#teaching?.trainer, stampOf(model)];
@@ -140,12 +139,13 @@ export class Quality {
     const prediction = prompt?.prediction ?? blindPrediction(this.setup.model);
     const forecasts = this.lengths.forecast(prediction, request, this.#referenceCostUsd);
     forecasts.workload = request.workload?.name;
-if (this.#teaching) return this.#teaching.advise(forecasts, request, prompt);
+    if (this.#teaching) return this.#teaching.advise(forecasts, request, prompt);
     this.#learner!.writeQuality(forecasts, request.inputTokens);
     const { reference, spec } = this.setup;
     const minimum = spec.objective?.qualityFloor?.minimum;
     const least = reference && minimum ? minimum * forecasts.quality[reference.index] : undefined;
-    const proven = least === undefined ? undefined : Uint8Array.from(forecasts.quality, (quality) => Number(quality >= least));
+    const proven =
+      least === undefined ? undefined : Uint8Array.from(forecasts.quality, (quality) => Number(quality >= least));
     return { expected: forecasts, cautious: forecasts, proven };
   }
 
@@ -186,7 +186,7 @@ if (this.#teaching) return this.#teaching.advise(forecasts, request, prompt);
   settled(answered: Answered, plan: PlannedRequest, outcome: Outcome, { usd, baselineUsd }: Charge): void {
     if (plan.isRouted) this.#teaching?.tallies.served(usd, baselineUsd);
     if (plan.isRouted && outcome.result === 'completed') this.#teaching?.served(plan, answered.target);
-if (answered.ticket.flags & JUDGED && outcome.result === 'completed') void this.#grade(answered, plan, outcome);
+    if (answered.ticket.flags & JUDGED && outcome.result === 'completed') void this.#grade(answered, plan, outcome);
   }
 
   spentOnLearning(usd: number): void {

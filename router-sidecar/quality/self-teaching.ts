@@ -45,7 +45,7 @@ export class Teaching implements TrainingSpec {
   readonly reference: Backend;
   readonly judge: Backend | undefined;
   readonly judgeName: string;
-readonly reviewer: Backend | undefined;
+  readonly reviewer: Backend | undefined;
   /** Only when people review. */
   readonly reviewQueue: ReviewQueue | undefined;
   /** Why nothing can be learned, if the policy names a backend that is not there. */
@@ -60,7 +60,8 @@ readonly reviewer: Backend | undefined;
     private readonly host: QualityHost,
   ) {
     const { judge, review, enabled } = spec.learning;
-    const named = (name: string | undefined): Backend | undefined => backends.find(({ config }) => config.name === name);
+    const named = (name: string | undefined): Backend | undefined =>
+      backends.find(({ config }) => config.name === name);
     this.candidates = backends.filter((backend) => backend.config.selected || backend === reference);
     [this.reference, this.judge, this.reviewer] = [reference, named(judge?.backend), named(review?.backend)];
     [this.judgeName, this.rubric] = [judge?.backend ?? '', judge?.rubric];
@@ -113,7 +114,12 @@ readonly reviewer: Backend | undefined;
   /** Writes the fitted policy's word into forecasts of length. A prompt that was not read, or is not all text, stays on the reference. */
   advise(expected: Forecasts, request: RouteRequest, prompt: ReadPrompt | undefined): Outlook {
     const { inputTokens, maxOutputTokens = Infinity, answers = 1 } = request;
-    const advice = this.forecaster.advise(prompt?.features, inputTokens, this.priors(prompt, expected.modelIndex), request.workload?.name);
+    const advice = this.forecaster.advise(
+      prompt?.features,
+      inputTokens,
+      this.priors(prompt, expected.modelIndex),
+      request.workload?.name,
+    );
     const { quality, outputTokens, costUsd: usd } = expected;
     const { length } = quality;
     const [lowered] = tables(length);
@@ -210,12 +216,12 @@ readonly reviewer: Backend | undefined;
     const [people, model] = [reviewQueue !== undefined, reviewer !== undefined];
     return {
       backends: this.candidates.map((backend) => ({
-      key: backend.stateKey,
-      statedPrice: statedPrice(backend.config),
-      get price() {
-        return backend.price;
-      },
-    })),
+        key: backend.stateKey,
+        statedPrice: statedPrice(backend.config),
+        get price() {
+          return backend.price;
+        },
+      })),
       reference: reference.stateKey,
       relative,
       judgePrice: statedPrice((judge ?? reference).config),

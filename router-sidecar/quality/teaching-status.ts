@@ -41,7 +41,7 @@ export function teachingStatus(teaching: Teaching): TeachingStatus {
     reference: reference.config.name,
     auditions: fittedPolicy?.rows ?? 0,
     auditionShare: teaching.auditionShare(),
-expected: { quality: overall(expected.quality), cost: overall(expected.cost) },
+    expected: { quality: overall(expected.quality), cost: overall(expected.cost) },
   };
   const sentences = [
     describePhase(figures, goal.relative),
@@ -68,7 +68,10 @@ expected: { quality: overall(expected.quality), cost: overall(expected.cost) },
   };
 }
 
-function reviewStatus({ reviews, expected }: FittedPolicy, overall: (cost: number) => number): ReviewStatus | undefined {
+function reviewStatus(
+  { reviews, expected }: FittedPolicy,
+  overall: (cost: number) => number,
+): ReviewStatus | undefined {
   if (!reviews) return undefined;
   const { byPeople, byModel, costWithout, costWithMore } = reviews;
   const more = Math.max(LEAST_MORE_REVIEWS, 10 * Math.ceil((ENOUGH_REVIEWS - byPeople) / 10));
@@ -81,10 +84,16 @@ export function teachingTrouble(teaching: Teaching, { learning }: PolicySpec): T
   const { missing, trainer, forecaster, reference, reviewer, judgeName } = teaching;
   const trouble = (reason: string, message: string): Trouble => ({ type: 'Learning', reason, message });
   if (missing) {
-    const effect = forecaster.isHandingOver ? 'Routing goes on by what was learned' : `${reference.config.name} serves everything`;
-    return trouble('NotAuditioning', `Nothing is auditioned, since ${missing}. ${effect}. Restore it, or correct its name.`);
+    const effect = forecaster.isHandingOver
+      ? 'Routing goes on by what was learned'
+      : `${reference.config.name} serves everything`;
+    return trouble(
+      'NotAuditioning',
+      `Nothing is auditioned, since ${missing}. ${effect}. Restore it, or correct its name.`,
+    );
   }
-  if (trainer.problem) return trouble('StudyFailed', `the last fitted policy serves, since a training run failed: ${trainer.problem}`);
+  if (trainer.problem)
+    return trouble('StudyFailed', `the last fitted policy serves, since a training run failed: ${trainer.problem}`);
   const { shown, missed, verdict } = forecaster.fittedPolicy?.controls ?? {};
   if (verdict === 'Unfit')
     return trouble(
@@ -92,7 +101,11 @@ export function teachingTrouble(teaching: Teaching, { learning }: PolicySpec): T
       `The judge, ${judgeName}, took ${missed} of ${shown} answers that were known to be wrong for the same as the reference's. So it moves no traffic, and ${reference.config.name} serves everything. Use a stronger judge.`,
     );
   const name = learning.review?.backend;
-  if (name && !reviewer) return trouble('ReviewerMissing', `No model reviews, since ${name} is missing. Restore it, or correct learning.review.backend.`);
+  if (name && !reviewer)
+    return trouble(
+      'ReviewerMissing',
+      `No model reviews, since ${name} is missing. Restore it, or correct learning.review.backend.`,
+    );
   return undefined;
 }
 

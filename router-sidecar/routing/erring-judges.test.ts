@@ -13,7 +13,9 @@ const blind = verdictBy(() => ({ group: 'one', grade: 9 }));
 const allNines = verdictBy((quality, isControl) => ({ group: isControl ? 'control' : `${quality}`, grade: 9 }));
 /** As on open-ended prompts, no two answers are the same to it. */
 const neverGroups = (answers: Shown) =>
-  JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, { group: id, grade: parseFloat(text) ? 9 : 2 }])));
+  JSON.stringify(
+    Object.fromEntries(answers.map(({ id, text }) => [id, { group: id, grade: parseFloat(text) ? 9 : 2 }])),
+  );
 
 async function open(cheap: number, verdictOf = fairly, policy = {}, pool: object = POOL) {
   const school = (await School.open(pool, policy)).teach({ dear: { hard: 1 }, cheap: { hard: cheap } });
@@ -43,7 +45,10 @@ describe('a judge that errs', () => {
     expect(school.teaching().judge.controls).toMatchObject({ unfit: true });
     expect(school.results.length).toBeLessThan(50);
     school.verdictOf = fairly;
-    await school.fleet.reconfigure(undefined, { ...SELF_TEACHING, ...learning({ judge: { backend: 'judge', rubric: 'Look closely.' } }) });
+    await school.fleet.reconfigure(undefined, {
+      ...SELF_TEACHING,
+      ...learning({ judge: { backend: 'judge', rubric: 'Look closely.' } }),
+    });
     expect([shareOf(await lastOf(school, 300, 100), 'cheap'), school.fleet.troubles()]).toEqual([1, []]);
   });
 
@@ -71,7 +76,8 @@ describe('reviews', () => {
     const people = await open(1, neverGroups, learning({ review: PEOPLE }));
     for (let round = 0; round < 8; round++) {
       await people.run(100);
-      for (let next; (next = (await people.fleet.core.nextReview('')).pair); ) await people.fleet.core.review(next.id, 'both');
+      for (let next; (next = (await people.fleet.core.nextReview('')).pair);)
+        await people.fleet.core.review(next.id, 'both');
     }
     const model = await open(1, neverGroups, review(), WITH_REVIEWER);
     const [byPeople, byModel] = [shareOf(await people.run(200), 'cheap'), shareOf(await lastOf(model, 1300), 'cheap')];
@@ -108,7 +114,10 @@ describe('the quality that is shown', () => {
 
   it('has its lower end kept on the floor, given a confidence', async () => {
     const [usual, sure] = [await open(0.9), await open(0.9, fairly, floor({ confidence: 0.95 }))];
-    const shares = [shareOf(await lastOf(usual, 1800, 1000), 'cheap'), shareOf(await lastOf(sure, 1800, 1000), 'cheap')];
+    const shares = [
+      shareOf(await lastOf(usual, 1800, 1000), 'cheap'),
+      shareOf(await lastOf(sure, 1800, 1000), 'cheap'),
+    ];
     expect(shares[1]).toBeLessThan(shares[0]);
     expect(sure.servedQuality.low).toBeGreaterThan(Math.max(0.965, usual.servedQuality.low));
   });

@@ -46,7 +46,10 @@ describe('teaching from nothing', () => {
   });
 
   it('finds that a backend of the same price is cheaper, when it writes less', async () => {
-    const school = await open({ cheap: PERFECT, twin: PERFECT }, { ...POOL, cheap: { price: 10 }, twin: { price: 10 } });
+    const school = await open(
+      { cheap: PERFECT, twin: PERFECT },
+      { ...POOL, cheap: { price: 10 }, twin: { price: 10 } },
+    );
     school.outputTokens = { dear: 1500, cheap: 150, twin: 1500 };
     expect(shareOf((await school.run(300)).slice(200), 'cheap')).toBeGreaterThan(0.9);
     expect(school.summary('twin').dropped).toBeDefined();

@@ -112,20 +112,27 @@ export class Policy {
       fingerprint: fingerprint.value,
     }));
     const key = JSON.stringify([this.prefix, objective, space, terms, Boolean(taught), spec.workloads]);
-    if (previous && previous.#made.key === key && !taught)
-      this.records.push(...(this.#made = previous.#made).records);
+    if (previous && previous.#made.key === key && !taught) this.records.push(...(this.#made = previous.#made).records);
     else {
       const opened = this.records.length;
 
-      const made = createObjective(objective, terms, { open, space, state, trainedQuality, taught, workloads: spec.workloads });
+      const made = createObjective(objective, terms, {
+        open,
+        space,
+        state,
+        trainedQuality,
+        taught,
+        workloads: spec.workloads,
+      });
       this.#made = { key, objective: made, records: this.records.slice(opened) };
     }
     this.objective = this.#made.objective;
 
     this.traffic = new Traffic(open);
     this.waits = new WaitEstimator(spec.latency, this.selected, (backend) => lengths.averageTokens(backend));
-    const floorOn = (quality: Float64Array): number | undefined =>
-      reference ? relative! * quality[reference.index] : target;
+    const floors = new Map(spec.workloads?.map(({ name, qualityFloor }) => [name, qualityFloor]));
+    const floorOn = (quality: Float64Array, workload = ''): number | undefined =>
+      reference ? (floors.get(workload) ?? relative!) * quality[reference.index] : target;
     this.selector = new Selector(this.objective, this.traffic, experience, bonusOf(spec.preset), floorOn);
 
     this.firstTokens = new FirstTokenTargets(spec, this.targets, open);

@@ -51,7 +51,7 @@ export function reportStatus(policy: Policy | undefined, services: Services): Co
     sync,
     // Its own sums know only tokens, and would show a saving that idle replicas do not give.
     teaching: teaching && bill.servers ? { ...teaching, savedUsd: bill.baselineUsd - bill.spentUsd } : teaching,
-...quality.served,
+    ...quality.served,
     troubles: troubles.filter((trouble) => trouble !== undefined),
   };
 }

@@ -22,9 +22,15 @@ export type Skill = Partial<Record<Kind, number>> & { hard: number };
 export type Shown = { id: string; text: string }[];
 
 /** Gives each answer the group and the grade that this makes of the quality it states. A control states none. */
-export const verdictBy = (opinionOf: (quality: number, isControl: boolean) => { group: unknown; grade: number }) => (answers: Shown) =>
-  JSON.stringify(Object.fromEntries(answers.map(({ id, text }) => [id, opinionOf(parseFloat(text) || 0, !/^\d/.test(text))])));
-export const fairly = verdictBy((quality, isControl) => ({ group: isControl ? 'control' : `${quality}`, grade: 10 * quality }));
+export const verdictBy =
+  (opinionOf: (quality: number, isControl: boolean) => { group: unknown; grade: number }) => (answers: Shown) =>
+    JSON.stringify(
+      Object.fromEntries(answers.map(({ id, text }) => [id, opinionOf(parseFloat(text) || 0, !/^\d/.test(text))])),
+    );
+export const fairly = verdictBy((quality, isControl) => ({
+  group: isControl ? 'control' : `${quality}`,
+  grade: 10 * quality,
+}));
 
 /**
  * The one simulated world for tests of self-teaching: real routers, whose background requests go to simulated backends.
@@ -39,13 +45,13 @@ export class School {
   backgroundMs = 50;
   qualityOf = (backend: string, text: string) => Number(backend === 'dear' || text.startsWith('Say'));
   verdictOf = fairly;
-reviewOf = fairly;
-/** Made-up prompts of these kinds are sent, once `teach` has given the backends skills. */
-kinds: Kind[] = [];
-/** By backend, where it is not `USAGE`'s. */
-outputTokens: Record<string, number> = {};
-hanging: string | undefined;
-readonly #random = seededRandom(1);
+  reviewOf = fairly;
+  /** Made-up prompts of these kinds are sent, once `teach` has given the backends skills. */
+  kinds: Kind[] = [];
+  /** By backend, where it is not `USAGE`'s. */
+  outputTokens: Record<string, number> = {};
+  hanging: string | undefined;
+  readonly #random = seededRandom(1);
   failing: string | undefined;
   #sent = 0;
 
@@ -54,7 +60,10 @@ readonly #random = seededRandom(1);
     const config = this.fleet.config.bind(this.fleet);
     this.fleet.config = (name) => {
       const made = config(name);
-      return { ...made, backends: made.backends.map((one) => ({ ...one, selected: !['judge', 'reviewer'].includes(one.name) })) };
+      return {
+        ...made,
+        backends: made.backends.map((one) => ({ ...one, selected: !['judge', 'reviewer'].includes(one.name) })),
+      };
     };
   }
 
@@ -71,7 +80,9 @@ readonly #random = seededRandom(1);
       replay: (asked) => this.#background(asked, (backend) => this.#answer(backend, asked.text)),
       question: (name, { messages }) => {
         const text = messages[1].content;
-        return this.#background(request({ text }), () => (name === 'reviewer' ? this.reviewOf : this.verdictOf)(JSON.parse(text).answers));
+        return this.#background(request({ text }), () =>
+          (name === 'reviewer' ? this.reviewOf : this.verdictOf)(JSON.parse(text).answers),
+        );
       },
     };
     return this.fleet.addRouter({
@@ -112,7 +123,11 @@ readonly #random = seededRandom(1);
 
   async ask(fields: Partial<RouteRequest> = {}, router = 0) {
     const kind = this.kinds[Math.floor(this.#random() * this.kinds.length)];
-const asked = request({ text: kind ? madeUpPrompt(kind, this.#random) : promptOf(this.#sent++), source: { body: {} }, ...fields });
+    const asked = request({
+      text: kind ? madeUpPrompt(kind, this.#random) : promptOf(this.#sent++),
+      source: { body: {} },
+      ...fields,
+    });
     const decision = await this.fleet.routers[router].decide(asked);
     const backend = decision.backend.name;
     decision.settle({ result: 'completed', usage: this.#usageOf(backend), answer: this.#answer(backend, asked.text) });
@@ -137,11 +152,11 @@ const asked = request({ text: kind ? madeUpPrompt(kind, this.#random) : promptOf
 
   #answer(backend: string, text: string) {
     return `${this.qualityOf(backend, text)} in ${backend.length} words, says the ${backend.charCodeAt(0)}th`;
- }
+  }
 
-#usageOf(backend: string) {
-return { ...USAGE, outputTokens: this.outputTokens[backend] ?? USAGE.outputTokens };
-}
+  #usageOf(backend: string) {
+    return { ...USAGE, outputTokens: this.outputTokens[backend] ?? USAGE.outputTokens };
+  }
 
   #background(asked: RouteRequest, answerOf: (backend: string) => string): BackgroundRequest {
     const run: BackgroundRequest['run'] = (decision, cancellation) =>
@@ -160,7 +175,7 @@ return { ...USAGE, outputTokens: this.outputTokens[backend] ?? USAGE.outputToken
           end({
             result: this.failing === sent.backend ? 'failed' : 'completed',
             usage: this.#usageOf(sent.backend),
- answer: answerOf(sent.backend),
+            answer: answerOf(sent.backend),
           }),
         );
         cancellation.onCancel = () => end({ result: 'cancelled', usage: { inputTokens: 100, outputTokens: 0 } });

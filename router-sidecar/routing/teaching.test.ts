@@ -66,7 +66,9 @@ describe('a fleet that teaches itself', () => {
   it('keeps no text in the store', async () => {
     const school = await School.open();
     await school.run(60);
-    const lists = await Promise.all(['sample:2', 'fit:2', 'lesson:2'].map((list) => readAll(school.fleet.store.inner, keyOf(list))));
+    const lists = await Promise.all(
+      ['sample:2', 'fit:2', 'lesson:2'].map((list) => readAll(school.fleet.store.inner, keyOf(list))),
+    );
     expect(lists.every(({ items }) => items.length > 0)).toBe(true);
     expect(Buffer.concat(lists.flatMap(({ items }) => items)).toString('latin1')).not.toMatch(
       /hello|guest|integral|words/,

@@ -70,9 +70,9 @@ export interface Fleet {
   /** Names the predictor and its context, since what was learned under one says nothing under another. */
   space: string;
   /** Present when auditions set the price of quality. */
-taught?: TaughtPrices;
-/** The floor of each workload that the policy names. */
-workloads?: { name: string; qualityFloor?: number }[];
+  taught?: TaughtPrices;
+  /** The floor of each workload that the policy names. */
+  workloads?: { name: string; qualityFloor?: number }[];
   /** A model's average over the predictor's training data, if it was in them. */
   trainedQuality: (model: string) => number | undefined;
   state: Pick<SharedState, 'clock' | 'routers' | 'idleIntervalMs'>;

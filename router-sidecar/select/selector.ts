@@ -56,7 +56,7 @@ export class Selector {
     private readonly experience: Experience | undefined,
     private readonly paperBonus: Bonus | undefined,
     /** The quality that the floor asks for, given each backend's on a prompt. Undefined without a floor. */
-    private readonly floorOn: (quality: Float64Array) => number | undefined,
+    private readonly floorOn: (quality: Float64Array, workload?: string) => number | undefined,
   ) {}
 
   /** Without `random` it changes nothing, as for an explanation. */
@@ -102,7 +102,7 @@ export class Selector {
 
   #choice(ranking: Ranking): Choice | undefined {
     const { order, eligible, scores, waits, quality, costUsd } = ranking;
-    const floor = this.floorOn(quality);
+    const floor = this.floorOn(quality, ranking.workload);
     const hasReplicas = order.some(({ config }) => config.capacity);
     if (!hasReplicas && (floor === undefined || !order.some(({ server }) => server.canFill))) return undefined;
     const candidates = order.filter(({ index }) => eligible[index]);

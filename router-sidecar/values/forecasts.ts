@@ -29,8 +29,8 @@ export interface Forecasts {
   inputs: Float64Array;
   /** The cost that counts as 1: that of an average request to the backend with the best average quality. */
   referenceCostUsd: number;
-/** The name of the request's workload, which has a floor of its own. */
-workload?: string;
+  /** The name of the request's workload, which has a floor of its own. */
+  workload?: string;
 }
 
 /** All that is forecast for one request. */

@@ -26,7 +26,7 @@ const PEOPLE = { keySecretRef: { name: 'review', key: 'key' } };
 type Part = (pool: SimulatedPool, seeds: number[]) => Promise<string>;
 
 const CHANGES: Record<string, Part> = {
-async halved(pool, seeds) {
+  async halved(pool, seeds) {
     const [backend, from] = [await busiest(pool), Math.floor(pool.examples.length / 2)];
     const [waits, qualities]: number[][] = [[], []];
     for (const seed of seeds) {
@@ -58,7 +58,9 @@ function inThirds(policyOf: (pool: SimulatedPool) => object, scenario: Partial<S
     for (const seed of seeds) {
       const { requests, status, config } = await pool.run(policyOf(pool), seed, scenario);
       const third = Math.floor(requests.length / 3);
-      const [first, last, whole] = [requests.slice(0, third), requests.slice(-third), requests].map((part) => pool.score(part));
+      const [first, last, whole] = [requests.slice(0, third), requests.slice(-third), requests].map((part) =>
+        pool.score(part),
+      );
       const { value, low, high } = status.servedQuality!;
       const { byPeople = 0, byModel = 0 } = status.teaching!.reviews ?? {};
       const reference = config.backends.find(({ name }) => name === pool.best.name);
@@ -75,7 +77,14 @@ function inThirds(policyOf: (pool: SimulatedPool) => object, scenario: Partial<S
         reviews: byPeople + byModel,
         breakEven: compareWith(reference, requests)?.breakEven ?? Infinity,
       });
-      if (process.env.EACH_SEED) console.log(seed, JSON.stringify(runs.at(-1), (_, v) => (typeof v === 'number' ? +v.toFixed(3) : v)), status.teaching!.backends.map(({ name, share }) => share > 0.01 ? `${name}=${fixed(share, 2)}` : '').join(' '));
+      if (process.env.EACH_SEED)
+        console.log(
+          seed,
+          JSON.stringify(runs.at(-1), (_, v) => (typeof v === 'number' ? +v.toFixed(3) : v)),
+          status
+            .teaching!.backends.map(({ name, share }) => (share > 0.01 ? `${name}=${fixed(share, 2)}` : ''))
+            .join(' '),
+        );
     }
     const of = (name: string): number[] => runs.map((run) => run[name]);
     const means = Object.keys(runs[0])
@@ -111,9 +120,9 @@ async function main(): Promise<void> {
     data: { type: 'string' },
     seeds: { type: 'string', default: '10' },
     tune: { type: 'boolean' },
-'in-order': { type: 'boolean' },
-'easy-controls': { type: 'boolean' },
-confidence: { type: 'string' },
+    'in-order': { type: 'boolean' },
+    'easy-controls': { type: 'boolean' },
+    confidence: { type: 'string' },
   } as const;
   const {
     values,
@@ -124,8 +133,8 @@ confidence: { type: 'string' },
   const splits = values.tune ? ['train'] : ['train', 'test'];
   const examples = (await Promise.all(splits.map((split) => readDataset(join(folder, `${split}.jsonl`))))).flat();
   const prices = await readPrices(join(folder, 'prices.json'));
-addConclusions(examples, Object.keys(prices), join(folder, 'conclusions.json'));
-const model = await predictedInAdvance(
+  addConclusions(examples, Object.keys(prices), join(folder, 'conclusions.json'));
+  const model = await predictedInAdvance(
     untrainedModel(lexicalEncoder),
     examples.map(({ prompt }) => prompt),
   );

@@ -25,7 +25,7 @@ export class SimulatedPool {
     prices: Prices,
     readonly examples: Example[],
     private readonly model: RoutingModel,
-private readonly isQuick = false,
+    private readonly isQuick = false,
   ) {
     this.#backends = Object.entries(prices).map(([model, price], index) => ({ name: `b${index}`, model, price }));
     this.best = singleBackends(this.#backends, examples).reduce((a, b) => (b.quality > a.quality ? b : a));
@@ -38,7 +38,7 @@ private readonly isQuick = false,
   /** The judge and any reviewer cost as much as the reference. */
   selfTeaching(review?: object, floor: object = {}, trust?: string): object {
     const qualityFloor = { relative: RELATIVE, reference: this.best.name, ...floor };
-    
+
     return { objective: { qualityFloor }, learning: { judge: { backend: 'judge', trust }, audition: {}, review } };
   }
 
@@ -49,7 +49,7 @@ private readonly isQuick = false,
     scenario: Partial<Scenario> = {},
   ): Promise<SimulationResult & { config: RouterConfig }> {
     const { examples, model } = this;
-const pace = this.isQuick ? QUICKENING : 1;
+    const pace = this.isQuick ? QUICKENING : 1;
     const specs = Object.fromEntries(this.#backends.map(({ name, ...spec }) => [name, spec]));
     const grader = { price: specs[this.best.name].price };
     const graders = 'learning' in policy && { judge: grader, reviewer: grader };
@@ -58,10 +58,10 @@ const pace = this.isQuick ? QUICKENING : 1;
     const arrivalsMs = poissonArrivals(examples.length, pace * REQUESTS_PER_SECOND, seededRandom(~seed));
     const capacities = capacitiesOf(config.backends, []);
     for (const capacity of capacities.values()) {
-capacity.tokensPerSecond *= pace;
-capacity.firstTokenMs /= pace;
-}
-const usual = {
+      capacity.tokensPerSecond *= pace;
+      capacity.firstTokenMs /= pace;
+    }
+    const usual = {
       config,
       model,
       examples,
@@ -77,7 +77,10 @@ const usual = {
 
   /** As shares of the best backend's on the same prompts. The cost includes learning. */
   score(requests: Served[]): { quality: number; cost: number; serving: number } {
-    const best = singleBackends(this.#backends, requests.map(({ example }) => example)).find(({ name }) => name === this.best.name)!;
+    const best = singleBackends(
+      this.#backends,
+      requests.map(({ example }) => example),
+    ).find(({ name }) => name === this.best.name)!;
     const serving = mean(requests.map(({ costUsd }) => costUsd)) / best.cost;
     const learning = mean(requests.map(({ learningUsd }) => learningUsd)) / best.cost;
     return { quality: mean(requests.map(({ quality }) => quality)) / best.quality, cost: serving + learning, serving };

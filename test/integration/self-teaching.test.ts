@@ -100,7 +100,8 @@ describe('beside the release that first taught itself', () => {
   const rowsOf = async (router: TestRouter) => (await router.metric('signalbox_learning_sample_rows'))!;
   async function cheapShare(router: TestRouter, count: number) {
     let cheap = 0;
-    for (const end = sent + count; sent < end; sent++) cheap += Number((await router.chat(promptOf(sent))).backend === 'cheap');
+    for (const end = sent + count; sent < end; sent++)
+      cheap += Number((await router.chat(promptOf(sent))).backend === 'cheap');
     return cheap / count;
   }
 
@@ -115,7 +116,10 @@ describe('beside the release that first taught itself', () => {
     [main, redis, manifests] = [await secondRelease(), (await startRedis()).url, pool.manifests];
     old = await startServe({ main, manifests, redis });
     await auditioning([old]);
-    await eventually(async () => expect(await cheapShare(old, 30)).toBeGreaterThan(0.55), { timeoutMs: 90_000, intervalMs: 300 });
+    await eventually(async () => expect(await cheapShare(old, 30)).toBeGreaterThan(0.55), {
+      timeoutMs: 90_000,
+      intervalMs: 300,
+    });
   }, 300_000);
 
   it('opens its sample whole, serves by it at once, and shares its Redis without harm to either', async () => {
@@ -150,8 +154,8 @@ describe('one router with no Redis', () => {
   let router: TestRouter;
   beforeAll(async () => {
     // Without controls, the judge is shown only the answers that these tests give.
-pool = await startPool('Full');
- router = await startServe({ manifests: pool.manifests });
+    pool = await startPool('Full');
+    router = await startServe({ manifests: pool.manifests });
     await auditioning([router]);
   });
   beforeEach(() => {

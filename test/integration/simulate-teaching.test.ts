@@ -17,7 +17,12 @@ const REQUESTS = 1200;
  * says the same but on the hard ones. */
 function run(policy: object, ...flags: string[]) {
   const random = seededRandom(1);
-  const outcome = (isRight: boolean, conclusion: string) => ({ quality: Number(isRight), conclusion, inputTokens: 50, outputTokens: 200 });
+  const outcome = (isRight: boolean, conclusion: string) => ({
+    quality: Number(isRight),
+    conclusion,
+    inputTokens: 50,
+    outputTokens: 200,
+  });
   const rows = Array.from({ length: REQUESTS }, (_, id) => {
     const isEasy = id < REQUESTS / 2;
     const outcomes = { small: outcome(isEasy && id % 5 > 0, isEasy ? 'a' : 'b'), large: outcome(id % 5 > 0, 'a') };

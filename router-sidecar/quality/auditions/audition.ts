@@ -18,8 +18,8 @@ const JUDGE_PATIENCE_MS = 30_000;
 export interface Performance extends Answer {
   backend: Backend;
   outputTokens: number;
-/** Known for the answer that the caller got. */
-tookMs?: number;
+  /** Known for the answer that the caller got. */
+  tookMs?: number;
 }
 
 export interface Audition extends Pick<SampleRow, 'chance' | 'isAudit'> {

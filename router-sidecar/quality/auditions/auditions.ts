@@ -64,9 +64,9 @@ export class Auditions {
   #isProven = false;
   #lostVerdicts = 0;
   #pausedUntil = 0;
-/** Rises with each pause. Calls that were open before it failed together, and do not lengthen it. */
-#pauses = 0;
-#stall: { count: number; result: AuditionResult } = { count: 0, result: 'graded' };
+  /** Rises with each pause. Calls that were open before it failed together, and do not lengthen it. */
+  #pauses = 0;
+  #stall: { count: number; result: AuditionResult } = { count: 0, result: 'graded' };
 
   readonly #draws = new WeakMap<RouteRequest, Pick<Audition, 'chance' | 'isAudit'> & { at: number }>();
   readonly #replays: Replays;
@@ -98,15 +98,20 @@ export class Auditions {
   }
 
   /** Gives the judge's grade of the caller's answer, if it came to one. It never rejects. */
-  async hold(plan: PlannedRequest, teaching: Teaching, { id, target }: Answered, outcome: Outcome): Promise<number | undefined> {
- const { clock, ledger } = this.host;
-const { at = clock.now(), ...draw } = this.#draws.get(plan.request) ?? {};
+  async hold(
+    plan: PlannedRequest,
+    teaching: Teaching,
+    { id, target }: Answered,
+    outcome: Outcome,
+  ): Promise<number | undefined> {
+    const { clock, ledger } = this.host;
+    const { at = clock.now(), ...draw } = this.#draws.get(plan.request) ?? {};
     // The caller's last bytes go first.
     await new Promise<void>((resume) => clock.after(0, resume));
     const { answer: text = '', toolCalls, usage } = outcome;
     const served = { backend: target, text, toolCalls, outputTokens: usage.outputTokens, tookMs: clock.now() - at };
     if (!teaching.trains) return undefined;
-if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_replayable');
+    if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_replayable');
     const audition = { ...draw, id, plan, teaching, served, others: this.#othersFor(plan, teaching, target, draw) };
     const [usd, bytes, running] = [this.#costOf(audition), plan.request.bytes ?? 0, this.#running];
     const obstacle =
@@ -133,7 +138,11 @@ if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_
 
   troubleOf(teaching: Teaching): Trouble | undefined {
     if (teaching.auditionShare() === 0) return undefined;
-    return this.#replays.troubleAmong(teaching.candidates) ?? this.#stallTrouble ?? (teaching.reviewer && this.#reviewing.trouble);
+    return (
+      this.#replays.troubleAmong(teaching.candidates) ??
+      this.#stallTrouble ??
+      (teaching.reviewer && this.#reviewing.trouble)
+    );
   }
 
   get #stallTrouble(): Trouble | undefined {
@@ -172,7 +181,12 @@ if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_
   }
 
   /** An audit needs only the reference's answer. */
-  #othersFor(plan: PlannedRequest, teaching: Teaching, served: Backend, { isAudit }: Pick<Audition, 'isAudit'>): Backend[] {
+  #othersFor(
+    plan: PlannedRequest,
+    teaching: Teaching,
+    served: Backend,
+    { isAudit }: Pick<Audition, 'isAudit'>,
+  ): Backend[] {
     const { forecaster, candidates, reference } = teaching;
     const contenders = isAudit ? [reference] : forecaster.contenders(this.host.random).map((at) => candidates[at]);
     const allowed = contenders.filter(
@@ -210,7 +224,7 @@ if (!plan.prompt || outcome.answer === undefined) return void this.#record('not_
     if (result === 'graded') [this.#isProven, this.#lostVerdicts] = [true, 0];
     const isLost = result === 'unreadable_verdict' || result === 'judge_failed';
     if (isLost && isNews && ++this.#lostVerdicts >= BACK_OFF.failures) {
-this.#pauses++;
+      this.#pauses++;
       const { failures, firstMs, longestMs } = BACK_OFF;
       this.#pausedUntil = clock.now() + Math.min(longestMs, firstMs * 2 ** (this.#lostVerdicts - failures));
     }

@@ -55,7 +55,9 @@ export class Replays {
       }
     });
     const all = await Promise.all(answers.values()).finally(stopTimer);
-    const rest = all.filter((answer) => answer !== undefined && answer !== first && candidates.includes(answer.backend));
+    const rest = all.filter(
+      (answer) => answer !== undefined && answer !== first && candidates.includes(answer.backend),
+    );
     return first && rest.length > 0 ? [first, ...(rest as Performance[])] : 'too_few_answers';
   }
 

@@ -41,7 +41,10 @@ export class Reviewing {
     const meritOf = ({ backend }: Performance): number =>
       backend === served.backend ? Number.MAX_VALUE : price * quality[backend.index] - costUsd[backend.index];
     const pairs = answers
-      .filter(({ text, toolCalls }) => text !== reference.text || JSON.stringify(toolCalls) !== JSON.stringify(reference.toolCalls))
+      .filter(
+        ({ text, toolCalls }) =>
+          text !== reference.text || JSON.stringify(toolCalls) !== JSON.stringify(reference.toolCalls),
+      )
       .sort((first, second) => meritOf(second) - meritOf(first))
       .map((answer) => ({
         answer,
@@ -51,12 +54,26 @@ export class Reviewing {
     const drawn = drawForReview(pairs, reviews, this.host.random);
     const isForModel = reviewer !== undefined && this.host.random() < modelShare(reviews);
     if (!drawn || !(isForModel || reviewQueue)) return undefined;
-    const { pair: { answer, relation }, chance } = drawn;
-    const pair = { row: id, backend: answer.backend.stateKey, reference: goal.reference, judge: goal.judge!, relation, chance };
+    const {
+      pair: { answer, relation },
+      chance,
+    } = drawn;
+    const pair = {
+      row: id,
+      backend: answer.backend.stateKey,
+      reference: goal.reference,
+      judge: goal.judge!,
+      relation,
+      chance,
+    };
     return { pair, answer, isForModel };
   }
 
-  async send({ pair, answer, isForModel }: DrawnReview, reference: Performance, { plan, teaching }: Audition): Promise<void> {
+  async send(
+    { pair, answer, isForModel }: DrawnReview,
+    reference: Performance,
+    { plan, teaching }: Audition,
+  ): Promise<void> {
     const { host } = this;
     const [shown, shownReference] = [answer, reference].map(({ text, toolCalls }) => ({ text, toolCalls }));
     await teaching.reviewQueue?.offer(pair, taskOf(plan.request), shown, shownReference);

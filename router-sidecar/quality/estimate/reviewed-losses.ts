@@ -40,10 +40,11 @@ export class ReviewedLosses {
 
   readonly #modelTrust: number;
 
-constructor(reviews: Review[], trustsModel: boolean) {
+  constructor(reviews: Review[], trustsModel: boolean) {
     const skill = new Moments();
     for (const { control } of reviews) if (control !== undefined) skill.add(control);
-    this.#modelTrust = MODEL_TRUST * clamp(skill.mean(USUAL_SKILL.value, USUAL_SKILL.weight) / USUAL_SKILL.value, 0, 1) ** 2;
+    this.#modelTrust =
+      MODEL_TRUST * clamp(skill.mean(USUAL_SKILL.value, USUAL_SKILL.weight) / USUAL_SKILL.value, 0, 1) ** 2;
     const level = new Moments();
     const usualWeight = reviews.reduce((sum, { chance }) => sum + 1 / chance / reviews.length, 0);
     for (const { referenceQuality, chance } of reviews) level.add(referenceQuality, 1 / chance / usualWeight);

@@ -155,7 +155,11 @@ function sharesOf(
   return { same, worse, tied, better };
 }
 
-function uncertaintyOf(shares: Record<Relation, number>, pooled: Record<Differing, Loss>, sameReviews: number): Uncertainty {
+function uncertaintyOf(
+  shares: Record<Relation, number>,
+  pooled: Record<Differing, Loss>,
+  sameReviews: number,
+): Uncertainty {
   let [squares, below, above] = [0, (shares.same * SUBTLE_LOSS.share) / (1 + sameReviews / SUBTLE_LOSS.reviews), 0];
   for (const relation of DIFFERING) {
     const [{ least, start, most }, { value, error, unchecked }] = [LOSSES[relation], pooled[relation]];

@@ -36,7 +36,9 @@ export function eliminate(findings: Findings, goal: Goal, wasDropped: boolean[])
   const judged = goal.review ? hopedFor(findings) : findings;
   const floors = [goal.relative, ...goal.workloads.map(({ relative }) => relative)];
   const dropped = new Set(judged.all.filter((_, at) => wasDropped[at]));
-  const each = [...new Set([Math.min(...floors), Math.max(...floors)])].map((floor) => prospectsAt(judged, floor, dropped));
+  const each = [...new Set([Math.min(...floors), Math.max(...floors)])].map((floor) =>
+    prospectsAt(judged, floor, dropped),
+  );
   const prospects: Prospects = { dropped: new Map(), stakes: new Map(), bestSaving: each[0].bestSaving };
   findings.all.forEach((backend, at) => {
     if (backend.isReference) return;
@@ -59,7 +61,8 @@ function prospectsAt({ all, reference }: Findings, relative: number, wasDropped:
   const stakes = new Map<Evidence, number>();
   for (const backend of others) {
     if (tried.includes(backend)) continue;
-    if (reference.isFree || backend.cost * (backend.count >= TRIAL_ANSWERS ? 1 : TERSEST) >= 1) dropped.set(backend, 'NoCheaper');
+    if (reference.isFree || backend.cost * (backend.count >= TRIAL_ANSWERS ? 1 : TERSEST) >= 1)
+      dropped.set(backend, 'NoCheaper');
     else stakes.set(backend, 0);
   }
   if (tried.length === 0) return { dropped, stakes, bestSaving: stakes.size > 0 ? 1 : 0 };

@@ -8,15 +8,14 @@ import type { Goal } from './fitted-policy';
 import { type Predictions, scaled } from './lagrangian';
 import type { TimedSample } from '../sample/columns';
 
-
 const USUAL_INPUT_TOKENS = 256;
 
 export interface Evidence extends FittedHead {
   isReference: boolean;
- isFree: boolean;
- values: BackendValues;
- /** See `FittedBackend`. */
- leastShare: number;
+  isFree: boolean;
+  values: BackendValues;
+  /** See `FittedBackend`. */
+  leastShare: number;
   /** Its predicted grade and cost for each row. */
   predicted: Predictions;
   /** As shares of the cost of an average request to the reference: its own, and that of one more answer in an audition. */
@@ -32,7 +31,12 @@ export interface Findings {
   judgeCost: number;
 }
 
-export function findingsOf(heads: FittedHead[], sample: TimedSample, { backends, judgePrice, minimum }: Goal, valuation: Valuation): Findings {
+export function findingsOf(
+  heads: FittedHead[],
+  sample: TimedSample,
+  { backends, judgePrice, minimum }: Goal,
+  valuation: Valuation,
+): Findings {
   const referenceAt = sample.columns.indexOf(sample.reference);
   const input = sample.inputTokens.length > 0 ? mean(sample.inputTokens) : USUAL_INPUT_TOKENS;
   const usualUsd = heads.map(({ head }, at) => costUsd(backends[at].price, input, head.meanTokens));
@@ -54,7 +58,16 @@ export function findingsOf(heads: FittedHead[], sample: TimedSample, { backends,
       !isReference && sample.rows[row].ineligible?.includes(key) ? Infinity : leastShare * level,
     );
     const predicted = { grades, usd, least, shift: 0 };
-    return { ...fitted, isReference, isFree: usualUsd[at] === 0, values, leastShare, predicted, cost, auditionCost: cost + judging / unit };
+    return {
+      ...fitted,
+      isReference,
+      isFree: usualUsd[at] === 0,
+      values,
+      leastShare,
+      predicted,
+      cost,
+      auditionCost: cost + judging / unit,
+    };
   });
   return {
     all,

@@ -20,7 +20,7 @@ export interface Examination {
 export function examine(
   sample: TimedSample,
   goal: Goal,
-valuation: Valuation,
+  valuation: Valuation,
   before: (FittedBackend | undefined)[],
   serving?: Fit,
 ): Examination {

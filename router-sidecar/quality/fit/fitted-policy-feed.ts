@@ -9,8 +9,6 @@ const DIGEST_BYTES = 32;
 const DIGEST_AT = STAMP_BYTES + 8;
 const HEADER_AT = DIGEST_AT + DIGEST_BYTES;
 
-
-
 export interface Published {
   fittedPolicy: FittedPolicy;
   /** As `encodeFittedPolicy` gave it. */
@@ -42,7 +40,8 @@ export class FittedPolicyFeed {
   async refresh(): Promise<void> {
     const { generation, count } = await this.lists.readList(this.#key, 0, 0);
     // A reset leaves a generation behind, and a loss leaves nothing.
-    if (generation === '' && count === 0 && this.current) return this.format === 2 ? this.#write(this.current, true) : undefined;
+    if (generation === '' && count === 0 && this.current)
+      return this.format === 2 ? this.#write(this.current, true) : undefined;
     if (generation === this.#seen.generation && count === this.#seen.count) return;
     const { items, ...seen } = await this.lists.readList(this.#key, 0, 1);
     const [item] = items;

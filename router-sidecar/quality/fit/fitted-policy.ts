@@ -48,7 +48,7 @@ export interface TrainingInput {
   goal: Goal;
   /** Oldest first. */
   rows: SampleRow[];
- reviews?: Review[];
+  reviews?: Review[];
   /** How many requests the fleet has routed since teaching began. */
   requests: number;
   /** By key. */

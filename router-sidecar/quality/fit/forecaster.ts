@@ -33,8 +33,8 @@ export class Forecaster {
   readonly #reference: number;
   readonly #serves: Uint8Array;
   readonly #isCurrent: boolean;
-readonly #minimum: number;
-readonly #workloads = new Map<string, WorkloadTerms>();
+  readonly #minimum: number;
+  readonly #workloads = new Map<string, WorkloadTerms>();
 
   constructor(goal: Goal, fittedPolicy: FittedPolicy | undefined) {
     this.fittedPolicy = fittedFor(goal, fittedPolicy);
@@ -90,13 +90,18 @@ readonly #workloads = new Map<string, WorkloadTerms>();
   }
 
   /** `prior` is the trained model's prediction for each backend that it knows. */
-  advise(features: Features | undefined, inputTokens: number, prior: (Outcome | undefined)[] = [], workload = ''): Advice {
+  advise(
+    features: Features | undefined,
+    inputTokens: number,
+    prior: (Outcome | undefined)[] = [],
+    workload = '',
+  ): Advice {
     const fit = this.fittedPolicy?.fit;
     const signals = fit && features ? readSignals(partsOf(features), fit.signals) : NO_SIGNALS;
     const count = this.#summaries.length;
     const [quality, expectedGrade, outputTokens] = tables(count, count, count);
     const [serves, own] = [this.#serves.slice(), this.#workloads.get(workload)?.terms];
-const priorLevel = prior[this.#reference]?.quality ?? NaN;
+    const priorLevel = prior[this.#reference]?.quality ?? NaN;
     const referenceHead = this.#summaries[this.#reference]?.head;
     const reading = { signals, inputTokens, priorDifference: priorLevel, priorTokens: NaN };
     const level = referenceHead ? shifted(predictDifference(referenceHead, reading), 0) : UNKNOWN_GRADE;
@@ -106,12 +111,12 @@ const priorLevel = prior[this.#reference]?.quality ?? NaN;
       reading.priorDifference = (prior[at]?.quality ?? NaN) - priorLevel;
       reading.priorTokens = prior[at]?.outputTokens ?? NaN;
       const { offset = 0, margin = 0 } = own?.[at] ?? summary ?? {};
-let grade = level;
+      let grade = level;
       if (at !== this.#reference)
         grade = summary ? level + predictDifference(summary.head, reading) + offset : level * UNKNOWN_GRADE;
       expectedGrade[at] = shifted(grade, 0);
       quality[at] = shifted(grade, -margin);
-if (quality[at] < (summary?.leastShare ?? this.#minimum) * level) serves[at] = 0;
+      if (quality[at] < (summary?.leastShare ?? this.#minimum) * level) serves[at] = 0;
       outputTokens[at] = summary
         ? predictTokens(summary.head, reading)
         : (prior[at]?.outputTokens ?? DEFAULT_OUTPUT_TOKENS);
@@ -122,7 +127,11 @@ if (quality[at] < (summary?.leastShare ?? this.#minimum) * level) serves[at] = 0
   /** `chance` is uniform in 0..1. */
   usdPerQuality(chance: number, workload = ''): number {
     // Before any fitted policy, quality alone orders the backends that stand in for the reference.
-    const { low, high, highShare } = (this.#workloads.get(workload) ?? this.fittedPolicy)?.multiplier ?? { low: 1, high: 1, highShare: 1 };
+    const { low, high, highShare } = (this.#workloads.get(workload) ?? this.fittedPolicy)?.multiplier ?? {
+      low: 1,
+      high: 1,
+      highShare: 1,
+    };
     return chance < highShare ? high : low;
   }
 

@@ -2,8 +2,8 @@ import { digest } from '../../state/digest';
 import type { FittedPolicy, Goal } from './fitted-policy';
 
 export function goalDigest(goal: Goal): string {
-const backends = goal.backends.map(({ key, price, statedPrice = price }) => [key, statedPrice]);
-return digest(JSON.stringify({ ...goal, backends }));
+  const backends = goal.backends.map(({ key, price, statedPrice = price }) => [key, statedPrice]);
+  return digest(JSON.stringify({ ...goal, backends }));
 }
 
 /** What was learned against another reference, or from another judge, says nothing for this goal. */

@@ -82,11 +82,17 @@ export function handOver(input: HandOverInput): HandOver {
     const own = serving.map((backend, at) => workloadTerms(backend, terms[at], all));
     const solution = solve(mix.length >= LEAST_WORKLOAD_ROWS ? mix : present.rows, own, relative);
     const fitted = own.map((term, at) => ({ ...term, offset: term.offset + surprises[at] }));
-    return { solution, weight: mix.length, fitted: { name, rows: all.length, multiplier: solution.multiplier, terms: fitted } };
+    return {
+      solution,
+      weight: mix.length,
+      fitted: { name, rows: all.length, multiplier: solution.multiplier, terms: fitted },
+    };
   });
   const total = parts.reduce((sum, { weight }) => sum + weight, 0);
   const mixed = (figure: (solution: Solution) => number): number =>
-    total > 0 ? parts.reduce((sum, { solution, weight }) => sum + (weight * figure(solution)) / total, 0) : figure(whole);
+    total > 0
+      ? parts.reduce((sum, { solution, weight }) => sum + (weight * figure(solution)) / total, 0)
+      : figure(whole);
   const cost = mixed(({ cost }) => cost);
   return {
     serving,
@@ -108,14 +114,21 @@ export function handOver(input: HandOverInput): HandOver {
 function termsOf(serving: Evidence[], { findings: { all, reference }, doubts, goal, rows }: HandOverInput): Terms[] {
   const rivals = all.filter(({ isReference, count }) => !isReference && count > 0).length;
   const margins = serving.map((backend) => (backend.isReference ? 0 : marginOf(backend, rivals)));
-  const options = serving.map((backend, at) => ({ ...backend.predicted, shift: -margins[at] - (doubts.get(backend) ?? 0) }));
+  const options = serving.map((backend, at) => ({
+    ...backend.predicted,
+    shift: -margins[at] - (doubts.get(backend) ?? 0),
+  }));
   const { winners, shares } = solveLagrangian(options, goal.relative);
   return serving.map((backend, at) => {
     if (backend.isReference) return { offset: 0, margin: 0, uncertainty: { error: 0, spread: 0, below: 0, above: 0 } };
     const { offset, error } = offsetOf(backend, reference, (row) => winners[row] === at);
-    const uncertainty = uncertaintyOf(backend, rows.filter((_, row) => winners[row] === at), error);
+    const uncertainty = uncertaintyOf(
+      backend,
+      rows.filter((_, row) => winners[row] === at),
+      error,
+    );
     const usual = Math.hypot(margins[at], REVIEWS_MARGIN * Math.sqrt(Math.max(0, uncertainty.error ** 2 - error ** 2)));
-const reach = goal.confidence ? reachBelow(uncertainty, shares[at], goal.confidence) : 0;
+    const reach = goal.confidence ? reachBelow(uncertainty, shares[at], goal.confidence) : 0;
     return { offset, margin: Math.max(usual, reach) + (doubts.get(backend) ?? 0), uncertainty };
   });
 }

@@ -6,7 +6,7 @@ const predictionsOf = (grades: number[], usd: number): Predictions => ({
   grades: Float64Array.from(grades),
   usd: new Float64Array(grades.length).fill(usd),
   shift: 0,
-least: new Float64Array(grades.length),
+  least: new Float64Array(grades.length),
 });
 
 describe('the Lagrangian solve', () => {

@@ -15,6 +15,8 @@ const LEAST_SAVING = 0.06;
  */
 const LEARNING_SHARE = 0.85;
 const LEAST_LEARNING_SPEND = 0.3;
+/** Little is saved until the reviews are in, so waiting for savings to pay for them would only put the saving off. */
+const REVIEWING_SPEND = 0.7;
 /** Keeping watch takes this share of the saving, and down to a quarter of that in heavy traffic. */
 const WATCH_SHARE = 0.03;
 /** A row must repay itself within this many requests, or as many as there have been. */
@@ -70,7 +72,10 @@ export function schedule(situation: Situation): Schedule {
     return { phase: 'Auditioning', auditionShare, due, chanceOf: (backend) => Number(backend.cost < 1) };
   }
   if (isUrgent || (situation.wantsReviews && contenders.length > 0) || isWorthLearning(situation, rowCost)) {
-    const spend = Math.max(LEAST_LEARNING_SPEND, (LEARNING_SHARE * (saving + prospects.bestSaving)) / 2);
+    const spend = Math.max(
+      situation.wantsReviews ? REVIEWING_SPEND : LEAST_LEARNING_SPEND,
+      (LEARNING_SHARE * (saving + prospects.bestSaving)) / 2,
+    );
     const newRows = isUrgent || burst.cause === 'Drift' ? 2 * WATCH_TRAINING_ROWS : Math.ceil(clamp(rows / 8, 5, 50));
     return {
       phase: handed.shares[0] < 1 - 1e-9 ? 'HandingOver' : 'Auditioning',

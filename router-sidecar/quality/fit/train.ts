@@ -41,7 +41,11 @@ export function train(input: TrainingInput): FittedPolicy {
 
   const { findings, fit, changes, changedAt } = examine(sample, goal, valuation, before, previous?.fit);
   const { all, reference } = findings;
-  const prospects = eliminate(findings, goal, before.map((summary) => summary?.dropped !== undefined));
+  const prospects = eliminate(
+    findings,
+    goal,
+    before.map((summary) => summary?.dropped !== undefined),
+  );
 
   const suspected = changes.map((change, at) => (change && !change.isCertain && before[at]?.share ? -change.size : 0));
   const disputed = goal.backends.map(({ key }) =>
@@ -93,9 +97,13 @@ export function train(input: TrainingInput): FittedPolicy {
       auditionChance: plan.chanceOf(backend),
       changedAt: changedAt[at],
       invited: invited.get(backend) ?? 0,
-      ...(handed.terms[place] ?? { offset: 0, margin: backend.error, uncertainty: uncertaintyOf(backend, rows, backend.error) }),
-leastShare: backend.leastShare,
-losses: backend.values.losses,
+      ...(handed.terms[place] ?? {
+        offset: 0,
+        margin: backend.error,
+        uncertainty: uncertaintyOf(backend, rows, backend.error),
+      }),
+      leastShare: backend.leastShare,
+      losses: backend.values.losses,
       head: backend.head,
     };
   });
@@ -138,8 +146,8 @@ function isChecking(rows: SampleRow[]): boolean {
 
 function relativeQualityOf(
   backend: Evidence,
- reference: Evidence,
- rows: SampleRow[],
+  reference: Evidence,
+  rows: SampleRow[],
 ): FittedBackend['relativeQuality'] {
   if (backend.count === 0 || !(reference.difference > 0)) return undefined;
   if (backend.isReference) return { value: 1, low: 1, high: 1 };

@@ -46,8 +46,8 @@ export class Trainer {
   readonly pool: string;
   readonly #lists: Lists;
   readonly #feed: FittedPolicyFeed;
-/** What an earlier release fitted. It serves until the first training run of this one. */
-readonly #earlierFeed: FittedPolicyFeed;
+  /** What an earlier release fitted. It serves until the first training run of this one. */
+  readonly #earlierFeed: FittedPolicyFeed;
   readonly #driftDetector = new DriftDetector();
   #hasDrifted = false;
   /** The sample's count as last read, and the rows that this router has added since. */
@@ -75,7 +75,7 @@ readonly #earlierFeed: FittedPolicyFeed;
         void (await answered(state.link.ask((store) => store.append(...args).then(() => true)))),
     };
     this.#feed = new FittedPolicyFeed(this.#lists, prefix, stamp, 2);
-this.#earlierFeed = new FittedPolicyFeed(this.#lists, prefix, stamp, 1);
+    this.#earlierFeed = new FittedPolicyFeed(this.#lists, prefix, stamp, 1);
     this.pool = `${prefix}fitter:2`;
   }
 
@@ -173,11 +173,11 @@ this.#earlierFeed = new FittedPolicyFeed(this.#lists, prefix, stamp, 1);
     const bytes = await this.runTraining({
       stamp: this.stamp,
       goal,
-...sample.items(clock.wall()),
-requests,
+      ...sample.items(clock.wall()),
+      requests,
       feedback: tallies.feedback,
       hasDrifted,
-previous: this.#published?.bytes,
+      previous: this.#published?.bytes,
       isRoutine: spec.forecaster.isSettled,
     });
     const tookMs = clock.now() - startedAt;

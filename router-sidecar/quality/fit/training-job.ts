@@ -4,8 +4,8 @@ import type { TrainingInput } from './fitted-policy';
 export interface TrainingJob extends Pick<TrainingInput, 'goal' | 'requests' | 'feedback' | 'hasDrifted'> {
   stamp: string;
   /** Oldest first. */
-rows: Uint8Array[];
-reviews: Uint8Array[];
+  rows: Uint8Array[];
+  reviews: Uint8Array[];
   previous?: Uint8Array;
   /** It only keeps watch, so requests may have the processor first. */
   isRoutine?: boolean;

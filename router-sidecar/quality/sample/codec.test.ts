@@ -11,8 +11,15 @@ const fitted = train({ goal: GOAL, rows, requests: 40 });
 
 describe('the stored forms', () => {
   it('give back a row and a fitted policy', () => {
-    const row = { ...rows[1], id: 'a', workload: 'lead', chance: 0.5, ineligible: ['x'], control: { quality: 0, same: false } };
-expect(decodeRow(encodeRow(row))).toEqual(row);
+    const row = {
+      ...rows[1],
+      id: 'a',
+      workload: 'lead',
+      chance: 0.5,
+      ineligible: ['x'],
+      control: { quality: 0, same: false },
+    };
+    expect(decodeRow(encodeRow(row))).toEqual(row);
     const features = lexicalFeatures('prove the lemma');
     const restored = decodeFittedPolicy(encodeFittedPolicy(fitted));
     expect(restored?.fit).toBeDefined();
@@ -34,7 +41,11 @@ expect(decodeRow(encodeRow(row))).toEqual(row);
 describe('a training run of any sample', () => {
   const keys = ['a', 'b', 'c'];
   const tokens = fc.constantFrom(0, 1, 300, 1e9);
-  const outcome = fc.record({ quality: fc.constantFrom(0, 0.3, 1), outputTokens: tokens, same: fc.option(fc.boolean(), { nil: undefined }) });
+  const outcome = fc.record({
+    quality: fc.constantFrom(0, 0.3, 1),
+    outputTokens: tokens,
+    same: fc.option(fc.boolean(), { nil: undefined }),
+  });
   const cells = fc.dictionary(fc.constantFrom(...keys), outcome, { noNullPrototype: true });
   const row = fc.record({
     prompt: fc.string(),
@@ -42,8 +53,10 @@ describe('a training run of any sample', () => {
     own: outcome,
     graded: cells,
     prior: fc.option(cells, { nil: undefined }),
-workload: fc.constantFrom('chat', undefined),
-control: fc.option(fc.record({ quality: fc.constantFrom(0, 1), same: fc.constantFrom(false, false, true) }), { nil: undefined }),
+    workload: fc.constantFrom('chat', undefined),
+    control: fc.option(fc.record({ quality: fc.constantFrom(0, 1), same: fc.constantFrom(false, false, true) }), {
+      nil: undefined,
+    }),
   });
   const price = fc.constantFrom(0, 0.1, 10).map((usd) => ({ inputPerMillionTokens: usd, outputPerMillionTokens: usd }));
   const prices = fc.tuple(price, price, price, price);
@@ -61,11 +74,11 @@ control: fc.option(fc.record({ quality: fc.constantFrom(0, 1), same: fc.constant
       prices,
       fc.constantFrom(0, 0.9, 1),
       fc.record({ trustsJudge: fc.boolean(), confidence: fc.constantFrom(undefined, 0.9) }),
-(drafts, usd, relative, terms) => {
- const goal = {
-...GOAL,
-...terms,
-workloads: [{ name: 'chat', relative: 0.5 }],
+      (drafts, usd, relative, terms) => {
+        const goal = {
+          ...GOAL,
+          ...terms,
+          workloads: [{ name: 'chat', relative: 0.5 }],
           backends: keys.map((key, at) => ({ key, price: usd[at] })),
           reference: 'a',
           relative,

@@ -144,7 +144,10 @@ export function encodeRow({ at, inputTokens, served, graded, prior, sketch, ...n
       +outputTokens.toFixed(1),
     ]);
   const same = Object.keys(graded).filter((key) => graded[key].same);
-  return pack([ROW_VERSION, at, inputTokens, served, cellsOf(graded), prior ? cellsOf(prior) : null, same, notes], [sketch]);
+  return pack(
+    [ROW_VERSION, at, inputTokens, served, cellsOf(graded), prior ? cellsOf(prior) : null, same, notes],
+    [sketch],
+  );
 }
 
 export function decodeRow(bytes: Uint8Array): SampleRow | undefined {
@@ -164,7 +167,7 @@ export function decodeRow(bytes: Uint8Array): SampleRow | undefined {
     served,
     sketch: new Uint8Array(rest),
     ...notes,
-graded: outcomesOf(graded, same),
+    graded: outcomesOf(graded, same),
     ...(prior && { prior: outcomesOf(prior) }),
   };
 }

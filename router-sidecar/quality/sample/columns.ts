@@ -4,7 +4,7 @@ import type { SampleRow } from './row';
 
 export interface TimedSample extends Sample {
   times: number[];
- rows: SampleRow[];
+  rows: SampleRow[];
 }
 
 /** Rows that have the reference's grade, as a column for each of the goal's backends. `valueOf` gives a graded answer's worth. */
@@ -27,7 +27,7 @@ export function sampleOf(
   if (!column) throw new Error(`the reference, ${reference}, is not one of the backends`);
   return {
     rows,
-times: rows.map(({ at }) => at),
+    times: rows.map(({ at }) => at),
     sketches: rows.map(({ sketch }) => sketch),
     inputTokens: rows.map(({ inputTokens }) => inputTokens),
     columns,

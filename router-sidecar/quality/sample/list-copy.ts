@@ -19,24 +19,24 @@ export class ListCopy {
   constructor(
     private readonly lists: Lists,
     private readonly prefix: string,
- private readonly list: ArchiveList,
+    private readonly list: ArchiveList,
     private readonly onDamaged: (rows: number) => void,
   ) {}
 
   /** The rows that have not expired, oldest first. */
   rows(wall: number): Row[] {
- return this.#rows.filter(({ at }) => wall - at < ARCHIVE[this.list].ttlMs);
+    return this.#rows.filter(({ at }) => wall - at < ARCHIVE[this.list].ttlMs);
   }
 
   async catchUp(wall: number): Promise<void> {
     const [key, terms] = [this.prefix + this.list, ARCHIVE[this.list]];
-let page = await readAll(this.lists, key, this.count);
+    let page = await readAll(this.lists, key, this.count);
     const isSame = page.generation === this.#generation;
     const isLost = isSame ? page.count < this.count : page.generation === '' && this.#generation !== undefined;
     if ((!isSame || isLost) && this.count > 0) page = await readAll(this.lists, key);
     const rows = page.items.flatMap((item) => {
       const at = timeOf(this.list, item);
-return at === undefined ? [] : [{ at, item }];
+      return at === undefined ? [] : [{ at, item }];
     });
     if (rows.length < page.items.length) this.onDamaged(page.items.length - rows.length);
     if (isLost || this.#mustRewrite) this.#rows = distinct([...this.#rows, ...rows]);
@@ -46,7 +46,12 @@ return at === undefined ? [] : [{ at, item }];
 
     this.#mustRewrite ||= isLost || wall - (this.#rows[0]?.at ?? wall) > terms.ttlMs + CLEARED_AFTER_MS;
     if (!this.#mustRewrite) return;
-    await writeAll(this.lists, key, this.rows(wall).map(({ item }) => item), terms);
+    await writeAll(
+      this.lists,
+      key,
+      this.rows(wall).map(({ item }) => item),
+      terms,
+    );
     [this.#mustRewrite, this.#generation, this.count] = [false, undefined, 0];
     await this.catchUp(wall);
   }

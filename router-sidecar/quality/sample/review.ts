@@ -28,8 +28,8 @@ export const reviewSchema = drawnPairSchema.extend({
   source: z.enum(['Person', 'Model']),
   quality: grade,
   referenceQuality: grade,
-/** From a model that was also shown a control: 1 if it preferred the reference's answer to that, and -1 for the reverse. */
-control: z.number().min(-1).max(1).optional(),
+  /** From a model that was also shown a control: 1 if it preferred the reference's answer to that, and -1 for the reverse. */
+  control: z.number().min(-1).max(1).optional(),
 });
 
 export type Review = z.infer<typeof reviewSchema>;

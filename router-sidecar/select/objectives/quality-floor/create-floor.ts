@@ -17,6 +17,9 @@ export function createFloor(
   const index = referenceOf(reference, backends, fleet.trainedQuality);
   const floorOf = (share: number, workload?: string): Objective =>
     new RelativeFloor({ relative: share, reference: index, workload }, backends, fleet);
-  const own = (fleet.workloads ?? []).map(({ name, qualityFloor = relative }): [string, Objective] => [name, floorOf(qualityFloor, name)]);
+  const own = (fleet.workloads ?? []).map(({ name, qualityFloor = relative }): [string, Objective] => [
+    name,
+    floorOf(qualityFloor, name),
+  ]);
   return own.length > 0 ? new WorkloadFloors(floorOf(relative, DEFAULT_WORKLOAD), new Map(own)) : floorOf(relative);
 }

@@ -9,10 +9,10 @@ import { referenceOf } from './reference';
 
 const backends = backendsAt(1, 10);
 const fleetOf = (): Fleet => ({
-      open: (name, shape) => new SharedRecord(name, shape, () => undefined),
-      space: 'test',
-      state: { clock: new VirtualClock(), routers: 1, idleIntervalMs: 250 },
-      trainedQuality: () => undefined,
+  open: (name, shape) => new SharedRecord(name, shape, () => undefined),
+  space: 'test',
+  state: { clock: new VirtualClock(), routers: 1, idleIntervalMs: 250 },
+  trainedQuality: () => undefined,
 });
 const SUMMARY = { bestQuality: 1, trained: true, recent: undefined };
 
@@ -67,7 +67,7 @@ describe('floors for workloads', () => {
 describe('a taught floor', () => {
   const taught = (price: number, isHandingOver = true): Objective => {
     const fleet: Fleet = {
-...fleetOf(),
+      ...fleetOf(),
       taught: { usdPerQuality: () => price, isHandingOver: () => isHandingOver },
     };
     return createFloor({ relative: 0.95 }, backends, fleet);

@@ -33,8 +33,11 @@ export class RelativeFloor implements Objective {
     const name = goalOf(goal, backends);
     const yardstick = { index: goal.reference, weight: goal.relative };
     this.#referenceName = backends[goal.reference]?.name ?? '';
-    this.#debt = fleet.taught ? new Debt(`debt:taught:${name}`, TAUGHT.terms, fleet) : new Debt(`debt:${name}`, TERMS, fleet);
-    if (!fleet.taught) this.#frontier = new Frontier({ name: `frontier:${name}`, memory: MEMORY, yardstick }, backends, fleet);
+    this.#debt = fleet.taught
+      ? new Debt(`debt:taught:${name}`, TAUGHT.terms, fleet)
+      : new Debt(`debt:${name}`, TERMS, fleet);
+    if (!fleet.taught)
+      this.#frontier = new Frontier({ name: `frontier:${name}`, memory: MEMORY, yardstick }, backends, fleet);
   }
 
   score(estimates: Estimates, scores: Float64Array): void {
@@ -71,6 +74,8 @@ export class RelativeFloor implements Objective {
   }
 
   #taughtPrice(chance: number): number {
-    return this.fleet.taught!.usdPerQuality(chance, this.goal.workload) * Math.exp(TAUGHT.logPricePerDebt * this.#debt.value);
+    return (
+      this.fleet.taught!.usdPerQuality(chance, this.goal.workload) * Math.exp(TAUGHT.logPricePerDebt * this.#debt.value)
+    );
   }
 }

@@ -30,7 +30,7 @@ export class WorkloadFloors implements Objective {
   observe(estimates: Estimates, chosen: number): void {
     const floor = this.#floorOf(estimates);
     floor.observe?.(estimates, chosen);
-    
+
     for (const [other, share] of this.#shares) this.#shares.set(other, share * (1 - 1 / SHARE_MEMORY));
     this.#shares.set(floor, (this.#shares.get(floor) ?? 0) + 1);
   }
@@ -44,10 +44,15 @@ export class WorkloadFloors implements Objective {
   /** The strictest workload of a batch has the first pick of the free slots. */
   assign(batch: BatchMember[], freeSlots: number[]): number[] {
     const assignment = batch.map(() => -1);
-    const order = [...batch.keys()].sort((a, b) => batch[b].estimates.qualityMultiplier - batch[a].estimates.qualityMultiplier);
+    const order = [...batch.keys()].sort(
+      (a, b) => batch[b].estimates.qualityMultiplier - batch[a].estimates.qualityMultiplier,
+    );
     for (const floor of new Set(order.map((at) => this.#floorOf(batch[at].estimates)))) {
       const members = order.filter((at) => this.#floorOf(batch[at].estimates) === floor);
-      const assigned = floor.assign!(members.map((at) => batch[at]), freeSlots);
+      const assigned = floor.assign!(
+        members.map((at) => batch[at]),
+        freeSlots,
+      );
       members.forEach((at, place) => (assignment[at] = assigned[place]));
     }
     return assignment;
