@@ -3,7 +3,8 @@ import type { Command } from 'commander';
 import { InputError, messageOf } from '../../errors/input-error';
 import { parseObject } from '../../router-sidecar/apis/json/value';
 import { printable, terminalTable } from '../../router-sidecar/telemetry/report/table';
-import { answersOf, outageOf, titleOf } from '../../router-sidecar/telemetry/status-page/answers';
+import { answersOf, titleOf } from '../../router-sidecar/telemetry/status-page/answers';
+import { outageOf } from '../../router-sidecar/telemetry/status-page/serving-answer';
 import { type Overview, OVERVIEW_FORMAT } from '../../router-sidecar/telemetry/status-page/overview';
 import { requestOnce } from '../request-once';
 
@@ -38,8 +39,12 @@ async function fetchOverview(base: string): Promise<Overview> {
 }
 
 function describe(overview: Overview): string {
-  const sections = answersOf(overview).map(({ question, short, sentences, table }) => {
-    const lines = [...sentences.map(printable), ...(table ? ['', ...terminalTable(table).split('\n')] : [])];
+  const sections = answersOf(overview).map(({ question, short, sentences, scope, table }) => {
+    const lines = [
+      ...sentences.map(printable),
+      ...(scope ? [scope] : []),
+      ...(table ? ['', ...terminalTable(table).split('\n')] : []),
+    ];
     return [short ? `${question}  ${printable(short)}` : question, ...lines.map((line) => line && `  ${line}`)].join(
       '\n',
     );

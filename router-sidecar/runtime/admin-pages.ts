@@ -1,4 +1,6 @@
 import { objectiveOf } from '../../crds/presets';
+import type { Selection } from '../telemetry/status-page/activity';
+import { History } from '../telemetry/status-page/history';
 import { OVERVIEW_FORMAT, type Overview } from '../telemetry/status-page/overview';
 import type { Snapshot } from '../telemetry/gauges';
 import { scaledToZero } from '../telemetry/replica-metrics';
@@ -9,27 +11,42 @@ export function adminPages(
   { registry, activity }: Telemetry,
   snapshot: () => Snapshot | undefined,
   notReady: () => string | undefined,
-): Map<string, AdminPage> {
+  isShared: boolean,
+): { pages: Map<string, AdminPage>; close(): void } {
   const overview = (): Overview => {
-    const { since, traffic, workloads, recent } = activity;
+    const { since, traffic, workloads } = activity;
     const current = snapshot();
     return {
       format: OVERVIEW_FORMAT,
       notReady: notReady(),
       policy: current && policyOf(current),
+      isShared,
       since,
       traffic,
       workloads,
-      recent,
+      recent: activity.recent(),
     };
   };
-  const page = async (): Promise<string> =>
-    (await import('../telemetry/status-page/status-page.js')).statusPage(overview());
-  return new Map<string, AdminPage>([
-    ['/', async () => ({ type: 'text/html; charset=utf-8', body: await page() })],
-    ['/status', async () => ({ type: 'application/json', body: JSON.stringify(overview()) })],
+  const history = new History(overview);
+  const selectionOf = (query: URLSearchParams): Selection => ({
+    id: query.get('id')?.trim() || undefined,
+    workload: activity.workloads.find(({ workload }) => workload === query.get('workload'))?.workload,
+  });
+  const page = async (selection: Selection): Promise<string> => {
+    const { statusPage } = await import('../telemetry/status-page/status-page.js');
+    return statusPage(overview(), selection, activity.recent(selection));
+  };
+  const assets = () => import('../telemetry/status-page/assets.js');
+  const json = (value: unknown) => ({ type: 'application/json', body: JSON.stringify(value) });
+  const pages = new Map<string, AdminPage>([
+    ['/', async (query) => ({ type: 'text/html; charset=utf-8', body: await page(selectionOf(query)) })],
+    ['/status', async () => json(overview())],
     ['/metrics', async () => ({ type: registry.contentType, body: await registry.metrics() })],
+    ['/history', async (query) => json(history.of(selectionOf(query).workload))],
+    ['/page.js', async () => ({ type: 'text/javascript; charset=utf-8', body: await (await assets()).pageScript() })],
+    ['/page.css', async () => ({ type: 'text/css; charset=utf-8', body: await (await assets()).pageStyle() })],
   ]);
+  return { pages, close: () => history.close() };
 }
 
 function policyOf(snapshot: Snapshot): Overview['policy'] {
@@ -46,6 +63,7 @@ function policyOf(snapshot: Snapshot): Overview['policy'] {
     budget,
     selected,
     scaledToZero: scaledToZero(snapshot),
+    hasReviewPage: policy.learning.review?.keySecretRef !== undefined,
     status,
   };
 }

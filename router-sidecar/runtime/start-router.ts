@@ -50,7 +50,8 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
   const dispatcher = new Dispatcher(core, upstream, observer);
   const http = createHttpTransport(dispatcher, openRequests);
   const grpc = lazyGrpcTransport(dispatcher, openRequests);
-  const admin = createAdminServer(adminPages(telemetry, snapshot, notReady), notReady);
+  const { pages, close: closePages } = adminPages(telemetry, snapshot, notReady, options.redis !== undefined);
+  const admin = createAdminServer(pages, notReady).once('close', closePages);
   const models = new ModelProvider({ encoderDir, ask, fetchStored: shared.fetchStored });
   const configurator = new Configurator({ models, ask, activate, logger });
   const servers: Server[] = [];

@@ -28,8 +28,8 @@ test("the tutorial's commands end at a router that has taught itself, and whose 
 
   const [terminal, html] = stdout.split(/<!doctype html>/i);
   expect(terminal).toContain('x-signalbox-backend: large');
-  expect(terminal).toMatch(/What has it saved\? +\$\d/);
-  expect(Number(/^ +medium +(\d+)% /m.exec(terminal)![1])).toBeGreaterThan(50);
-  expect(Number(/Is quality held\? +([\d.]+)%/.exec(terminal)![1])).toBeGreaterThanOrEqual(97);
+  expect(terminal).toMatch(/What did it save\? +\$\d/);
+  expect(Number(/^ +medium +Ready +(\d+)% /m.exec(terminal)![1])).toBeGreaterThan(50);
+  expect(Number(/Did quality hold\? +([\d.]+)%/.exec(terminal)![1])).toBeGreaterThanOrEqual(97);
   expect(html).toMatch(/has been saved against large alone/);
 }, 300_000);

@@ -26,23 +26,30 @@ td.figure { white-space: nowrap; }
 pre { background: var(--panel); border-radius: 8px; padding: 14px 16px; overflow-x: auto; font-size: 0.85rem; }
 `);
 
+const INERT = markup`<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`;
+
 export interface Card {
   value: string;
   label: string;
   note?: string;
 }
 
-/** One file, which loads nothing and runs nothing. A page with charts is light only, since their colours are fixed. */
-export function htmlPage(title: string, body: Content, schemes: 'light' | 'light dark' = 'light'): string {
+/** By default one file, which loads nothing and runs nothing. A page with SVG charts is light only, since their colours are fixed. */
+export function htmlPage(
+  title: string,
+  body: Content,
+  schemes: 'light' | 'light dark' = 'light',
+  head = INERT,
+): string {
   return markup`<!doctype html>
 <html lang="en" class="${schemes}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="${schemes}">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title>
 <style>${STYLE}</style>
+${head}
 </head>
 <body><main>
 <h1>${title}</h1>

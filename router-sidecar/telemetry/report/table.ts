@@ -22,9 +22,12 @@ export function terminalTable(table: Table): string {
 
 export function htmlTable(table: Table): Markup {
   const kind = (column: number): string => (isText(table, column) ? 'text' : 'figure');
-  const head = table.columns.map((name, column) => markup`<th scope="col" class="${kind(column)}">${name}</th>`);
+  const head = table.columns.map((name, column) =>
+    name ? markup`<th scope="col" class="${kind(column)}">${name}</th>` : markup`<td></td>`,
+  );
   const body = table.rows.map(
-    (cells) => markup`<tr>${cells.map((cell, column) => markup`<td class="${kind(column)}">${cell}</td>`)}</tr>\n`,
+    (cells) =>
+      markup`<tr>${cells.map((cell, column) => markup`<td class="${kind(column)}" data-label="${table.columns[column]}">${cell}</td>`)}</tr>\n`,
   );
   return markup`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

@@ -38,20 +38,20 @@ function answer(question: RegExp, status: object, policy: object = {}, more: obj
     recent: [],
     ...more,
   };
-  const { short, sentences, table } = answersOf(overview).find((one) => question.test(one.question))!;
-  return [short, ...sentences, table && terminalTable(table)].join('\n').replace(/ +/g, ' ');
+  const { short, sentences, scope, table } = answersOf(overview).find((one) => question.test(one.question))!;
+  return [short, ...sentences, scope, table && terminalTable(table)].join('\n').replace(/ +/g, ' ');
 }
 
 it('gives the quality that was served, and never the one that routing aims at', () => {
-  const text = answer(/quality held/, { teaching: TEACHING, servedQuality: SERVED, quality: { value: 0.5 } });
+  const text = answer(/quality hold/, { teaching: TEACHING, servedQuality: SERVED, quality: { value: 0.5 } });
   expect(text).toMatch(/^82.0%, missed\n.*judge alone.*\(78.0% to 86.0%\)\. The floor of 97.25% is missed/);
-  expect(answer(/quality held/, { teaching: TEACHING, quality: { value: 0.5 } })).toMatch(/^Unknown/);
+  expect(answer(/quality hold/, { teaching: TEACHING, quality: { value: 0.5 } })).toMatch(/^Unknown/);
 });
 
 it("gives the judge's record, and what reviews have saved and would save", () => {
   const judge = { name: 'judge', controls: { shown: 20, missed: 9, unfit: true } };
   const reviews = { byPeople: 12, byModel: 30, costWithout: 0.85, forecast: { reviews: 100, cost: 0.6 } };
-  expect(answer(/learning/, { teaching: { ...TEACHING, judge, reviews } })).toMatch(
+  expect(answer(/judge/, { teaching: { ...TEACHING, judge, reviews } })).toMatch(
     /20 answers.*let 9 of them pass.*move no traffic.*12 reviews by people and 30 by a model.* 70% .* 85% .*100 more.* 60%/s,
   );
 });
@@ -65,14 +65,14 @@ it('counts spare fixed replicas from the peak, and autoscaled ones from the pres
 });
 
 it('claims no saving that the bill for replicas does not show', () => {
-  expect(answer(/saved/, { servers: [SERVER], teaching: TEACHING, spentUsd: 23, baselineUsd: 20 })).toMatch(
+  expect(answer(/save/, { servers: [SERVER], teaching: TEACHING, spentUsd: 23, baselineUsd: 20 })).toMatch(
     /^-\$3.00\n.*\$20.00 was for replicas and \$3.00 for tokens/s,
   );
 });
 
 it('does not take a pool that was given back for an outage', () => {
   const status = { backends: [{ ...BACKEND, healthyEndpoints: 0 }] };
-  expect([answer(/working/, status), answer(/working/, status, { scaledToZero: ['own'] })]).toEqual([
+  expect([answer(/serving/, status), answer(/serving/, status, { scaledToZero: ['own'] })]).toEqual([
     expect.stringMatching(/^No/),
     expect.stringMatching(/^Yes/),
   ]);
@@ -80,9 +80,11 @@ it('does not take a pool that was given back for an outage', () => {
 
 it('shows each workload, and both sides of a rollout', () => {
   const workloads = [{ name: 'chat', priority: 5, queued: 1, firstToken: { targetSeconds: 0.5, met: 9, total: 10 } }];
-  const traffic = { workloads: [{ workload: 'chat', requests: 40, failed: 2, refused: 3, costUsd: 1.5 }] };
+  const traffic = {
+    workloads: [{ workload: 'chat', requests: 40, failed: 2, refused: 3, costUsd: 1.5, baselineUsd: 4 }],
+  };
   expect(answer(/workload/, { workloads, workloadQuality: { chat: SERVED } }, {}, traffic)).toContain(
-    'chat 5 40 2 3 1 $1.50 90% within 0.5 s 82.0% (78.0% to 86.0%)',
+    'chat 5 40 2 3 1 $1.50 $4.00 90% within 0.5 s 82.0% (78.0% to 86.0%)',
   );
   const routed = { requests: 10, grades: 0, seconds: { value: 1, low: 0.5, high: 1.5 } };
   const rollout = {
@@ -94,4 +96,21 @@ it('shows each workload, and both sides of a rollout', () => {
   expect(answer(/rollout/, { rollout })).toMatch(
     /Requests 10 190\n.*Seconds for a request 1.00 \(0.50 to 1.50\) 2.00\n/s,
   );
+});
+
+it("gives a backend's cause and since when, once, and lists it first", () => {
+  const problem = { reason: 'Failing', message: 'calls to b keep failing (ECONNREFUSED): check it', since: 60_000 };
+  const backends = [BACKEND, { name: 'b', healthyEndpoints: 0, problem }];
+  const troubles = [{ type: 'BackendsAnswering', reason: 'BackendFailing', message: problem.message }];
+  const text = answer(/serving/, { backends, troubles });
+  expect(text).toMatch(/^Partly\nSince 1970-01-01 00:01:00 UTC, calls to b .*\nb Failing .*\nown Ready /s);
+  expect(text.match(/ECONNREFUSED/g)).toHaveLength(1);
+});
+
+it.each([
+  [true, true, 'All routers of this policy'],
+  [true, false, 'as last heard'],
+  [false, true, 'This router'],
+])('says whose bill it is, if Redis is set (%s) and answers (%s)', (isShared, healthy, words) => {
+  expect(answer(/save/, { sync: { healthy } }, {}, { isShared })).toContain(words);
 });

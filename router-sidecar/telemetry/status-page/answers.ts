@@ -1,72 +1,46 @@
 // The questions that a person has of a router, each answered in words and figures.
-import type { BackendStatus } from '../../values/status';
+
 import { dollars, fixed, percent } from '../report/format';
 import { describeServedQuality } from '../report/served-quality';
 import { auditionTable, describeAccount, describeChecks } from '../report/teaching';
 
 import { tokenSpendUsd } from '../replica-metrics';
-import type { Answer, Overview } from './overview';
+import type { Answer, Overview, Policy } from './overview';
 import { describeReason } from './reason';
 import { replicaAnswer } from './replica-answer';
+import { fleet, timeOf } from './scope';
+import { servingAnswer } from './serving-answer';
 import { rolloutAnswer, workloadAnswer } from './workload-answers';
 
-type Policy = NonNullable<Overview['policy']>;
-
-const timeOf = (at: number): string => new Date(at).toISOString().slice(11, 19);
+export type Topic = 'serving' | 'quality' | 'saving' | 'decisions';
 
 export const titleOf = ({ policy }: Overview): string =>
   policy ? `Signalbox: ${policy.namespace}/${policy.name}` : 'Signalbox';
 
-export function answersOf(overview: Overview): Answer[] {
+/** The four questions, each followed by the further ones that belong to it. */
+export function topicsOf(overview: Overview): Partial<Record<Topic, Answer[]>> {
   const { policy } = overview;
-  if (!policy) return [working(overview)];
+  if (!policy) return { serving: [servingAnswer(overview)] };
   const { servers, workloads, rollout } = policy.status;
-  return [
-    working(overview),
-    saving(policy),
-    quality(policy),
-    learning(policy),
-    ...(servers?.length ? [replicaAnswer(servers)] : []),
-    ...(rollout ? [rolloutAnswer(rollout)] : []),
-    ...(workloads?.length ? [workloadAnswer(policy.status, overview.workloads ?? [])] : []),
-    traffic(overview, policy),
-    recent(overview),
-  ];
-}
-
-/** Why a request would not be served now, if it would not. */
-export function outageOf({ notReady, policy }: Overview): string | undefined {
-  if (notReady || !policy) return `The router is ${notReady}.`;
-  const { backends, troubles } = policy.status;
-  if (!backends.some((backend) => !isDown(backend, policy) && policy.selected.includes(backend.name)))
-    return 'No backend is healthy.';
-  const isSpent = policy.budget?.whenSpent === 'Reject' && troubles.some(({ reason }) => reason === 'BudgetSpent');
-  return isSpent ? 'The budget is spent.' : undefined;
-}
-
-const isDown = ({ name, healthyEndpoints }: BackendStatus, policy?: Policy): boolean =>
-  healthyEndpoints === 0 && !policy?.scaledToZero?.includes(name);
-
-function working(overview: Overview): Answer {
-  const outage = outageOf(overview);
-  const { troubles = [], backends = [] } = overview.policy?.status ?? {};
-  const failed = overview.recent.filter(({ result }) => result === 'failed').length;
-  const problems = [
-    ...backends
-      .filter((backend) => isDown(backend, overview.policy))
-      .map(({ name }) => `${name} has no healthy endpoint.`),
-    ...(failed > 0 ? [`${failed} of the last ${overview.recent.length} requests failed.`] : []),
-    ...troubles.map(({ reason, message }) => `${reason}: ${message}.`),
-  ];
-  const well = overview.recent.length > 0 ? 'Requests are being served.' : 'It is ready, and has had no request yet.';
+  const whose = fleet(overview);
   return {
-    question: 'Is it working?',
-    short: outage ? 'No' : problems.length > 0 ? 'Partly' : 'Yes',
-    sentences: outage || problems.length > 0 ? [...(outage ? [outage] : []), ...problems] : [well],
+    serving: [
+      servingAnswer(overview),
+      ...(workloads?.length ? [workloadAnswer(policy.status, overview.workloads ?? [])] : []),
+    ],
+    quality: [quality(policy, whose), ...judge(policy), learning(policy)],
+    saving: [
+      saving(policy, whose),
+      ...(servers?.length ? [replicaAnswer(servers)] : []),
+      ...(rollout ? [rolloutAnswer(rollout)] : []),
+    ],
+    decisions: [recent(overview)],
   };
 }
 
-function saving({ budget, status }: Policy): Answer {
+export const answersOf = (overview: Overview): Answer[] => Object.values(topicsOf(overview)).flat();
+
+function saving({ budget, status }: Policy, whose: string): Answer {
   const { spentUsd, baselineUsd, teaching, servers } = status;
   // The account of self-teaching is one of tokens, so with replicas only the bill can say what was saved.
   const account = servers?.length ? undefined : teaching;
@@ -76,7 +50,8 @@ function saving({ budget, status }: Policy): Answer {
   const tokensUsd = tokenSpendUsd(status);
   const split = `Of that, ${dollars(spentUsd - tokensUsd)} was for replicas and ${dollars(tokensUsd)} for tokens.`;
   return {
-    question: 'What has it saved?',
+    question: 'What did it save?',
+    scope: `${whose}, ${account ? 'since learning began' : budget ? 'in this budget period' : 'today (UTC)'}.`,
     short: savedUsd < 0 ? `-${dollars(-savedUsd)}` : dollars(savedUsd),
     sentences: [
       ...(account ? [describeAccount(account)] : []),
@@ -86,11 +61,15 @@ function saving({ budget, status }: Policy): Answer {
   };
 }
 
-function quality({ floor, status: { quality: recent, servedQuality, teaching, troubles } }: Policy): Answer {
-  const question = 'Is quality held?';
+function quality(
+  { floor, status: { quality: recent, servedQuality, teaching, troubles } }: Policy,
+  whose: string,
+): Answer {
+  const question = 'Did quality hold?';
   if (servedQuality) {
     const short = `${percent(servedQuality.value)}, ${servedQuality.verdict.toLowerCase()}`;
-    return { question, short, sentences: [describeServedQuality(servedQuality)] };
+    const scope = `${whose}, over about the last ${Math.round(servedQuality.requests)} routed requests.`;
+    return { question, short, scope, sentences: [describeServedQuality(servedQuality)] };
   }
   const isMissed = troubles.some(({ type }) => type === 'FloorReachable');
   const promise =
@@ -104,8 +83,25 @@ function quality({ floor, status: { quality: recent, servedQuality, teaching, tr
   return {
     question,
     short: fixed(recent.value, 2),
+    scope: `${whose}, over recent requests.`,
     sentences: [...sentences, `Recent answers average ${fixed(recent.value, 2)}, ${basis}.`],
   };
+}
+
+function judge({ status: { teaching }, hasReviewPage }: Policy): Answer[] {
+  if (!teaching) return [];
+  const { name, controls, inPool } = teaching.judge;
+  const sentences = describeChecks(teaching);
+  if (!controls?.shown)
+    sentences.unshift(`The judge, ${name}, has not been tested with any answer that is known to be wrong.`);
+  if (inPool && !teaching.summary.includes('its own model'))
+    sentences.push("The judge grades its own model's answers, which it may favour.");
+  sentences.push(
+    hasReviewPage
+      ? "To compare its verdicts with your own, open /review on this router's HTTP port, and give the review key."
+      : 'To compare its verdicts with your own, set learning.review.keySecretRef.',
+  );
+  return [{ question: 'Can the judge be trusted?', sentences }];
 }
 
 function learning({ status: { teaching, backends } }: Policy): Answer {
@@ -115,7 +111,7 @@ function learning({ status: { teaching, backends } }: Policy): Answer {
     return {
       question,
       short,
-      sentences: [teaching.summary, ...describeChecks(teaching)],
+      sentences: [teaching.summary],
       table: auditionTable(teaching),
     };
   }
@@ -127,33 +123,12 @@ function learning({ status: { teaching, backends } }: Policy): Answer {
   return { question, short: `${grades} grades`, sentences: [sentence] };
 }
 
-function traffic({ traffic: served, since }: Overview, { selected, status }: Policy): Answer {
-  const total = served.reduce((sum, { requests }) => sum + requests, 0);
-  const shown = served.filter(({ backend, requests }) => requests > 0 || selected.includes(backend));
-  const rows = shown.map(({ backend, requests, failed, costUsd }) => {
-    const { inFlight = 0, waitSeconds } = status.backends.find(({ name }) => name === backend) ?? {};
-    return [
-      backend,
-      percent(requests / total, 0),
-      String(requests),
-      String(failed),
-      dollars(costUsd),
-      String(inFlight),
-      `${fixed(waitSeconds, 1)} s`,
-    ];
-  });
-  return {
-    question: 'Where does traffic go?',
-    sentences: [`Through this router, since ${new Date(since).toISOString().slice(0, 10)} ${timeOf(since)} UTC.`],
-    table: { columns: ['Backend', 'Share', 'Requests', 'Failed', 'Cost', 'In flight', 'Expected wait'], rows },
-  };
-}
-
 function recent({ recent: requests }: Overview): Answer {
-  const question = 'Why did a recent request go there?';
-  if (requests.length === 0) return { question, sentences: ['There has been none.'] };
+  const question = 'Why did this request go there?';
+  if (requests.length === 0) return { question, sentences: ['This router has served no request yet.'] };
   const rows = requests.map((one) => [
     timeOf(one.at),
+    one.idEnd ?? '',
     String(one.inputTokens),
     one.backend,
     one.result,
@@ -161,7 +136,12 @@ function recent({ recent: requests }: Overview): Answer {
   ]);
   return {
     question,
-    sentences: ['The newest first. Prompts are not kept; signalbox explain shows the whole ranking for one.'],
-    table: { columns: ['UTC', 'Tokens in', 'Backend', 'Result', 'Why'], rows, textColumns: [2, 3, 4] },
+    sentences: ['Prompts are not kept. To see the whole ranking for one, run signalbox explain.'],
+    scope: 'This router, newest first.',
+    table: {
+      columns: ['UTC', 'Id ends with', 'Tokens in', 'Backend', 'Result', 'Why'],
+      rows,
+      textColumns: [1, 3, 4, 5],
+    },
   };
 }

@@ -19,8 +19,12 @@ export interface Overview {
     selected: string[];
     /** The backends that have no replica because none is wanted. */
     scaledToZero?: string[];
+    /** Whether people can review, at /review on the HTTP port. */
+    hasReviewPage?: boolean;
     status: RouterStatus;
   };
+  /** Whether it shares its state with other routers, so that its bill and its quality are the fleet's. */
+  isShared?: boolean;
   /** This router's own, since it started. */
   since: number;
   traffic: BackendTraffic[];
@@ -34,5 +38,9 @@ export interface Answer {
   /** In a word or a figure, for the questions that head the page. */
   short?: string;
   sentences: string[];
+  /** Whose figures these are, and over what time. */
+  scope?: string;
   table?: Table;
 }
+
+export type Policy = NonNullable<Overview['policy']>;

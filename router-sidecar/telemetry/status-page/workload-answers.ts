@@ -16,12 +16,14 @@ export function workloadAnswer(
       failed = 0,
       refused = 0,
       costUsd = 0,
+      baselineUsd = NaN,
     } = traffic.find(({ workload }) => workload === name) ?? {};
     const served = qualities.get(name);
     return [
       name,
       ...[priority, requests, failed, refused, queued].map(String),
       dollars(costUsd),
+      dollars(baselineUsd),
       firstToken?.total ? `${percent(firstToken.met / firstToken.total, 0)} within ${firstToken.targetSeconds} s` : '',
       served
         ? `${percent(served.value)} (${describeInterval(served)}); floor of ${percent(served.floor)} ${served.verdict.toLowerCase()}`
@@ -31,12 +33,23 @@ export function workloadAnswer(
   return {
     question: 'How is each workload served?',
     sentences: [
-      "Counts and costs are this router's, since it started. First tokens and quality are those of recent traffic.",
+      "Counts and costs are this router's, since it started. The baseline is what the reference alone would have cost. First tokens and quality are those of recent traffic.",
     ],
     table: {
-      columns: ['Workload', 'Priority', 'Requests', 'Failed', 'Refused', 'Queued', 'Cost', 'First token', 'Quality'],
+      columns: [
+        'Workload',
+        'Priority',
+        'Requests',
+        'Failed',
+        'Refused',
+        'Queued',
+        'Cost',
+        'Baseline',
+        'First token',
+        'Quality',
+      ],
       rows,
-      textColumns: [7, 8],
+      textColumns: [8, 9],
     },
   };
 }
