@@ -2,15 +2,15 @@
 import { resolvePolicy } from '../../crds/resolve';
 import type { LLMBackend, RoutingPolicy } from '../../crds/resources';
 import type { RouterConfig } from '../../crds/router-config';
-import { createRoutingCore } from '../../router-sidecar/routing/create-core';
-import type { RouteRequest } from '../../router-sidecar/values/request';
-import { readCall } from '../../router-sidecar/apis/call';
-import { chat } from '../../router-sidecar/apis/dialects';
 import { lexicalFeatures } from '../../predictors/encoders/lexical/lexical-encoder';
 import { seededRandom } from '../../predictors/numerics/random';
-import type { RoutingModel } from '../../predictors/predictor';
+import { readCall } from '../../router-sidecar/apis/call';
+import { chat } from '../../router-sidecar/apis/dialects';
+import { createRoutingCore } from '../../router-sidecar/routing/create-core';
 import { MemoryStore } from '../../router-sidecar/state/memory/memory-store';
+import type { RouteRequest } from '../../router-sidecar/values/request';
 import { VirtualClock } from '../../router-sidecar/values/virtual-clock';
+import { withShortcuts } from '../simulate/prepare-model';
 import type { EvaluationSet } from './evaluation-set';
 
 export interface Traffic {
@@ -41,10 +41,13 @@ export class Replay {
     const core = createRoutingCore({ clock, random: seededRandom(seed), store: new MemoryStore(clock) });
     const choices = new Int32Array(examples.length);
     let row = 0;
-    await core.configure(
-      config,
-      remembering(model, () => predictions[row]),
+    const unread = lexicalFeatures('');
+    const remembering = withShortcuts(
+      model,
+      () => unread,
+      () => predictions[row],
     );
+    await core.configure(config, remembering);
     for (; row < examples.length; row++) {
       const decision = await core.decide(requests[row]);
       const { inputTokens, outputTokens } = examples[row].outcomes[decision.backend.model];
@@ -60,12 +63,4 @@ export class Replay {
 function requestFor(prompt: string, config: RouterConfig): RouteRequest {
   const body = Buffer.from(JSON.stringify({ messages: [{ role: 'user', content: prompt }] }));
   return readCall(chat, body, { headers: {} }, config).request;
-}
-
-/** The same model, which gives the predictions that it made before instead of encoding each prompt again. */
-function remembering(model: RoutingModel, predict: RoutingModel['predictor']['predict']): RoutingModel {
-  const { kind, models, contextSize } = model.predictor;
-  const unread = lexicalFeatures('');
-  const encoder: RoutingModel['encoder'] = Object.create(model.encoder, { encode: { value: () => unread } });
-  return { ...model, encoder, predictor: { kind, models, contextSize, predict } };
 }

@@ -1,5 +1,5 @@
-import type { Features } from '../../predictors/encoders/encoder';
-import type { Prediction, RoutingModel } from '../../predictors/predictor';
+import type { Encoder, Features } from '../../predictors/encoders/encoder';
+import type { Prediction, Predictor, RoutingModel } from '../../predictors/predictor';
 
 /** The same model with every prompt predicted in advance, since virtual time cannot wait for a real encoder. */
 export async function predictedInAdvance(model: RoutingModel, prompts: string[]): Promise<RoutingModel> {
@@ -10,22 +10,20 @@ export async function predictedInAdvance(model: RoutingModel, prompts: string[])
     features.set(prompt, await encoder.encode(prompt));
     predictions.set(prompt, await predictor.predict(features.get(prompt)!, prompt));
   }
-  const { kind, models, contextSize } = predictor;
-  return {
-    fingerprint: model.fingerprint,
-    averages: model.averages,
-    encoder: {
-      kind: encoder.kind,
-      fingerprint: encoder.fingerprint,
-      sentenceSize: encoder.sentenceSize,
-      encode: (text) => features.get(text) ?? encoder.encode(text),
-      close: () => encoder.close(),
-    },
-    predictor: {
-      kind,
-      models,
-      contextSize,
-      predict: (encoded, text) => predictions.get(text) ?? predictor.predict(encoded, text),
-    },
-  };
+  return withShortcuts(
+    model,
+    (text) => features.get(text) ?? encoder.encode(text),
+    (encoded, text) => predictions.get(text) ?? predictor.predict(encoded, text),
+  );
+}
+
+/** The same model, with its encoding and its predictions taken from elsewhere. */
+export function withShortcuts(
+  model: RoutingModel,
+  encode: Encoder['encode'],
+  predict: Predictor['predict'],
+): RoutingModel {
+  const { kind, fingerprint, sentenceSize } = model.encoder;
+  const encoder = { kind, fingerprint, sentenceSize, encode, close: () => model.encoder.close() };
+  return { ...model, encoder, predictor: { ...model.predictor, predict } };
 }

@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { EnvHttpProxyAgent } from 'undici';
+
 import { InputError } from '../../errors/input-error';
+import { sha256Hex } from '../../predictors/model-file/model-file';
 import { download } from '../../router-sidecar/runtime/models/download';
 import { printableUrl } from '../../router-sidecar/runtime/models/model-source';
 import { namingSource } from '../../router-sidecar/runtime/models/read-model-file';
-import { sha256Hex } from '../../predictors/model-file/model-file';
 import { prepareToWrite, writeWhole } from './write-whole';
 
 /** A judgement: enough for its 23 MB at a quarter of a megabit a second. */
@@ -58,16 +58,10 @@ export async function pullEncoder(release: EncoderRelease, { hub, dir, force, re
     const url = `${hub.replace(/\/+$/, '')}/${release.path}/${remote}`;
     report(`downloading ${name} (${(bytes / 1e6).toFixed(1)} MB)`);
     await namingSource(printableUrl(url), async () => {
-      const body = await download(url, { maxBytes: bytes, timeoutMs: TIMEOUT_MS, dispatcher: proxyAgent(url) });
+      const body = await download(url, { maxBytes: bytes, timeoutMs: TIMEOUT_MS });
       if (sha256Hex(body) !== sha256) throw new InputError(`its SHA-256 is ${sha256Hex(body)}, not ${sha256}`);
       fetched.set(path, body);
     });
   }
   for (const [path, body] of fetched) await writeWhole(path, body);
-}
-
-function proxyAgent(url: string): EnvHttpProxyAgent | undefined {
-  return url.startsWith('https:') && (process.env.HTTPS_PROXY || process.env.https_proxy)
-    ? new EnvHttpProxyAgent()
-    : undefined;
 }
