@@ -13,6 +13,11 @@ export class LastFailure {
   #heardAt = -Infinity;
   #trustsChecks = true;
 
+  /** Whether a request has found its key refused, or its account empty. */
+  get isUnusable(): boolean {
+    return this.failure?.unusable !== undefined && !this.isFromCheck;
+  }
+
   failed(failure: Failure, wall: number): void {
     if (!this.failure) this.since = wall;
     [this.failure, this.isFromCheck] = [failure, false];

@@ -62,7 +62,9 @@ function backendStatus({ quality, selected }: Policy, target: Backend, now: numb
   const seconds = secondsFor(speed.pace(now, quickestPace(selected, now)), quality.lengths.averageTokens(index));
   return {
     name: config.name,
-    healthyEndpoints: queue.pods.filter(({ breaker }) => !breaker.ejected).length,
+    healthyEndpoints: target.support.lastFailure.isUnusable
+      ? 0
+      : queue.pods.filter(({ breaker }) => !breaker.ejected).length,
     inFlight: queue.inFlight,
     fleetInFlight: queue.fleetInFlight,
     queueDepth: queue.waiting(now),

@@ -69,6 +69,7 @@ describe('a refused key', () => {
     const fleet = await TestFleet.start(pool);
     await ask(fleet, 'plain', refused);
     expect(problem(fleet)).toMatchObject({ reason: 'KeyRefused', since: fleet.clock.wall() });
+    expect(fleet.core.status().backends[0].healthyEndpoints).toBe(0);
     expect([fleet.troubles(), fleet.warnings]).toEqual([[reason], [expect.stringMatching(/^first answered 401/)]]);
     await ask(fleet, 'plain');
     expect(fleet.troubles()).toEqual([]);
