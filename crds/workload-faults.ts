@@ -9,7 +9,9 @@ export function workloadFaults(config: RouterConfig, keyNames: string[] | undefi
   const known = new Set(keyNames);
   return workloads.flatMap((workload, at) => {
     const unknownKeys = (keyNames && workload.keys?.filter((key) => !known.has(key))) ?? [];
-    const unknownModels = workload.models?.filter((model) => !accepted.some((name) => overlap(model, name))) ?? [];
+    // Without backends their names are unknown, and that is reported apart.
+    const models = config.backends.some(({ selected }) => selected) ? workload.models : [];
+    const unknownModels = models?.filter((model) => !accepted.some((name) => overlap(model, name))) ?? [];
     const takers = takersOf(workload, workloads.slice(0, at));
     const faults = [
       unknownKeys.length > 0 &&

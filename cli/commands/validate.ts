@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { completeSpec, isFault } from '../../crds/complete-spec';
 import { InputError } from '../../errors/input-error';
 import { displayName } from '../input/read-bytes';
-import { loadManifests } from '../manifests/load-manifests';
+import { loadManifests, resolveFromFiles } from '../manifests/load-manifests';
 import { manifestWarnings } from '../manifests/manifest-warnings';
 
 export function define(command: Command): void {
@@ -19,6 +19,12 @@ export function define(command: Command): void {
         const spec = completeSpec(backend, backends);
         return isFault(spec) ? [`${backend.file}: ${spec.message}`] : [];
       });
+      for (const policy of policies) {
+        const { problems } = resolveFromFiles(manifests, policy);
+        for (const { reason, message } of problems)
+          if (reason === 'InvalidWorkload')
+            faults.push(`${policy.file}: RoutingPolicy "${policy.metadata.name}": ${message}`);
+      }
       if (faults.length > 0) throw new InputError(faults.join('\n'));
       const warnings = manifestWarnings(manifests);
       if (strict && warnings.length > 0) throw new InputError(warnings.join('\n'));

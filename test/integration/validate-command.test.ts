@@ -19,6 +19,15 @@ test('an unresolved reference is a warning, and an error under --strict', () => 
   expect(validate(objects, '--strict').status).toBe(1);
 });
 
+test('a workload that can never match is an error', () => {
+  expect(
+    validate([policyManifest({ workloads: [{ name: 'all' }, { name: 'late', models: ['large'] }] })]),
+  ).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('("late") can never match, because "all" comes first'),
+  });
+});
+
 test('a bad field, or nothing of ours, is an error', () => {
   expect(validate([policyManifest({ preset: 'best' })])).toMatchObject({
     status: 1,
