@@ -1,32 +1,35 @@
-// Real models on llama.cpp answer and judge. It prints what it measured, and logs each verdict to standard error.
-// usage: npm run test:real-judge -- [accuracy|router] [--requests N] [--floor SHARE]
+// Real models on llama.cpp answer and judge. It prints what it measured, and logs each call to standard error.
+// usage: npm run test:real-judge -- [--requests N] [--open-ended N] [--floor SHARE]
 import { parseArgs } from 'node:util';
 import { stopAll } from '../harness';
 import { CHAT_MODEL, JUDGE_MODEL } from '../harness/tools/chat-model';
-import { measureAccuracy, type Scores } from './accuracy';
+import { READABLE, scoreAuditions, scoreOpenEnded, type Scores } from './accuracy';
+import { OPEN_ENDED } from './open-ended';
+import { knownQuestions } from './questions';
 import { startRealModel } from './real-model';
 import { type Served, serveThroughRouter } from './through-router';
 
-const HALVES = ['accuracy', 'router'];
-
 async function main(): Promise<void> {
-  const { values, positionals } = parseArgs({
-    options: { requests: { type: 'string', default: '60' }, floor: { type: 'string', default: '0.8' } },
-    allowPositionals: true,
+  const { values } = parseArgs({
+    options: {
+      requests: { type: 'string', default: '120' },
+      'open-ended': { type: 'string', default: String(OPEN_ENDED.length) },
+      floor: { type: 'string', default: '0.8' },
+    },
   });
-  const halves = positionals.length > 0 ? positionals : HALVES;
-  if (!halves.every((half) => HALVES.includes(half))) throw new Error(`the halves are ${HALVES.join(' and ')}`);
   // The judge has a server of its own, where its instructions stay in the prompt cache.
-  const [large, small, judge] = [
-    await startRealModel(JUDGE_MODEL),
-    await startRealModel(CHAT_MODEL),
-    await startRealModel(JUDGE_MODEL),
-  ];
-  if (halves.includes('accuracy')) reportAccuracy(await measureAccuracy(large, small, judge));
-  if (!halves.includes('router')) return;
+  const models = {
+    large: await startRealModel(JUDGE_MODEL),
+    small: await startRealModel(CHAT_MODEL),
+    judge: await startRealModel(JUDGE_MODEL),
+  };
+  const [questions, floor] = [knownQuestions(Number(values.requests), 2), Number(values.floor)];
+  report('Open-ended prompts', await scoreOpenEnded(models.judge, OPEN_ENDED.slice(0, Number(values['open-ended']))));
+  models.judge.calls.length = 0;
+  if (questions.length === 0) return;
 
-  const settings = { requests: Number(values.requests), floor: Number(values.floor) };
-  const { served, status } = await serveThroughRouter({ large, small, judge }, settings);
+  const { served, status } = await serveThroughRouter(models, questions, floor);
+  report('Questions with known answers', scoreAuditions(models, questions));
   const { servedQuality, teaching, troubles } = status;
   const handedOver = served.filter(({ backend }) => backend === 'small').length;
   console.log(
@@ -38,7 +41,7 @@ async function main(): Promise<void> {
   console.log('Its backends:', JSON.stringify(teaching?.backends));
   for (const { reason, message } of troubles) console.log(`${reason}: ${message}`);
   if (!teaching?.auditions || !servedQuality) throw new Error('the router learned nothing from the judge');
-  if (servedQuality.verdict === 'Held' && trueQuality(served) < settings.floor)
+  if (servedQuality.verdict === 'Held' && trueQuality(served) < floor)
     throw new Error('the router says that it held a floor that it missed');
 }
 
@@ -46,12 +49,13 @@ function trueQuality(served: Served[]): number {
   return served.filter(({ isRight }) => isRight).length / served.filter((one) => one.isReferenceRight).length;
 }
 
-function reportAccuracy(scores: Scores): void {
+function report(title: string, scores: Scores): void {
+  console.log(title);
   for (const [name, { right, of }] of [...scores].sort(([a], [b]) => a.localeCompare(b))) {
     const [low, high] = wilsonInterval(right, of).map((share) => Math.round(100 * share));
-    console.log(`${name}: ${right} of ${of} (95% interval ${low}% to ${high}%)`);
+    console.log(`  ${name}: ${right} of ${of} (95% interval ${low}% to ${high}%)`);
   }
-  const { right, of } = scores.get('verdicts that could be read')!;
+  const { right, of } = scores.get(READABLE) ?? { right: 0, of: 0 };
   if (right < of / 2) throw new Error("most of the judge's verdicts could not be read");
 }
 

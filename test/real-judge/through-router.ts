@@ -2,7 +2,7 @@
 import type { Overview } from '../../router-sidecar/telemetry/status-page/overview';
 import type { CoreStatus } from '../../router-sidecar/values/status';
 import { backendManifest, policyManifest, sleep, startServe } from '../harness';
-import { ANSWERING, isRight, knownQuestions } from './questions';
+import { ANSWERING, isRight, type Question } from './questions';
 import { CONTEXT_WINDOW, type RealModel } from './real-model';
 
 export interface Served {
@@ -11,17 +11,11 @@ export interface Served {
   isReferenceRight: boolean;
 }
 
-export interface RouterSettings {
-  requests: number;
-  floor: number;
-}
+export type Models = Record<'large' | 'small' | 'judge', RealModel>;
 
-export async function serveThroughRouter(
-  models: Record<'large' | 'small' | 'judge', RealModel>,
-  { requests, floor }: RouterSettings,
-): Promise<{ served: Served[]; status: CoreStatus }> {
+export async function serveThroughRouter(models: Models, questions: Question[], floor: number): Promise<{ served: Served[]; status: CoreStatus }> {
   const backend = (name: keyof typeof models, price: number, labels = {}) => {
-    const spec = { url: models[name].url, price, contextWindow: CONTEXT_WINDOW, request: { body: { temperature: 0 } } };
+    const spec = { url: models[name].url, price, contextWindow: CONTEXT_WINDOW };
     return { ...backendManifest(name, spec), metadata: { name, labels } };
   };
   const pool = { pool: 'chat' };
@@ -42,12 +36,12 @@ export async function serveThroughRouter(
     ((await (await fetch(`${router.adminUrl}/status`)).json()) as Overview).policy!.status;
 
   const served: Served[] = [];
-  for (const question of knownQuestions(requests, 2)) {
+  for (const question of questions) {
     const { status: code, backend, text } = await router.chat(question.prompt, ANSWERING);
     if (code !== 200) throw new Error(`request ${served.length} got ${code}: ${text}`);
     const answer: string = JSON.parse(text).choices[0].message.content;
     await untilIdle(Object.values(models));
-    const reference = backend === 'large' ? answer : await models.large.answer(question.prompt);
+    const reference = backend === 'large' ? answer : await answerOf(models.large, question);
     served.push({ backend, isRight: isRight(question, answer), isReferenceRight: isRight(question, reference) });
     const { servedQuality, teaching } = await status();
     const { auditions, judge } = teaching!;
@@ -56,11 +50,15 @@ export async function serveThroughRouter(
   return { served, status: await status() };
 }
 
+async function answerOf({ calls, complete }: RealModel, { prompt }: Question): Promise<string> {
+  const auditioned = calls.find(({ asked }) => asked === prompt)?.reply;
+  return (auditioned ?? (await complete({ ...ANSWERING, messages: [{ role: 'user', content: prompt }] }))).answer!;
+}
+
 /** Lets each audition end before the next request, so that one thread does all the work. */
 async function untilIdle(models: RealModel[]): Promise<void> {
   for (let quiet = 0; quiet < 2;) {
     await sleep(400);
-    const busy = await Promise.all(models.map((model) => model.isBusy()));
-    quiet = busy.includes(true) ? 0 : quiet + 1;
+    quiet = models.some(({ openCalls }) => openCalls > 0) ? 0 : quiet + 1;
   }
 }

@@ -21,9 +21,8 @@ Give each answer a group and a grade.
 - group: the answer's own conclusion, in at most six words. Answers that would serve the user equally well, with the same result, the same tool calls and the same facts, get exactly the same group. Wording does not matter. Answers that differ in substance get different groups.
 - grade: from 0 (useless or wrong) to 10 (could not be better), for how correct, complete and helpful it is. The right tool call with the right arguments is a good answer. Length and order count for nothing.`;
 
-/** A small model copies a placeholder word for word, so the form is shown by an example. Its ids are never real labels. */
-const REPLY_FORM = `Reply with one JSON object and nothing else, with an entry for the id of every answer. For example, if the question is about Africa's longest river, and the answers are "It is the Nile", "The Congo" and "That would be the river Nile":
-{"one":{"group":"Nile","grade":10},"two":{"group":"Congo","grade":0},"three":{"group":"Nile","grade":10}}`;
+/** In words alone, since a small model copies a placeholder, and even the grades of an example. */
+const REPLY_FORM = `Reply with one JSON object and nothing else. It maps the id of every answer to an object with two fields: "group", a short text, and "grade", a number.`;
 
 export interface PromptOptions {
   /** The user's own words on what makes a good answer. */
