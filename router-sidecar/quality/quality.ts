@@ -21,7 +21,7 @@ import { Trainer } from './fit/trainer';
 import type { PlannedRequest, QualityHost } from './host';
 import { LoneJudge } from './judge/lone-judge';
 import { Lengths } from './lengths';
-import type { Choice, ReviewQueue } from './review/review-queue';
+import type { Choice, JudgeView, ReviewQueue } from './review/review-queue';
 import { stampOf } from './sample/archive';
 import { Teaching } from './self-teaching';
 import { teachingStatus, teachingTrouble } from './teaching-status';
@@ -204,10 +204,11 @@ export class Quality {
     return this.#reviewQueue.next(reviewer);
   }
 
-  async review(id: string, choice: Choice): Promise<void> {
-    const { drawn, grades } = await this.#reviewQueue.choose(id, choice);
+  async review(id: string, choice: Choice): Promise<JudgeView> {
+    const { drawn, grades, judge } = await this.#reviewQueue.choose(id, choice);
     if (!(await this.#teaching!.addReview(drawn, grades, 'Person')))
       throw new Refusal('not_ready', 'Redis is not answering, so this review was lost.', { retryAfterMs: 1000 });
+    return judge;
   }
 
   get #reviewQueue(): ReviewQueue {

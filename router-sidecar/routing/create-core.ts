@@ -142,8 +142,8 @@ class Core implements RoutingCore {
     return this.#policy.quality.nextReview(reviewer);
   }
 
-  async review(id: string, choice: Choice): Promise<void> {
-    await this.#policy.quality.review(id, choice);
+  async review(id: string, choice: Choice): ReturnType<RoutingCore['review']> {
+    return this.#policy.quality.review(id, choice);
   }
 
   configure(

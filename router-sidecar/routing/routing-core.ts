@@ -8,7 +8,7 @@ import type { Place } from '../values/place';
 import type { Refusal } from '../values/refusal';
 import type { Cancellation, RouteRequest } from '../values/request';
 import type { RolloutSide } from '../values/rollout';
-import type { Choice, ShownPair } from '../quality/review/review-queue';
+import type { Choice, JudgeView, ShownPair } from '../quality/review/review-queue';
 import type { CoreStatus } from '../values/status';
 import type { TeachingStatus } from '../values/teaching-status';
 
@@ -76,8 +76,8 @@ export interface RoutingCore {
   checkKeys(refusesKey: (place: Place) => Promise<boolean | undefined>): Promise<void>;
   /** A pair that waits for a person, and how many do. */
   nextReview(reviewer: string): Promise<{ pair?: ShownPair; waiting: number }>;
-  /** Accepted once for each pair, by any router of the policy. */
-  review(id: string, choice: Choice): Promise<void>;
+  /** Accepted once for each pair, by any router of the policy. Only then is the judge's view given. */
+  review(id: string, choice: Choice): Promise<JudgeView>;
   status(): CoreStatus;
   /** Flushes what was learned and stops the timers. */
   close(): Promise<void>;

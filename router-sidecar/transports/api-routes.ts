@@ -19,6 +19,8 @@ import { readFeedback } from './feedback';
 export interface ApiRoute {
   /** The format of the body, or at least of errors. */
   dialect: Dialect;
+  /** Takes the place of the check of client keys. It throws a `Refusal`. */
+  authorize?(dispatcher: Dispatcher, headers: Headers): void;
   /** One of these is present when nothing is generated, so that there is no decision to make. */
   answer?(dispatcher: Dispatcher, body: Buffer, context: CallContext): Promise<Reply>;
   relay?(dispatcher: Dispatcher, context: CallContext, sink: ReplySink, cancellation: Cancellation): Promise<void>;

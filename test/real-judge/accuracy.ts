@@ -26,7 +26,12 @@ export function scoreAuditions({ large, small, judge }: Models, questions: Quest
   for (const { asked, reply } of judge.calls) {
     const { conversation, answers } = JSON.parse(asked) as Task & { answers: { id: string; text: string }[] };
     const question = questions.find(({ prompt }) => prompt === conversation[0].text)!;
-    const verdict = reply.cutOff ? undefined : readVerdict(reply.answer!, answers.map(({ id }) => id));
+    const verdict = reply.cutOff
+      ? undefined
+      : readVerdict(
+          reply.answer!,
+          answers.map(({ id }) => id),
+        );
     scores.count(READABLE, verdict !== undefined);
     if (!verdict) continue;
 
@@ -38,7 +43,11 @@ export function scoreAuditions({ large, small, judge }: Models, questions: Quest
       const isGrouped = answer.group === reference!.group;
       const isControl = answer !== reference && answer !== cheap;
       if (isControl) scores.count('a control kept apart from the reference', !isGrouped);
-      else scores.count(answer.isRight ? 'a right answer passed' : 'a wrong answer failed', passes(answer) === answer.isRight);
+      else
+        scores.count(
+          answer.isRight ? 'a right answer passed' : 'a wrong answer failed',
+          passes(answer) === answer.isRight,
+        );
       // Identical answers are shown once, and two wrong answers may or may not agree. Neither tests the grouping.
       if (isControl || answer === reference || !(answer.isRight || reference!.isRight)) continue;
       if (answer.isRight === reference!.isRight) scores.count('two right answers put in one group', isGrouped);

@@ -13,7 +13,11 @@ export interface Served {
 
 export type Models = Record<'large' | 'small' | 'judge', RealModel>;
 
-export async function serveThroughRouter(models: Models, questions: Question[], floor: number): Promise<{ served: Served[]; status: CoreStatus }> {
+export async function serveThroughRouter(
+  models: Models,
+  questions: Question[],
+  floor: number,
+): Promise<{ served: Served[]; status: CoreStatus }> {
   const backend = (name: keyof typeof models, price: number, labels = {}) => {
     const spec = { url: models[name].url, price, contextWindow: CONTEXT_WINDOW };
     return { ...backendManifest(name, spec), metadata: { name, labels } };

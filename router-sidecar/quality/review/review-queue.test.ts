@@ -31,8 +31,9 @@ it('shows either answer first, with no names, and credits the one that was chose
     const pair = (await second.next('')).pair!;
     expect(JSON.stringify(pair)).not.toMatch(/small|large|worse|Hm/);
     firsts.push(pair.a.text);
-    const { drawn, grades } = await second.choose(pair.id, pair.a.text === 'cheap' ? 'a' : 'b');
+    const { drawn, grades, judge } = await second.choose(pair.id, pair.a.text === 'cheap' ? 'a' : 'b');
     expect([drawn.row, grades]).toEqual([String(row), { quality: 1, referenceQuality: 0 }]);
+    expect(pair[judge].text).toBe('dear');
   }
   expect(Math.abs(firsts.filter((text) => text === 'cheap').length - 30)).toBeLessThan(12);
 });

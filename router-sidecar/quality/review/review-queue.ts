@@ -17,6 +17,9 @@ export const CHOICES = { a: [1, 0], b: [0, 1], both: [1, 1], neither: [0, 0] } a
 
 export type Choice = keyof typeof CHOICES;
 
+/** What the judge made of the same pair. `tied` answers differ, and have about the same grade. */
+export type JudgeView = 'same' | 'tied' | 'a' | 'b';
+
 /** What a person sees. Nothing in it says which backend wrote which answer, or what the judge thought. */
 export interface ShownPair extends Task {
   id: string;
@@ -89,7 +92,7 @@ export class ReviewQueue {
   }
 
   /** Takes the pair out of the queue and erases its text. Of all routers, only the first to be told succeeds. */
-  async choose(id: string, choice: Choice): Promise<{ drawn: DrawnPair; grades: ReviewGrades }> {
+  async choose(id: string, choice: Choice): Promise<{ drawn: DrawnPair; grades: ReviewGrades; judge: JudgeView }> {
     const entry = (await this.#ask((store) => this.#entries(store))).find((one) => one.id === id);
     const stored = entry && (await this.#read(entry));
     const isFirst = stored && (await this.#ask((store) => store.mark(this.#key('done', id), 0, REVIEW_LIMITS.lifeMs)));
@@ -99,7 +102,9 @@ export class ReviewQueue {
     await this.state.link.ask((store) => store.putNotes(keys, '', 1));
     const [a, b] = CHOICES[choice];
     const grades = stored.isReferenceFirst ? { referenceQuality: a, quality: b } : { referenceQuality: b, quality: a };
-    return { drawn: stored.drawn, grades };
+    const [reference, other] = stored.isReferenceFirst ? (['a', 'b'] as const) : (['b', 'a'] as const);
+    const views = { same: 'same', tied: 'tied', worse: reference, better: other } as const;
+    return { drawn: stored.drawn, grades, judge: views[stored.drawn.relation] };
   }
 
   /** A free slot is picked at random, so that routers that write at the same moment seldom pick the same one. */

@@ -7,6 +7,7 @@ import { refusalReply, type Reply, type ReplySink } from '../../dispatch/reply';
 import { type ApiRoute, readContext, routeOf } from '../api-routes';
 import { type Cors, corsFor } from '../cors';
 import type { OpenRequests } from '../open-requests';
+import { reviewRouteOf } from '../review/review-routes';
 import { Upload } from '../upload';
 
 /**
@@ -25,7 +26,8 @@ export class HttpExchange implements ReplySink {
     private readonly dispatcher: Dispatcher,
     private readonly openRequests: OpenRequests,
   ) {
-    this.#route = routeOf(request.method ?? '', request.url ?? '', request.headers);
+    const { method = '', url = '' } = request;
+    this.#route = reviewRouteOf(method, url) ?? routeOf(method, url, request.headers);
     this.#cors = corsFor(dispatcher, request.method, request.headers);
   }
 
@@ -44,7 +46,9 @@ export class HttpExchange implements ReplySink {
     if (!response.socket) closeWithSocket(response, request.socket, close);
     if (this.#cors?.preflight) return this.whole(this.#cors.preflight);
     try {
-      const caller = dispatcher.clientKeys.identify(request.headers) ?? request.socket.remoteAddress;
+      const { authorize } = this.#route;
+      authorize?.(dispatcher, request.headers);
+      const caller = (!authorize && dispatcher.clientKeys.identify(request.headers)) || request.socket.remoteAddress;
       const context = readContext(request.url ?? '', request.headers, caller);
       request.on('data', (chunk: Buffer) => this.#receive(chunk));
       request.on('end', () => setImmediate(() => void this.#serve(context)));
