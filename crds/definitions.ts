@@ -30,6 +30,8 @@ const READY: Column = { name: 'Ready', type: 'string', jsonPath: ready('status')
 const REASON: Column = { name: 'Reason', type: 'string', jsonPath: ready('reason') };
 const AGE: Column = { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' };
 
+const UPDATED: Column = { name: 'Updated', type: 'date', jsonPath: '.status.lastUpdateTime' };
+
 export const DEFINITIONS: Definition[] = [
   {
     kind: 'LLMBackend',
@@ -50,6 +52,7 @@ export const DEFINITIONS: Definition[] = [
       { name: 'Used', type: 'number', jsonPath: '.status.replicas.used', priority: 1 },
       { name: 'Desired', type: 'integer', jsonPath: '.status.replicas.desired', priority: 1 },
       AGE,
+      UPDATED,
     ],
   },
   {
@@ -74,6 +77,7 @@ export const DEFINITIONS: Definition[] = [
       { name: 'High', type: 'number', jsonPath: '.status.servedQuality.high', priority: 1 },
       { name: 'Floor', type: 'string', jsonPath: '.status.servedQuality.verdict', priority: 1 },
       AGE,
+      UPDATED,
     ],
     scale: {
       specReplicasPath: '.spec.router.replicas',

@@ -13,6 +13,8 @@ import { workloadFaults } from './workload-faults';
 export interface Surroundings {
   backends: LLMBackend[];
   endpointsOf(service: NonNullable<BackendSpec['service']>): Endpoint[];
+  /** The Service's own address, where `endpointsOf` gives its pods. Undefined outside a cluster. */
+  fallbackOf?(service: NonNullable<BackendSpec['service']>): Endpoint | undefined;
   /** Undefined outside a cluster. */
   endpointsOfPool?(pool: NonNullable<BackendSpec['inferencePool']>): Endpoint[];
   /** The decoded values of a Secret that Signalbox may read. */
@@ -62,7 +64,8 @@ export function resolvePolicy(policy: RoutingPolicy, surroundings: Surroundings)
     const resolved = { ...backend, spec: complete };
     const usable = addBackendKey(resolved, surroundings, secrets, problems);
     const endpoints = usable ? endpointsOf(resolved, surroundings, problems) : [];
-    backends.push({ ...complete, name, selected: isSelected(backend), endpoints });
+    const fallback = usable ? complete.service && surroundings.fallbackOf?.(complete.service) : undefined;
+    backends.push({ ...complete, name, selected: isSelected(backend), endpoints, ...(fallback && { fallback }) });
   }
   backends.sort((a, b) => (a.name < b.name ? -1 : 1));
 

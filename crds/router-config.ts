@@ -21,6 +21,8 @@ export interface Endpoint {
 export interface BackendConfig extends CompleteSpec {
   name: string;
   endpoints: Endpoint[];
+  /** The Service in front of those pods, for a router that no longer hears which of them are ready. */
+  fallback?: Endpoint;
   /** False for a backend that is only called by name, such as a judge, or only lends its server to a variant. */
   selected: boolean;
 }

@@ -23,6 +23,8 @@ export interface CachedResource<Spec, Status> extends KubeObject {
 export interface CachedService extends KubeObject {
   ports: { name: string; port: number }[];
   family?: string;
+  /** `None` for a headless Service. */
+  clusterIp?: string;
   externalName?: string;
 }
 
@@ -76,6 +78,7 @@ export function keepService({ metadata, spec }: Live<V1Service>): CachedService 
     ports: ports.map(({ name = '', port }) => ({ name, port })),
     // A Service with no selector lists every family, whichever its slices use.
     family: spec?.selector && spec.ipFamilies?.[0],
+    clusterIp: spec?.clusterIP,
     externalName: spec?.externalName,
   };
 }

@@ -36,6 +36,7 @@ export interface CachedPod extends RouterPod {
   finished: boolean;
   /** Whether it has a sidecar. */
   injected: boolean;
+  sidecarImage?: string;
   obstacle?: string;
   /** False when its SDK has been given no address, and so uses the provider's own. */
   pointed: boolean;
@@ -69,6 +70,7 @@ export function keepPod(pod: Live<V1Pod>): CachedPod {
     policyNamespace: metadata.labels?.[POLICY_NAMESPACE_LABEL] ?? metadata.namespace ?? '',
     finished: isFinished(pod),
     injected,
+    sidecarImage: spec.initContainers?.find(({ name }) => name === ROUTER_CONTAINER)?.image,
     obstacle: injected ? undefined : obstacleToSidecar(spec),
     pointed: injected || marked || spec.containers.every(sets('OPENAI_BASE_URL')),
     urls: [...new Set(urls)],

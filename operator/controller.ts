@@ -7,7 +7,7 @@ import type { KubeClient } from './kube/client';
 import { EventRecorder } from './kube/event-recorder';
 import { keyOf, splitKey } from './kube/objects';
 import { WorkQueue } from './kube/work-queue';
-import type { DesiredReplicas, OperatorMetrics } from './metrics';
+import type { DesiredReplicas, OperatorMetrics, RouterCount } from './metrics';
 import { Applier } from './reconcile/applier';
 import { PolicyReconciler, type ReconcilerSettings } from './reconcile/policy-reconciler';
 import { lookupsIn } from './reconcile/surroundings';
@@ -18,8 +18,9 @@ import { INQUIRE_EVERY_MS, Inquiries } from './status/inquiries';
 import { cachedFacts } from './status/policy-facts';
 import { judgePolicy } from './status/policy-status';
 import { desiredReplicas, reportsOn } from './status/replica-figures';
-import { StatusWriter } from './status/status-writer';
+import { REWRITE_EVERY_MS, StatusWriter } from './status/status-writer';
 import type { FleetReports } from './stream/fleet-reports';
+import { routerCount } from './tenancy/policy-pods';
 import { SharedServers } from './tenancy/shared-servers';
 import { reportMissedPods } from './webhook/missed-pods';
 import { ReachCheck, UNCHECKED, WEBHOOK_CONDITION } from './webhook/reach-check';
@@ -118,6 +119,20 @@ export class Controller {
     });
   }
 
+  /** A policy that has a Service should have a router behind it, whatever its `replicas`. */
+  routerCounts(): RouterCount[] {
+    const { cache, reports } = this.parts;
+    if (!this.parts.operatorAddress() || Date.now() < this.#warmAt) return [];
+    return cache.policies.list().map(({ metadata: { namespace = '', name } }) => ({
+      namespace,
+      name,
+      expected:
+        routerCount(cache, namespace, name) ||
+        Number(cache.owned.Service.get(namespace, routerName(name)) !== undefined),
+      connected: reports.routersOf(keyOf({ namespace, name })).length,
+    }));
+  }
+
   stop(): void {
     for (const disconnect of this.#disconnects) disconnect();
     for (const queue of Object.values(this.queues)) queue.stop();
@@ -200,7 +215,7 @@ export class Controller {
       replicas: server?.capacity && reportsOn(parent?.metadata.name ?? name, reports.reportsIn(namespace)),
     };
     const waitMs = this.#warmUpFor(backend) ?? (await this.#backendStatus.write(backend, judgeBackend(facts)));
-    if (waitMs) this.queues.backendStatus.addAfter(key, waitMs);
+    this.queues.backendStatus.addAfter(key, waitMs ?? REWRITE_EVERY_MS / 2);
   }
 
   /** A new leader has not yet heard from the routers, so at first it leaves an up-to-date status as it is. */

@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
-import { gaugesOver } from '../router-sidecar/telemetry/gauges';
+import { gaugesOver, type Sample } from '../router-sidecar/telemetry/gauges';
 
 export interface DesiredReplicas {
   namespace: string;
@@ -8,7 +8,15 @@ export interface DesiredReplicas {
   replicas?: number;
 }
 
+export interface RouterCount {
+  namespace: string;
+  name: string;
+  expected: number;
+  connected: number;
+}
+
 export interface OperatorReadings {
+  routerCounts(): RouterCount[];
   desiredReplicas(): DesiredReplicas[];
   leading(): boolean;
   webhookUnreachable(): boolean;
@@ -59,6 +67,20 @@ export class OperatorMetrics {
         readings
           .desiredReplicas()
           .map(({ namespace, name, replicas }) => [{ backend: name, backend_namespace: namespace }, replicas]),
+    );
+    gauge(
+      'operator_policy_routers',
+      "A policy's routers: those expected, and those connected to any replica.",
+      ['policy', 'policy_namespace', 'state'],
+      () =>
+        readings
+          .routerCounts()
+          .flatMap((count) =>
+            (['expected', 'connected'] as const).map((state): Sample => [
+              { policy: count.name, policy_namespace: count.namespace, state },
+              count[state],
+            ]),
+          ),
     );
     collectDefaultMetrics({ register: this.registry });
   }

@@ -35,6 +35,7 @@ export async function startOperator(settings: OperatorSettings): Promise<{ stop(
     leading: () => state.controller !== undefined,
     webhookUnreachable: () => state.controller?.webhookCheck?.finding?.status === 'False',
     desiredReplicas: () => state.controller?.desiredReplicas() ?? [],
+    routerCounts: () => state.controller?.routerCounts() ?? [],
     connectedRouters: () => reports.local().length,
     queueDepths: () =>
       Object.fromEntries(Object.entries(state.controller?.queues ?? {}).map(([queue, { depth }]) => [queue, depth])),

@@ -11,6 +11,13 @@ const condition = z.strictObject({
 
 const common = {
   observedGeneration: z.int().optional().describe('The `metadata.generation` that this status describes.'),
+  lastUpdateTime: z
+    .string()
+    .meta({ format: 'date-time' })
+    .optional()
+    .describe(
+      'When the operator last wrote this status. If that is over ten minutes ago, the operator is not running and nothing here is current.',
+    ),
   conditions: z
     .array(condition)
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
@@ -166,7 +173,7 @@ export const policyStatus = z.strictObject({
   keys: z.array(keySpend).optional().describe('Under `budget.perKey`, the 100 keys nearest their budgets.'),
   servers: z.array(server).optional().describe('The servers that are paid for by the hour.'),
   workloads: z.array(workload).optional().describe('Each workload. Present with `spec.workloads`.'),
-  rollout: rollout.optional().describe('The two sides of `spec.rollout`, since its share was last changed.'),
+  rollout: rollout.optional().describe('The two sides of `spec.rollout` at the present share.'),
   learning: learning.optional().describe('What the router has taught itself. Present with `learning.audition`.'),
 });
 

@@ -1,5 +1,5 @@
 import { keepService, keepSlice } from '../cached-objects';
-import { serviceEndpoints } from './service-endpoints';
+import { serviceEndpoints, serviceFallback } from './service-endpoints';
 
 const ref = { name: 'llama', port: 80, basePath: '/v1' };
 const metadata = { name: 'llama', namespace: 'shop', labels: { 'kubernetes.io/service-name': 'llama' } };
@@ -34,6 +34,13 @@ it('gives each ready pod once, at the port that the Service maps to', () => {
     slice('IPv4', ['192.0.2.1', { ready: true }]),
   ];
   expect(urls(service(), slices)).toEqual(['http://192.0.2.1:8000/v1']);
+});
+
+it.each([
+  ['192.0.2.100', 'http://192.0.2.100:80/v1'],
+  ['None', 'http://llama.shop.svc:8000/v1'],
+])('falls back on a Service with the cluster IP %s at %s', (clusterIP, url) => {
+  expect(serviceFallback(ref, service({ clusterIP }), [slice('IPv4', ['192.0.2.1'])])?.url).toBe(url);
 });
 
 it("uses a dual-stack Service's first family only", () => {

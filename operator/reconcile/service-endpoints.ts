@@ -35,6 +35,24 @@ export function serviceEndpoints(
   return [{ ...endpointOn(ownName, ref.port, ref.basePath), behind: pods.sort(byAddress) }];
 }
 
+/** Undefined where `serviceEndpoints` gives no pods, but the Service itself. */
+export function serviceFallback(
+  ref: ServiceRef,
+  service: CachedService | undefined,
+  slices: CachedSlice[],
+): Endpoint | undefined {
+  if (!service?.clusterIp || ref.addressing === 'Service' || !service.ports.some(({ port }) => port === ref.port))
+    return undefined;
+  // By its address and not its name, since Envoy sends only to addresses.
+  if (service.clusterIp !== 'None') return endpointOn(service.clusterIp, ref.port, ref.basePath);
+  // A headless Service's name leads straight to its pods, so nothing maps the port.
+  const [pod] = readyPods(ref, service, slices);
+  return (
+    pod &&
+    endpointOn(`${ref.name}.${service.metadata.namespace}.svc`, Number(pod.address.split(':').at(-1)), ref.basePath)
+  );
+}
+
 function readyPods(ref: ServiceRef, service: CachedService, slices: CachedSlice[]): Endpoint[] {
   const portName = service.ports.find(({ port }) => port === ref.port)?.name;
 

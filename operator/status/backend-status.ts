@@ -1,4 +1,4 @@
-import { isScaledToZero, readyReplicas } from '../../crds/capacity';
+import { concurrencyLimit, isScaledToZero, readyReplicas } from '../../crds/capacity';
 import { completeSpec, isFault } from '../../crds/complete-spec';
 import { resolvePolicy, type Surroundings } from '../../crds/resolve';
 import type { LLMBackend } from '../../crds/resources';
@@ -51,9 +51,9 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
   if (isFault(spec)) return unusable(spec);
 
   const { endpoints, problem } = inspectServer(parent ?? resource, facts);
-  const { capacity, maxConcurrency } = spec;
+  const { capacity } = spec;
   const replicas = capacity && replicaFigures(reports, capacity, readyReplicas({ endpoints, capacity }));
-  const slots = capacity && replicas && replicas.ready * capacity.requestsPerReplica;
+  
   const whose = parent ? `its server, that of LLMBackend "${parent.metadata.name}", is not ready: ` : '';
   const atRest = problem?.reason === 'NoReadyPods' && isScaledToZero(capacity, replicas?.desired);
   const ready = atRest
@@ -65,7 +65,7 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
     fields: {
       model: spec.model,
       readyEndpoints: endpoints.flatMap((endpoint) => endpoint.behind ?? endpoint).length,
-      concurrencyLimit: slots === undefined ? maxConcurrency : Math.min(slots, maxConcurrency ?? slots),
+      concurrencyLimit: concurrencyLimit({ ...spec, name: resource.metadata.name, selected: true, endpoints }),
     },
     figures: { ...figures, replicas },
     findings: sharing ? [ready, sharing] : [ready],

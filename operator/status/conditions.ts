@@ -20,6 +20,8 @@ export function listed(items: string[], separator = ', '): string {
   return items.slice(0, MOST_LISTED).join(separator) + more;
 }
 
+export const timestamp = (date: Date): string => date.toISOString().replace(/\.\d+/, '');
+
 export function dated(
   findings: Finding[],
   previous: Condition[] = [],
@@ -28,7 +30,7 @@ export function dated(
 ): Condition[] {
   return findings.map((finding) => {
     const before = previous.find(({ type, status }) => type === finding.type && status === finding.status);
-    const lastTransitionTime = before?.lastTransitionTime ?? now.toISOString().replace(/\.\d+/, '');
+    const lastTransitionTime = before?.lastTransitionTime ?? timestamp(now);
     return {
       ...finding,
       message: finding.message.slice(0, MOST_CHARACTERS),

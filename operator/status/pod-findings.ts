@@ -34,6 +34,29 @@ export function podsInjected(facts: PolicyFacts, placement: PlacementSpec): Find
   return holds(TYPE, 'AllInjected', 'every labelled pod has its router');
 }
 
+/** An upgrade replaces shared routers, but a sidecar keeps its image for as long as its pod lives. */
+export function sidecarsCurrent({ pods, image }: PolicyFacts): Finding[] {
+  const type = 'SidecarsCurrent';
+  const sidecars = pods.flatMap(({ metadata: { name }, sidecarImage }) => (sidecarImage ? { name, sidecarImage } : []));
+  const old = sidecars.filter(({ sidecarImage }) => !isSameImage(sidecarImage, image));
+  if (old.length === 0) return sidecars.length > 0 ? [holds(type, 'CurrentImage', `every sidecar runs ${image}`)] : [];
+  const names = listed(old.map(({ name, sidecarImage }) => `${name} (${sidecarImage})`).sort());
+  return [
+    fails(type, {
+      reason: 'OldImage',
+      message: `restart ${names}: their sidecars do not run ${image}, and may ignore newer fields of the spec`,
+    }),
+  ];
+}
+
+/** Another webhook may have pointed the pod at a mirror, or pinned its digest. */
+function isSameImage(running: string, wanted: string): boolean {
+  const [[name, digest], [wantedName, wantedDigest]] = [running, wanted].map((image) =>
+    image.replace(/.*\//, '').split('@'),
+  );
+  return wantedDigest ? digest === wantedDigest : name === wantedName;
+}
+
 function whyOutdated(pod: CachedPod, facts: PolicyFacts, placement: PlacementSpec): string | undefined {
   const { namespace, name, service } = facts;
   if (pod.urls.includes(NOWHERE)) return 'their requests fail, as they were created before their namespace was allowed';

@@ -28,6 +28,8 @@ export interface WorkloadFacts {
 
 interface CachedFacts {
   bundle?: RouterBundle;
+  /** What a new router would run. */
+  image: string;
   service?: KubeObject;
   workload: WorkloadFacts;
   routerPods: RouterPod[];
@@ -66,6 +68,7 @@ export function cachedFacts(
   const isDaemon = mode === 'NodeDaemon' || (mode === 'Sidecar' && daemonSet);
   return {
     bundle,
+    image: template.image,
     service: cache.owned.Service.get(namespace, owned),
     workload: isDaemon ? daemonSetFacts(daemonSet) : deploymentFacts(cache.owned.Deployment.get(namespace, owned)),
     routerPods: cache.routerPods.list(namespace).filter(({ router, active }) => router === owned && active),

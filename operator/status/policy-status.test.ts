@@ -224,6 +224,17 @@ describe('PodsInjected', () => {
   });
 });
 
+it.each([
+  ['registry.example/signalbox:2', 'True'],
+  ['mirror.example/cache/signalbox:2@sha256:abc', 'True'],
+  ['registry.example/signalbox:1', 'False'],
+])('takes a sidecar that runs %s for current: %s', (image, status) => {
+  const pods = [pod('app', { initContainers: [{ name: 'signalbox-router', image }] })];
+  expect(judge({ pods, image: 'registry.example/signalbox:2' }, SIDECAR).finding('SidecarsCurrent')?.status).toBe(
+    status,
+  );
+});
+
 it('shows the phase of self-teaching, and trusts no figure in the report', () => {
   const spec = { objective: { qualityFloor: { relative: 0.97 } }, learning: { judge: { backend: 'a' }, audition: {} } };
   const dropped = { reason: 'Outclassed', message: 'others give its quality for less' };

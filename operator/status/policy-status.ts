@@ -7,7 +7,7 @@ import { applicationEnv } from '../specs/application-env';
 import { ROUTER_LABEL, routerName } from '../specs/names';
 import type { Fault } from '../reconcile/choose-config';
 import { fails, type Finding, holds, listed } from './conditions';
-import { podsInjected } from './pod-findings';
+import { podsInjected, sidecarsCurrent } from './pod-findings';
 import type { PolicyFacts } from './policy-facts';
 import { desiredReplicas, reportsOn } from './replica-figures';
 import { routerFigures, routerFindings } from './router-findings';
@@ -66,6 +66,7 @@ export function judgePolicy(facts: PolicyFacts): Judgement<RoutingPolicyStatus> 
         : holds('RoutersHealthy', 'Running', 'no router is in trouble'),
       routersInSync(facts, inSync, expected),
       pointed,
+      ...sidecarsCurrent(facts),
       ...(facts.webhook ? [facts.webhook] : []),
       ...routerFindings(routers, bundle, facts.readsMetrics),
     ],

@@ -24,7 +24,8 @@ export function routerFindings(
   const serving = routers.filter(({ report }) => report.revision > 0).sort((a, b) => a.pod.localeCompare(b.pod));
   const { policy } = config;
   const teaching = policy.learning.audition && teachingOf(routers.map(({ report }) => report));
-  const whenWell: Record<Trouble['type'], unknown> = {
+  // A router that cannot reach the operator cannot say so here. RoutersInSync shows it.
+  const whenWell: Record<Exclude<Trouble['type'], 'OperatorReachable'>, unknown> = {
     BackendsAnswering: 'no backend has kept failing its calls lately',
     FloorReachable: objectiveOf(policy).qualityFloor && 'the backends can keep the quality floor',
     BudgetAvailable: policy.budget && 'there is budget left in this period',

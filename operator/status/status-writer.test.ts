@@ -33,6 +33,20 @@ it('does not write what is already there, even if a measurement in a message has
   expect(writes()).toBe(2);
 });
 
+it('says when it was written, and writes it again once that is five minutes ago', async () => {
+  const { object, write, writes } = subject();
+  for (const [ms, count] of [
+    [0, 1],
+    [290_000, 1],
+    [11_000, 2],
+  ]) {
+    jest.advanceTimersByTime(ms);
+    await write(1);
+    expect(writes()).toBe(count);
+  }
+  expect(Date.now() - Date.parse(object.status.lastUpdateTime)).toBeLessThan(1000);
+});
+
 it('makes a change of figures wait its turn, but not a change of condition', async () => {
   const { object, write } = subject();
   await write(1);

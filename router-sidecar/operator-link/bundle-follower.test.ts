@@ -38,6 +38,32 @@ it('asks for a restart when its Redis settings are out of date', () => {
   expect(follower.report().troubles).toMatchObject([{ type: 'StateShared', reason: 'RedisChanged' }]);
 });
 
+it('calls Services until it hears the operator, and again once the stream has stayed away', async () => {
+  const first = { ...testBundle(1), operator: { address: 'operator:9444', ca: '' } };
+  first.config.backends[0].fallback = { url: 'http://192.0.2.100:80/v1', address: '192.0.2.100:80' };
+  const { apply, follower } = following(first);
+  const after = async (ms: number) => {
+    await jest.advanceTimersByTimeAsync(ms);
+    return [apply.mock.lastCall![0].backends[0].endpoints[0].address, follower.linkTrouble?.type];
+  };
+  const [service, pod] = [
+    ['192.0.2.100:80', 'OperatorReachable'],
+    ['127.0.0.1:1', undefined],
+  ];
+  expect(await after(0)).toEqual(service);
+  follower.streamChanged(true);
+  expect(await after(100)).toEqual(pod);
+  follower.streamChanged(false);
+  expect(await after(500)).toEqual(pod);
+  follower.streamChanged(true);
+  expect(await after(10_000)).toEqual(pod);
+  for (let attempt = 0; attempt < 3; attempt++) {
+    follower.streamChanged(false);
+    await after(1000);
+  }
+  expect(await after(0)).toEqual(service);
+});
+
 describe('a share of each promise', () => {
   const config = testConfig({ a: {} }, { budget: { usd: 12 }, router: { replicas: 2 } });
   const redis = { url: 'redis://redis' };

@@ -2,16 +2,27 @@ import type { Logger } from 'pino';
 import { messageOf } from '../../errors/input-error';
 import type { RunningRouter } from '../runtime/router-options';
 import type { RedisOptions } from '../state/redis/options';
+import type { Trouble } from '../values/status';
 import { backoffMs } from './backoff';
 import type { RouterBundle } from './bundle';
 import { amongRouters, ownShare } from './own-share';
 import type { OutgoingReport } from './protocol';
+import { throughServices } from './through-services';
 
 const REDIS_CHANGED = {
   type: 'StateShared',
   reason: 'RedisChanged',
   message: "the operator's Redis URL changed after this router started: restart the pod",
 };
+
+const OPERATOR_LOST: Trouble = {
+  type: 'OperatorReachable',
+  reason: 'NoStream',
+  message:
+    "this router has no stream from the operator, so it calls Services and not pods, and changes reach it late or never: check the operator's pods, and the network to their port 9444",
+};
+/** Long enough to reconnect when a stream is renewed, or when one of the operator's replicas stops. */
+const RECONNECT_MS = 2000;
 
 /** Hands the router the newest bundle, whichever way it came, and keeps trying one that the router refused. */
 export class BundleFollower {
@@ -21,6 +32,9 @@ export class BundleFollower {
   #served = 0;
   #rejected?: { revision: number; message: string; failures: number };
   #routers: number | undefined;
+  /** False at first, since the mounted bundle may be of any age. */
+  #hearsOperator = false;
+  #giveUp?: NodeJS.Timeout;
   #applying = false;
   #retry?: NodeJS.Timeout;
   #stopped = false;
@@ -52,6 +66,26 @@ export class BundleFollower {
     if (routers === this.#routers) return;
     this.#routers = routers;
     if (!this.first.redis || this.router.status().sync.lastAt === undefined) void this.#apply();
+  }
+
+  /** Call it when the stream gives a bundle, and when it ends. */
+  streamChanged(isOpen: boolean): void {
+    const hear = (hears: boolean): void => {
+      if (hears === this.#hearsOperator) return;
+      this.#hearsOperator = hears;
+      if (this.#newest.config.backends.some(({ fallback }) => fallback)) void this.#apply();
+    };
+    if (!isOpen) this.#giveUp ??= setTimeout(() => hear(false), RECONNECT_MS).unref();
+    else {
+      clearTimeout(this.#giveUp);
+      this.#giveUp = undefined;
+      hear(true);
+    }
+  }
+
+  /** Undefined while it hears the operator, and under an operator that serves no stream. */
+  get linkTrouble(): Trouble | undefined {
+    return this.#newest.operator && !this.#hearsOperator ? OPERATOR_LOST : undefined;
   }
 
   report(): OutgoingReport {
@@ -91,8 +125,9 @@ export class BundleFollower {
     if (this.#applying || this.#stopped) return;
     this.#applying = true;
     clearTimeout(this.#retry);
-    const { revision, config, secrets } = this.#newest;
-    const counted = this.#routers;
+    const { revision, secrets } = this.#newest;
+    const [counted, lost] = [this.#routers, this.linkTrouble];
+    const config = lost ? throughServices(this.#newest.config) : this.#newest.config;
     const routers = counted ?? Math.max(1, config.policy.router.replicas);
     try {
       await this.router.apply(this.first.redis ? amongRouters(config, routers) : ownShare(config, routers), secrets);
@@ -108,6 +143,7 @@ export class BundleFollower {
     }
     this.#applying = false;
     this.onSettled?.();
-    if (this.#newest.revision !== revision || this.#routers !== counted) await this.#apply();
+    if (this.#newest.revision !== revision || this.#routers !== counted || this.linkTrouble !== lost)
+      await this.#apply();
   }
 }

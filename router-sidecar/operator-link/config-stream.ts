@@ -71,7 +71,10 @@ async function converse(operator: OperatorAddress, options: StreamOptions): Prom
       call.on('error', reject).on('end', resolve);
       call.on('data', ({ bundle, load, routers }: WatchResponse) => {
         try {
-          if (bundle) follower.offer(decodeBundle(bundle));
+          if (bundle) {
+            follower.offer(decodeBundle(bundle));
+            follower.streamChanged(true);
+          }
           if (routers) follower.countRouters(routers);
           if (load) options.onLoad(JSON.parse(load.toString()) as LoadSnapshot);
         } catch (error) {
@@ -83,6 +86,7 @@ async function converse(operator: OperatorAddress, options: StreamOptions): Prom
   } finally {
     clearInterval(timer);
     follower.onSettled = undefined;
+    follower.streamChanged(false);
     signal.removeEventListener('abort', cancel);
     cancel();
     client.close();

@@ -15,8 +15,13 @@ export async function startLinkedRouter(options: LinkedRouterOptions): Promise<{
   const { bundleFile, tokenFile, logger } = options;
   const first = await readMountedBundle(bundleFile);
   let redis = first.redis;
-  const router = await startRouter({ ...options, redis: redis && (() => redis as RedisOptions) });
-  const follower = new BundleFollower(router, first, logger, (changed) => (redis = changed));
+  const link: { follower?: BundleFollower } = {};
+  const router = await startRouter({
+    ...options,
+    redis: redis && (() => redis as RedisOptions),
+    linkTrouble: () => link.follower?.linkTrouble,
+  });
+  const follower = (link.follower = new BundleFollower(router, first, logger, (changed) => (redis = changed)));
   const stopping = new AbortController();
   const { signal } = stopping;
   void followMountedBundle(bundleFile, (bundle) => follower.offer(bundle), logger, signal);

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { RouterConfig, RouterSecrets } from '../../crds/router-config';
-import type { RouterStatus } from '../values/status';
+import type { RouterStatus, Trouble } from '../values/status';
 import type { LoadSnapshot } from '../values/load-snapshot';
 import type { PrometheusOptions } from '../backends/prometheus/options';
 import type { RedisSource } from '../state/redis/options';
@@ -24,6 +24,8 @@ export interface RouterOptions {
   decisionLogPath?: string;
   /** How long `stop` lets open requests finish. */
   drainMs?: number;
+  /** What is wrong with the way that its configuration reaches it, if anything is. */
+  linkTrouble?(): Trouble | undefined;
   logger: Logger;
 }
 

@@ -83,7 +83,7 @@ export async function startRouter(options: RouterOptions): Promise<RunningRouter
     const { current, modelTrouble } = configurator;
     return {
       ...rest,
-      troubles: troubles.concat(modelTrouble ?? [], shared.trouble() ?? []),
+      troubles: troubles.concat(modelTrouble ?? [], shared.trouble() ?? [], options.linkTrouble?.() ?? []),
       configVersion: current?.config.version ?? '',
     };
   }

@@ -1,3 +1,4 @@
+import { concurrencyLimit } from '../../crds/capacity';
 import { periodMs } from '../ledger/calendar';
 import type { BackendStatus, Trouble } from '../values/status';
 import type { DefineGauge, Sample, Snapshot } from './gauges';
@@ -13,6 +14,7 @@ const CONDITIONS: Trouble['type'][] = [
   'StateValid',
   'StateDurable',
   'ModelLoaded',
+  'OperatorReachable',
   'Learning',
 ];
 
@@ -35,7 +37,7 @@ export function defineStatusGauges(gauge: DefineGauge): void {
   ofBackend('quality', 'The average quality now expected.', 'quality');
   ofBackend('evidence', 'The weight of the feedback behind that expectation.', 'evidence');
   gauge('backend_max_concurrency', 'The limit on open requests.', ['backend'], ({ config }) =>
-    config.backends.map(({ name, maxConcurrency }) => [{ backend: name }, maxConcurrency]),
+    config.backends.map((backend) => [{ backend: backend.name }, concurrencyLimit(backend)]),
   );
 
   gauge('config_info', 'Always 1; names the configuration being served.', ['version'], ({ config }) => [

@@ -89,7 +89,7 @@ export function defineWorkloadGauges(gauge: DefineGauge): void {
   gauge('rollout_share', 'The share of conversations that is routed.', [], ({ status }) => [
     [{}, status.rollout?.share],
   ]);
-  gauge('rollout_requests', "The fleet's requests since the share was last changed.", ['side'], ({ status }) =>
+  gauge('rollout_requests', "The fleet's requests at the present share.", ['side'], ({ status }) =>
     SIDES.map((side) => [{ side }, status.rollout?.[side].requests]),
   );
   for (const [name, field, help] of ROLLOUT_MEANS) {

@@ -17,6 +17,7 @@ export interface Trouble {
     | 'StateValid'
     | 'StateDurable'
     | 'ModelLoaded'
+    | 'OperatorReachable'
     | 'Learning';
   reason: string;
   /** The cause and the fix. */

@@ -3,6 +3,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeSecret } from '../../operator/kube/objects';
 import { policyManifest, sleep, stopAll } from '../harness';
+import { watchAlerts } from '../harness/alerts';
 import { Cluster } from '../harness/cluster/cluster';
 import {
   answeredBy,
@@ -14,9 +15,11 @@ import {
   installChart,
   isReady,
   modelManifests,
+  modelPod,
   OPERATOR_PODS,
   operatorPods,
   reaches,
+  readyPod,
   soon,
   storedBundle,
   SYSTEM,
@@ -29,6 +32,7 @@ const STEADY = { learning: { explorationShare: 0 } };
 let cluster: Cluster;
 let router: string;
 let askSidecar: () => Promise<any>;
+let alerts: Awaited<ReturnType<typeof watchAlerts>>;
 
 const routerPods = () => cluster.list('Pod', 'shop', 'signalbox.dev/router');
 
@@ -166,7 +170,21 @@ it('fails no request while the API server restarts, and takes in a change made s
   });
 }, 300_000);
 
-it('fails no request with the operator gone, starts new routers, and catches up when it is back', async () => {
+it('alerts on a policy that has no router, and on no other', async () => {
+  await cluster.apply('shop', policyManifest({ router: { replicas: 0 } }, 'empty'));
+  const pods = [
+    ...(await operatorPods(cluster)).map((pod) => [pod, 9464]),
+    [await readyPod(cluster, 'shop', 'app'), 19464],
+  ];
+  alerts = await watchAlerts(await Promise.all(pods.map(([{ status }, port]) => cluster.forward(status.podIP, port))));
+  await alerts.scraped();
+  await soon(async () =>
+    expect((await alerts.firing()).filter((name) => /Down|CutOff/.test(name))).toEqual(['SignalboxRoutersDown empty']),
+  );
+  await cluster.delete('RoutingPolicy', 'shop', 'empty');
+});
+
+it('with the operator gone, alerts, fails no request as routers and models are replaced, and then catches up', async () => {
   await withoutFailedRequests(async () => {
     await installChart(
       cluster,
@@ -174,8 +192,28 @@ it('fails no request with the operator gone, starts new routers, and catches up 
       olderChart(),
     );
     await soon(async () => (await cluster.list('Pod', SYSTEM, OPERATOR_PODS)).length === 0);
+    await soon(async () =>
+      expect(await alerts.firing()).toEqual(
+        expect.arrayContaining(['SignalboxOperatorDown', 'SignalboxRouterCutOff side']),
+      ),
+    );
+    await alerts.process.kill();
     await makeCheapest('b');
     await cluster.apply('shop', applicationPod('missed', 'side'));
+
+    // Both, so that failover cannot hide a backend whose pods are gone.
+    await Promise.all(
+      ['a', 'b'].map(async (name) => {
+        await cluster.apply('shop', modelPod(`${name}-new`, [], name));
+        await readyPod(cluster, 'shop', `${name}-new`);
+        await soon(async () =>
+          expect(JSON.stringify(await cluster.list('EndpointSlice', 'shop'))).toContain(`${name}-new`),
+        );
+        await cluster.delete('Pod', 'shop', name);
+        await soon(async () => !(await cluster.get('Pod', 'shop', name)));
+      }),
+    );
+    await soon(async () => expect([await answeredBy(router), (await askSidecar()).backend]).toEqual(['a', 'a']));
 
     const before = (await routerPods()).map(({ metadata }) => metadata.name);
     await cluster.delete('Pod', 'shop', before[0]);
@@ -236,6 +274,9 @@ it('upgrades to a chart with a new field while a stream is open: the field is ac
     expect(spec.containers[0]).toMatchObject({ image: 'signalbox:0.1.0', resources: { requests: { cpu: '250m' } } });
   }
   expect(await password()).toBe(passwordBefore);
+  expect((await reaches(cluster, 'RoutingPolicy', 'shop/side', 'SidecarsCurrent', 'OldImage')).message).toMatch(
+    /^restart app \(signalbox:older\), missed /,
+  );
 }, 400_000);
 
 it('uninstalls, leaving the CRDs, the policies and their routers', async () => {
@@ -246,4 +287,7 @@ it('uninstalls, leaving the CRDs, the policies and their routers', async () => {
   expect(await cluster.list('MutatingWebhookConfiguration')).toEqual([]);
   expect(await cluster.list('Secret', SYSTEM)).toEqual([]);
   expect(await cluster.list('RoutingPolicy', 'shop')).toHaveLength(2);
+  expect(await cluster.kubectl('-n', 'shop', 'get', 'routingpolicy', 'chat')).toMatch(
+    / AGE +UPDATED\n.* \d+[ms]\w* +\d+[ms]\w*$/m,
+  );
 });

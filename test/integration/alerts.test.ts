@@ -3,7 +3,18 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
 import { packagePath } from '../../proto/package-path';
-import { scratchDir, stopAll, toolPath } from '../harness';
+import {
+  backendManifest,
+  eventually,
+  freePort,
+  policyManifest,
+  scratchDir,
+  startModel,
+  startServe,
+  stopAll,
+  toolPath,
+} from '../harness';
+import { watchAlerts } from '../harness/alerts';
 
 const RULES = packagePath('charts/signalbox/files/alerts.yaml');
 const POLICY = 'policy_namespace="shop",policy="chat"';
@@ -38,6 +49,30 @@ const CASES: Record<string, { fires: Series; quiet: Series }> = {
     fires: { 'condition{type="BudgetAvailable"}': steady(0) },
     quiet: { 'condition{type="BudgetAvailable"}': steady(1) },
   },
+  SignalboxLearningStalled: {
+    fires: { learning_audition_share: steady(0.1), 'requests_total{result="completed"}': perMinute(100) },
+    quiet: {
+      learning_audition_share: steady(0.1),
+      'requests_total{result="completed"}': perMinute(100),
+      'auditions_total{result="graded"}': perMinute(1),
+    },
+  },
+  SignalboxLosingMoney: {
+    fires: { spend_usd_total: perMinute(1.1), baseline_spend_usd_total: perMinute(1) },
+    quiet: { spend_usd_total: perMinute(1), baseline_spend_usd_total: perMinute(1) },
+  },
+  SignalboxRoutersDown: {
+    fires: {
+      'operator_policy_routers{state="expected"}': steady(2),
+      'operator_policy_routers{state="connected"}': steady(0),
+    },
+    // A policy that was deleted.
+    quiet: { config_info: '1+0x40 stale', operator_leader: steady(1) },
+  },
+  SignalboxRouterCutOff: {
+    fires: { 'condition{type="OperatorReachable"}': steady(0) },
+    quiet: { 'condition{type="OperatorReachable"}': '1+0x75 0+0x14' },
+  },
   SignalboxRequestsFailing: {
     fires: { 'requests_total{result="failed"}': perMinute(10), 'requests_total{result="completed"}': perMinute(90) },
     quiet: { 'requests_total{result="failed"}': perMinute(1), 'requests_total{result="completed"}': perMinute(99) },
@@ -58,6 +93,7 @@ const CASES: Record<string, { fires: Series; quiet: Series }> = {
     fires: { 'config_info{version="a"}': steady(1), 'config_info{version="b"}': steady(1) },
     quiet: { 'config_info{version="a"}': steady(1) },
   },
+  SignalboxOperatorDown: { fires: { operator_leader: '1+0x40 stale' }, quiet: { operator_leader: '1+0x77 stale' } },
   SignalboxOperatorHasNoLeader: { fires: { operator_leader: steady(0) }, quiet: { operator_leader: steady(1) } },
   SignalboxOperatorFailing: {
     fires: { operator_reconcile_errors_total: perMinute(1) },
@@ -104,10 +140,54 @@ test('under promtool, each alert fires once for its trouble and stays quiet just
       { 'backend_healthy_endpoints{backend="own"}': steady(0), 'backend_scaled_to_zero{backend="own"}': steady(1) },
       [],
     ),
+    scenario(
+      'a bill for replicas above the baseline',
+      { period_bill_usd: perMinute(2), period_baseline_usd: perMinute(1) },
+      ['SignalboxLosingMoney'],
+    ),
     scenario('a busy router that misses it', twoRouters(10, 1000), fired),
     scenario('a router that misses it on a few requests', twoRouters(1000, 10), []),
   );
   const file = join(scratchDir(), 'alerts.test.json');
-  writeFileSync(file, JSON.stringify({ rule_files: [RULES], evaluation_interval: '1m', tests }));
+  // Two days of evaluations would take minutes.
+  const rules = join(scratchDir(), 'alerts.yaml');
+  writeFileSync(rules, readFileSync(RULES, 'utf8').replace('for: 2d', 'for: 1h'));
+  writeFileSync(file, JSON.stringify({ rule_files: [rules], evaluation_interval: '1m', tests }));
   expect(execFileSync(toolPath('promtool'), ['test', 'rules', file], { encoding: 'utf8' })).toContain('SUCCESS');
+});
+
+test('on a real Prometheus, a failing judge, the money lost on its auditions and a dead router each fire', async () => {
+  const [model, judge, port] = await Promise.all([startModel(), startModel(), freePort()]);
+  judge.update({ behave: () => ({ text: 'I would rather not say.' }) });
+  const [alerts, router] = await Promise.all([
+    watchAlerts([`127.0.0.1:${port}`]),
+    startServe({
+      manifests: [
+        backendManifest('large', { url: model.url, price: 10 }),
+        backendManifest('small', { url: model.url, price: 1 }),
+        backendManifest('judge', { url: judge.url, price: 20 }),
+        policyManifest({
+          objective: { qualityFloor: { relative: 0.97, reference: 'large' } },
+          learning: { judge: { backend: 'judge' }, audition: {} },
+        }),
+      ],
+      args: ['--admin-port', String(port)],
+    }),
+  ]);
+  await alerts.scraped();
+  expect(await alerts.firing()).toEqual([]);
+  let sent = 0;
+  await eventually(
+    async () => {
+      await router.chat(`Question ${sent++}`);
+      expect(await alerts.firing()).toEqual(
+        expect.arrayContaining(['SignalboxLearningStalled chat', 'SignalboxLosingMoney chat']),
+      );
+    },
+    { timeoutMs: 60_000, intervalMs: 100 },
+  );
+  await router.process.kill();
+  await eventually(async () => expect(await alerts.firing()).toContain('SignalboxRoutersDown chat'), {
+    intervalMs: 200,
+  });
 });

@@ -6,10 +6,11 @@ import type { TestPrometheus, TestRouter } from '../harness';
 
 const FOLDER = packagePath('charts/signalbox/dashboards');
 const VARIABLES = { $namespace: 'default', $policy: 'chat', $__rate_interval: '2m', $__range: '5m' };
+const POLICIES = ['chat', 'hourly', 'taught'];
 const WITH_KEY = { headers: { authorization: 'Bearer team-key' } };
 const dashboards = readdirSync(FOLDER).map((name) => JSON.parse(readFileSync(`${FOLDER}/${name}`, 'utf8')));
 const panels = dashboards.flatMap((dashboard) => dashboard.panels);
-const taughtPanels = dashboards.find(({ uid }) => uid === 'signalbox-teaching').panels;
+
 const fill = (expression: string, policy = 'chat') =>
   expression.replace(/\$\w+/g, (name) => ({ ...VARIABLES, $policy: policy })[name]);
 
@@ -25,7 +26,7 @@ async function sendTraffic() {
     const model = ['auto', 'small', 'large'][sent % 3];
     const { status, decision, text } = await router.chat(`Question number ${sent}`, { model, stream: true }, WITH_KEY);
     if (status === 200) await (await router.post('/feedback', { decision, quality: qualityOf(text) }, WITH_KEY)).text();
-    const answer = await taught.chat(`Question number ${sent}`);
+    const answer = await taught.chat(`Question number ${sent}`, { stream: true });
     await taught.feedback(answer.decision, qualityOf(answer.text));
     await sleep(30);
   }
@@ -40,7 +41,7 @@ beforeAll(async () => {
   });
   const large = await startModel({ model: 'large', quality: 0.9 });
   const redis = await startRedis();
-  const adminPorts = [await freePort(), await freePort(), await freePort()];
+  const adminPorts = [await freePort(), await freePort(), await freePort(), await freePort()];
   prometheus = await startPrometheus({
     targets: [small.address, large.address, ...adminPorts.map((port) => `127.0.0.1:${port}`)],
   });
@@ -56,7 +57,7 @@ beforeAll(async () => {
   ];
   routers = await Promise.all(
     adminPorts
-      .slice(1)
+      .slice(2)
       .map((port) =>
         startServe({ manifests, redis: redis.url, prometheus: prometheus.url, args: ['--admin-port', String(port)] }),
       ),
@@ -65,6 +66,8 @@ beforeAll(async () => {
   const selfTeaching = {
     objective: { qualityFloor: { relative: 0.97, reference: 'judge' } },
     learning: { judge: { backend: 'judge' }, audition: {} },
+ workloads: [{ name: 'web', models: ['auto'], firstToken: '5s' }],
+ rollout: { share: 0.8 },
   };
   taught = await startServe({
     manifests: [
@@ -74,6 +77,15 @@ beforeAll(async () => {
       policyManifest(selfTeaching, 'taught'),
     ],
     args: ['--admin-port', String(adminPorts[0])],
+  });
+  const capacity = { usdPerReplicaHour: 2, requestsPerReplica: 4, autoscaling: { min: 0, max: 4, startup: '10s' } };
+  await startServe({
+    manifests: [
+      backendManifest('own', { url: judge.url, price: null, capacity: { ...capacity, replicas: 2 } }),
+      backendManifest('asleep', { url: large.url, price: null, capacity: { ...capacity, replicas: 0 } }),
+      policyManifest({}, 'hourly'),
+    ],
+    args: ['--admin-port', String(adminPorts[1])],
   });
   traffic = sendTraffic();
   await prometheus.scraped();
@@ -90,15 +102,14 @@ const valuesOf = async (expression: string, policy?: string) =>
 const queryOf = (title: string) => panels.find((panel) => panel.title === title).targets[0].expr;
 
 test('every panel query returns numbers from a Prometheus that scrapes routers under traffic', async () => {
-  const queries = panels.flatMap((panel) =>
-    panel.targets.map(({ expr }) => [panel.title, expr, taughtPanels.includes(panel) ? 'taught' : 'chat']),
-  );
-  expect(queries.length).toBeGreaterThan(40);
+  const queries = panels.flatMap((panel) => panel.targets.map(({ expr }) => [panel.title, expr]));
+ expect(queries.length).toBeGreaterThan(40);
   await eventually(
     async () => {
       const empty: string[] = [];
-      for (const [title, expression, policy] of queries) {
-        if (!(await valuesOf(expression, policy)).some(Number.isFinite)) empty.push(`${title}: ${expression}`);
+      for (const [title, expression] of queries) {
+ const values = await Promise.all(POLICIES.map((policy) => valuesOf(expression, policy)));
+ if (!values.flat().some(Number.isFinite)) empty.push(`${title}: ${expression}`);
       }
       expect(empty).toEqual([]);
     },
@@ -106,12 +117,19 @@ test('every panel query returns numbers from a Prometheus that scrapes routers u
   );
 });
 
+test("the Overview gives a self-teaching policy's served quality alone, and a bill that counts idle replicas", async () => {
+  const quality = await prometheus.query(fill(queryOf('Quality'), 'taught'));
+  expect(quality.map(({ metric }) => metric.basis)).toEqual(['served']);
+  const [[spent], [saved]] = await Promise.all(['Spent', 'Saved'].map((title) => valuesOf(queryOf(title), 'hourly')));
+  expect([spent > 0, saved > 0]).toEqual([true, false]);
+});
+
 test('the variables find the namespace and the policy', async () => {
   for (const { name, type, query } of dashboards.flatMap(({ templating }) => templating.list)) {
     if (type !== 'query') continue;
     const [, selector, label] = /^label_values\((.+), (\w+)\)$/.exec(query)!;
     const found = (await prometheus.query(fill(selector))).map(({ metric }) => metric[label]);
-    expect(found.sort()).toEqual(name === 'policy' ? ['chat', 'chat', 'taught'] : ['default', 'default', 'default']);
+    expect(found.sort()).toEqual(name === 'policy' ? ['chat', ...POLICIES] : Array(4).fill('default'));
   }
 });
 

@@ -56,8 +56,63 @@ groups:
           summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} has spent its budget.'
           description: Until the next period, requests are refused or go to the cheapest backend, as budget.whenSpent says.
 
+      # The second part notices a stall that no router reports: many auditions were due, and none was graded.
+      - alert: SignalboxLearningStalled
+        expr: >-
+          min by (policy_namespace, policy) (signalbox_condition{type="Learning"}) == 0
+          or (
+            max by (policy_namespace, policy) (signalbox_learning_audition_share)
+            * sum by (policy_namespace, policy) (increase(signalbox_requests_total[6h])) > 50
+            unless sum by (policy_namespace, policy) (increase(signalbox_auditions_total{result=~"graded|over_cap"}[6h])) > 0
+          )
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} has stopped learning.'
+          description: It would not notice a model that got worse. The policy's condition Learning and the Self-teaching dashboard show why.
+
+      # Spend includes learning. Where replicas are paid for by the hour, only the period's bill is the whole cost.
+      - alert: SignalboxLosingMoney
+        expr: >-
+          (
+            sum by (policy_namespace, policy) (increase(signalbox_spend_usd_total[1d]))
+            > 1.01 * sum by (policy_namespace, policy) (increase(signalbox_baseline_spend_usd_total[1d]))
+            unless on (policy_namespace, policy) signalbox_period_bill_usd
+          )
+          or max by (policy_namespace, policy) (avg_over_time(signalbox_period_bill_usd[1d]))
+          > 1.01 * max by (policy_namespace, policy) (avg_over_time(signalbox_period_baseline_usd[1d]))
+        for: 2d
+        labels: {severity: warning}
+        annotations:
+          summary: 'For two days, policy {{ $labels.policy_namespace }}/{{ $labels.policy }} has cost more than its reference alone would.'
+          description: Lower the spend on auditions, add a reviewer or a cheaper backend, or give back idle replicas. signalbox status shows the figures.
+
   - name: signalbox-serving
     rules:
+      # The operator knows which policies should have routers. Without it, routers that were here an hour ago are missed.
+      - alert: SignalboxRoutersDown
+        expr: >-
+          (
+            max by (policy_namespace, policy) (signalbox_operator_policy_routers{state="expected"}) > 0
+            unless max by (policy_namespace, policy) (signalbox_operator_policy_routers{state="connected"}) > 0
+            or max by (policy_namespace, policy) (max_over_time(signalbox_config_info[1h]))
+            unless on () signalbox_operator_leader == 1
+          )
+          unless on (policy_namespace, policy) signalbox_config_info
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Policy {{ $labels.policy_namespace }}/{{ $labels.policy }} has no router.'
+          description: Its requests are not being served. kubectl describe routingpolicy gives the cause.
+
+      - alert: SignalboxRouterCutOff
+        expr: min by (policy_namespace, policy) (signalbox_condition{type="OperatorReachable"}) == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: 'A router of {{ $labels.policy_namespace }}/{{ $labels.policy }} cannot reach the operator.'
+          description: It still serves, through the backends' Services. Check the operator's pods, and the network to their port 9444.
+
       - alert: SignalboxRequestsFailing
         expr: >-
           sum by (policy_namespace, policy) (rate(signalbox_requests_total{result="failed"}[5m]))
@@ -91,7 +146,7 @@ groups:
       - alert: SignalboxRouterDegraded
         expr: >-
           min by (policy_namespace, policy, type)
-          (signalbox_condition{type=~"StateShared|StateValid|StateDurable|MetricsFresh|ModelLoaded|FloorReachable|Learning"}) == 0
+          (signalbox_condition{type=~"StateShared|StateValid|StateDurable|MetricsFresh|ModelLoaded|FloorReachable"}) == 0
         for: 10m
         labels: {severity: warning}
         annotations:
@@ -109,6 +164,14 @@ groups:
 
   - name: signalbox-operator
     rules:
+      - alert: SignalboxOperatorDown
+        expr: max by (namespace) (max_over_time(signalbox_operator_leader[1d])) unless on (namespace) signalbox_operator_leader
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: No operator replica is running.
+          description: Routers keep serving, but changes are not applied, status is not written, and new pods get no sidecar.
+
       - alert: SignalboxOperatorHasNoLeader
         expr: max by (namespace) (signalbox_operator_leader) == 0
         for: 5m

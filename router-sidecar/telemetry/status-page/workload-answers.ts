@@ -60,7 +60,7 @@ export function rolloutAnswer({ share, referenceBackend, routed, reference }: Ro
     question: 'How is the rollout going?',
     sentences: [
       `${percent(share)} of conversations are routed, and the rest go to ${referenceBackend}.`,
-      'The figures date from the last change of that share. Each mean has its 95% interval in brackets.',
+      'The figures cover the time spent at that share. Each mean has its 95% interval in brackets.',
     ],
     table: {
       columns: ['', 'Routed', referenceBackend],

@@ -38,11 +38,12 @@ export const backends: DashboardSpec = {
     },
     {
       title: 'Predicted and real wait',
-      description: 'The mean wait that decisions assumed, beside the mean time that streams took to start.',
+      description:
+        'The mean time to a whole answer that decisions assumed, beside the mean time that whole answers took.',
       unit: 's',
       queries: {
         '{{backend}} predicted': average('predicted_wait_seconds', 'backend'),
-        '{{backend}} real': average('time_to_first_token_seconds', 'backend'),
+        '{{backend}} real': average('request_duration_seconds', 'backend'),
       },
     },
     {

@@ -6,7 +6,7 @@ const noValue = 'No workloads';
 function bothSides(title: string, name: string, unit: string): PanelSpec {
   return {
     title: `Rollout: ${title}`,
-    description: 'The mean on each side since the share was last changed, with its 95% interval.',
+    description: 'The mean on each side at the present share, with its 95% interval.',
     unit,
     noValue: 'No rollout, or no data yet',
     queries: { '{{side}} {{part}}': `avg by (side, part) (${series(`rollout_${name}`)})` },

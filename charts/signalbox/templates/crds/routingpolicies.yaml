@@ -79,6 +79,9 @@ spec:
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
+        - name: Updated
+          type: date
+          jsonPath: .status.lastUpdateTime
       schema:
         openAPIV3Schema:
           type: object
@@ -890,6 +893,10 @@ spec:
                 observedGeneration:
                   type: integer
                   description: The `metadata.generation` that this status describes.
+                lastUpdateTime:
+                  type: string
+                  description: When the operator last wrote this status. If that is over ten minutes ago, the operator is not running and nothing here is current.
+                  format: date-time
                 conditions:
                   type: array
                   description: What is well and what is not.
