@@ -1097,7 +1097,7 @@ spec:
                       - queued
                 rollout:
                   type: object
-                  description: The two sides of `spec.rollout`, since its share was last changed.
+                  description: The two sides of `spec.rollout` at the present share.
                   properties:
                     share:
                       type: number

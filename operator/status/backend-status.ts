@@ -37,7 +37,7 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
   const {
     backend: { resource, fault = '' },
     parent,
-    figures = {},
+    figures,
     replicas: reports = [],
     sharing,
   } = facts;
@@ -53,13 +53,14 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
   const { endpoints, problem } = inspectServer(parent ?? resource, facts);
   const { capacity } = spec;
   const replicas = capacity && replicaFigures(reports, capacity, readyReplicas({ endpoints, capacity }));
-  
+
   const whose = parent ? `its server, that of LLMBackend "${parent.metadata.name}", is not ready: ` : '';
   const atRest = problem?.reason === 'NoReadyPods' && isScaledToZero(capacity, replicas?.desired);
+  const cause = problem ? { reason: problem.reason, message: whose + problem.message } : figures?.problem;
   const ready = atRest
     ? holds('Ready', 'ScaledToZero', 'no replica is wanted at present, and routers will ask for one when they need it')
-    : problem
-      ? fails('Ready', { reason: problem.reason, message: whose + problem.message })
+    : cause
+      ? fails('Ready', cause)
       : holds('Ready', 'EndpointsReady', 'routers have somewhere to send requests');
   return {
     fields: {
@@ -67,7 +68,7 @@ export function judgeBackend(facts: BackendFacts): Judgement<LLMBackendStatus> {
       readyEndpoints: endpoints.flatMap((endpoint) => endpoint.behind ?? endpoint).length,
       concurrencyLimit: concurrencyLimit({ ...spec, name: resource.metadata.name, selected: true, endpoints }),
     },
-    figures: { ...figures, replicas },
+    figures: { inFlight: figures?.inFlight, queueDepth: figures?.queueDepth, replicas },
     findings: sharing ? [ready, sharing] : [ready],
   };
 }

@@ -21,6 +21,23 @@ it("adds up a backend's requests over routers and policies, but not over namespa
   expect(reports.figuresOf('n', 'llama')).toEqual({ inFlight: 2, queueDepth: 7 });
 });
 
+it("takes one router's word for a backend's problem, unless it is only busy", () => {
+  const reports = new FleetReports();
+  const problemAfter = (pod: string, reason?: string) => {
+    reports.setLocal(
+      {},
+      reporting(pod, { backends: [{ name: 'llama', inFlight: 0, problem: reason ? { reason } : null }] }),
+    );
+    return reports.figuresOf('n', 'llama')?.problem?.reason;
+  };
+  expect([
+    problemAfter('a', 'Busy'),
+    problemAfter('b', 'Failing'),
+    problemAfter('c', 'KeyRefused'),
+    problemAfter('d'),
+  ]).toEqual([undefined, 'Failing', 'KeyRefused', 'KeyRefused']);
+});
+
 it("takes a repeat for no news, and forgets a silent replica's routers", () => {
   jest.useFakeTimers();
   const reports = new FleetReports();

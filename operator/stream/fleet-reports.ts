@@ -10,9 +10,14 @@ const SHARED_FOR_MS = 8000;
 export interface BackendFigures {
   inFlight: number;
   queueDepth?: number;
+  /** Why it does not serve, on the word of any one router, since an idle one has seen nothing. */
+  problem?: { reason: string; message: string };
 }
 
 export type ReportingRouter = ConnectedRouter & { report: RouterReport };
+
+/** The most telling first. A backend that is only busy is not at fault. */
+const PROBLEMS = ['KeyRefused', 'NoCredit', 'ModelMissing', 'Failing'];
 
 /** The latest word from each connected router: those on this replica and, at the leader, those on the others. */
 export class FleetReports {
@@ -81,9 +86,14 @@ export class FleetReports {
   #sumBackends(namespace: string): Map<string, BackendFigures> {
     const figures = new Map<string, BackendFigures>();
     for (const report of this.reportsIn(namespace)) {
-      for (const { name, inFlight, queueDepth } of report.backends) {
+      for (const { name, inFlight, queueDepth, problem } of report.backends) {
         const sum = figures.get(name);
-        figures.set(name, { inFlight: (sum?.inFlight ?? 0) + inFlight, queueDepth: sum?.queueDepth ?? queueDepth });
+        const told = PROBLEMS.map((reason) => [sum?.problem, problem].find((one) => one?.reason === reason));
+        figures.set(name, {
+          inFlight: (sum?.inFlight ?? 0) + inFlight,
+          queueDepth: sum?.queueDepth ?? queueDepth,
+          problem: told.find(Boolean) ?? undefined,
+        });
       }
     }
     return figures;

@@ -86,7 +86,7 @@ function withoutRepeats(routers: ReportingRouter[]): ReportingRouter[] {
     .map((router) => {
       const first = !seen.has(router.policy);
       seen.add(router.policy);
-      const backends = router.report.backends.filter(({ inFlight }) => first || inFlight > 0);
+      const backends = router.report.backends.filter(({ inFlight, problem }) => first || inFlight > 0 || problem);
       return { ...router, report: { ...router.report, backends } };
     });
 }

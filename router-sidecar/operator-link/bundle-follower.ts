@@ -95,9 +95,10 @@ export class BundleFollower {
       revision: this.#served,
       rejectedRevision: this.#rejected?.revision ?? 0,
       rejection: this.#rejected?.message ?? '',
-      backends: (status?.backends ?? []).map(({ name, inFlight, queueDepth }) => ({
+      backends: (status?.backends ?? []).map(({ name, inFlight, queueDepth, problem }) => ({
         name,
         inFlight,
+        problem: problem && { reason: problem.reason, message: problem.message },
         queueDepth: queueDepth === undefined ? undefined : Math.round(queueDepth),
       })),
       troubles: [...(redisChanged ? [REDIS_CHANGED] : []), ...(status?.troubles ?? [])],

@@ -23,9 +23,9 @@ const QUALITY_HELD = { Held: 1, Missed: 0, Unproven: undefined };
 export function defineStatusGauges(gauge: DefineGauge): void {
   const ofRouter = (name: string, help: string, value: (from: Snapshot) => number | undefined): void =>
     gauge(name, help, [], (from) => [[{}, value(from)]]);
-  const ofBackend = (name: string, help: string, field: Exclude<keyof BackendStatus, 'name'>): void =>
+  const ofBackend = (name: string, help: string, field: Exclude<keyof BackendStatus, 'name' | 'problem'>): void =>
     gauge(`backend_${name}`, help, ['backend'], ({ status }) =>
-      status.backends.map((backend) => [{ backend: backend.name }, backend[field] as number | undefined]),
+      status.backends.map((backend) => [{ backend: backend.name }, backend[field]]),
     );
 
   ofBackend('healthy_endpoints', 'Pods that are not ejected.', 'healthyEndpoints');
@@ -36,6 +36,15 @@ export function defineStatusGauges(gauge: DefineGauge): void {
   ofBackend('capacity_multiplier', 'The price put on a slot.', 'capacityMultiplier');
   ofBackend('quality', 'The average quality now expected.', 'quality');
   ofBackend('evidence', 'The weight of the feedback behind that expectation.', 'evidence');
+  gauge(
+    'backend_problem',
+    '1 for a backend that does not serve, with the cause.',
+    ['backend', 'reason'],
+    ({ status }) =>
+      status.backends.flatMap(({ name, problem }): Sample[] =>
+        problem ? [[{ backend: name, reason: problem.reason }, 1]] : [],
+      ),
+  );
   gauge('backend_max_concurrency', 'The limit on open requests.', ['backend'], ({ config }) =>
     config.backends.map((backend) => [{ backend: backend.name }, concurrencyLimit(backend)]),
   );

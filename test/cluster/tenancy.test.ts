@@ -188,8 +188,12 @@ describe('a router pod', () => {
 
     await cluster.apply('red', secretManifest('key', { token: 'wrong' }));
     await soon(async () => (await withKey('second')) !== 'keyed');
+    expect((await reaches(cluster, 'LLMBackend', 'red/keyed', 'Ready', 'KeyRefused')).message).toContain(
+      'apiKeySecretRef',
+    );
     await cluster.apply('red', secretManifest('key', { token: 'right\n' }));
     await soon(async () => (await withKey('second')) === 'keyed');
+    await reaches(cluster, 'LLMBackend', 'red/keyed', 'Ready', 'EndpointsReady');
     const after = await routerPod('red');
     expect([after.metadata.uid, after.status.containerStatuses[0].restartCount]).toEqual([before.metadata.uid, 0]);
   });

@@ -12,6 +12,8 @@ export async function watchAlerts(targets: ScrapeTarget[]) {
   const prometheus = await startPrometheus({ targets, ruleFiles: [rules], scrapeInterval: '1s' });
   /** Each as its name, followed by its policy if it has one. */
   const firing = async () =>
-    (await prometheus.query('ALERTS{alertstate="firing"}')).map(({ metric }) => [metric.alertname, metric.policy ?? []].flat().join(' '));
+    (await prometheus.query('ALERTS{alertstate="firing"}')).map(({ metric }) =>
+      [metric.alertname, metric.policy ?? []].flat().join(' '),
+    );
   return { ...prometheus, firing };
 }

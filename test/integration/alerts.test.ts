@@ -85,6 +85,10 @@ const CASES: Record<string, { fires: Series; quiet: Series }> = {
     fires: { 'backend_healthy_endpoints{backend="small"}': steady(0) },
     quiet: { 'backend_healthy_endpoints{backend="small"}': '1+0x77 0+0x12' },
   },
+  SignalboxBackendUnusable: {
+    fires: { 'backend_problem{backend="large",reason="KeyRefused"}': steady(1) },
+    quiet: { 'backend_problem{backend="large",reason="KeyRefused"}': '1+0x70 stale' },
+  },
   SignalboxRouterDegraded: {
     fires: { 'condition{type="StateShared"}': steady(0) },
     quiet: { 'condition{type="StateShared"}': '0+0x60 1+0x29' },
@@ -156,8 +160,13 @@ test('under promtool, each alert fires once for its trouble and stays quiet just
   expect(execFileSync(toolPath('promtool'), ['test', 'rules', file], { encoding: 'utf8' })).toContain('SUCCESS');
 });
 
-test('on a real Prometheus, a failing judge, the money lost on its auditions and a dead router each fire', async () => {
-  const [model, judge, port] = await Promise.all([startModel(), startModel(), freePort()]);
+test('on a real Prometheus, a refused key, a failing judge, the money lost on its auditions and a dead router each fire', async () => {
+  const [model, judge, keyed, port] = await Promise.all([
+    startModel(),
+    startModel(),
+    startModel({ apiKey: 'secret' }),
+    freePort(),
+  ]);
   judge.update({ behave: () => ({ text: 'I would rather not say.' }) });
   const [alerts, router] = await Promise.all([
     watchAlerts([`127.0.0.1:${port}`]),
@@ -165,6 +174,7 @@ test('on a real Prometheus, a failing judge, the money lost on its auditions and
       manifests: [
         backendManifest('large', { url: model.url, price: 10 }),
         backendManifest('small', { url: model.url, price: 1 }),
+        backendManifest('keyed', { url: keyed.url, price: 2 }),
         backendManifest('judge', { url: judge.url, price: 20 }),
         policyManifest({
           objective: { qualityFloor: { relative: 0.97, reference: 'large' } },
@@ -181,7 +191,9 @@ test('on a real Prometheus, a failing judge, the money lost on its auditions and
     async () => {
       await router.chat(`Question ${sent++}`);
       expect(await alerts.firing()).toEqual(
-        expect.arrayContaining(['SignalboxLearningStalled chat', 'SignalboxLosingMoney chat']),
+        expect.arrayContaining(
+          ['BackendUnusable', 'LearningStalled', 'LosingMoney'].map((name) => `Signalbox${name} chat`),
+        ),
       );
     },
     { timeoutMs: 60_000, intervalMs: 100 },

@@ -66,14 +66,15 @@ beforeAll(async () => {
   const selfTeaching = {
     objective: { qualityFloor: { relative: 0.97, reference: 'judge' } },
     learning: { judge: { backend: 'judge' }, audition: {} },
- workloads: [{ name: 'web', models: ['auto'], firstToken: '5s' }],
- rollout: { share: 0.8 },
+    workloads: [{ name: 'web', models: ['auto'], firstToken: '5s' }],
+    rollout: { share: 0.8 },
   };
   taught = await startServe({
     manifests: [
       backendManifest('judge', { url: judge.url, price: 10 }),
       backendManifest('cheap', { url: judge.url, price: 1 }),
       backendManifest('dearer', { url: judge.url, price: 20 }),
+      backendManifest('locked', { url: (await startModel({ apiKey: 'secret' })).url, price: 2 }),
       policyManifest(selfTeaching, 'taught'),
     ],
     args: ['--admin-port', String(adminPorts[0])],
@@ -103,13 +104,13 @@ const queryOf = (title: string) => panels.find((panel) => panel.title === title)
 
 test('every panel query returns numbers from a Prometheus that scrapes routers under traffic', async () => {
   const queries = panels.flatMap((panel) => panel.targets.map(({ expr }) => [panel.title, expr]));
- expect(queries.length).toBeGreaterThan(40);
+  expect(queries.length).toBeGreaterThan(40);
   await eventually(
     async () => {
       const empty: string[] = [];
       for (const [title, expression] of queries) {
- const values = await Promise.all(POLICIES.map((policy) => valuesOf(expression, policy)));
- if (!values.flat().some(Number.isFinite)) empty.push(`${title}: ${expression}`);
+        const values = await Promise.all(POLICIES.map((policy) => valuesOf(expression, policy)));
+        if (!values.flat().some(Number.isFinite)) empty.push(`${title}: ${expression}`);
       }
       expect(empty).toEqual([]);
     },

@@ -143,6 +143,15 @@ groups:
           summary: 'Backend {{ $labels.policy_namespace }}/{{ $labels.backend }} has no healthy pod.'
           description: Its traffic goes to other backends, which may cost more or answer worse.
 
+      # A backend whose calls simply fail loses its pods, and SignalboxBackendDown covers it.
+      - alert: SignalboxBackendUnusable
+        expr: max by (policy_namespace, policy, backend, reason) (signalbox_backend_problem{reason!="Failing"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Backend {{ $labels.policy_namespace }}/{{ $labels.backend }} does not serve: {{ $labels.reason }}.'
+          description: Other backends may be hiding this from callers. The policy's condition BackendsAnswering gives the cause and the fix.
+
       - alert: SignalboxRouterDegraded
         expr: >-
           min by (policy_namespace, policy, type)
