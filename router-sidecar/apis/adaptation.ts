@@ -1,12 +1,14 @@
 // Some servers refuse the usual form of a request and take another. What is learned is kept for each backend.
 import type { Destination } from '../values/decision';
-import { CAP_FIELDS } from '../values/output-limits';
+import { CAP_FIELDS, capAfterOverflow } from '../values/output-limits';
 import { apiAt, lacksApi } from '../values/request';
 import type { Call } from './call';
+import type { Tally } from './dialect';
 import { objectOf } from './json/value';
 import { REFUSES_PRIORITY } from './priority';
-import { CHAT_ADAPTATIONS } from './translate/chat-adaptations';
+import { chatForm, type UntriedAdaptation, writesReasoningIn } from './translate/chat-adaptations';
 import { type ChatCall, chatCallFor } from './translate/chat-call';
+import type { ChatRequest } from './translate/chat-request';
 import type { Translation } from './translate/translation';
 import { callerWrote, type UpstreamError } from './upstream-error';
 
@@ -17,6 +19,15 @@ export interface Adaptation {
   addUsage: boolean;
   /** Send the output cap under its newer name. */
   renameCap: boolean;
+  /** Send it under its older name as well. */
+  repeatCap?: boolean;
+  /** The context window that the server has named in refusing the cap. */
+  window?: number;
+  /** How much to give up of what translation added and the request can do without. */
+  plainness?: number;
+  /** The chat adaptations that are being tried on this request, and how often it has been sent again. */
+  tried?: string[];
+  resends?: number;
   /** Send no priority, to a server that does not schedule by one. */
   omitPriority?: boolean;
   /** Send the key in this header, since the usual one was refused. */
@@ -30,9 +41,15 @@ const USAGE_OPTION = 'takes stream_options';
 const NO_OLDER_CAP = 'refuses the older cap';
 const OLDER_CAP = 'takes the older cap';
 const NO_PRIORITY = 'refuses a priority';
+const IGNORES_NEWER_CAP = 'ignores the newer cap';
+/** A bound on what one attempt can cost. Mistral, the strictest server known, can need five on a first request. */
+const MOST_RESENDS = 6;
+/** A cap that the server refused is lowered only to a length that few answers reach. Otherwise a larger window is better. */
+const AMPLE_TOKENS = 4096;
 const NO_SUCH_ROUTE = [404, 405, 501];
 /** OpenAI's reasoning models refuse `max_tokens`, while many other servers ignore its successor. */
-const WANTS_NEWER_CAP = /Use 'max_completion_tokens' instead/;
+const WANTS_NEWER_CAP =
+  /Use 'max_completion_tokens'|max_tokens[^"]{1,80}max_completion_tokens|max_completion_tokens[^"]{1,80}max_tokens/;
 const DISPROOF: Record<string, string> = { [NO_USAGE_OPTION]: USAGE_OPTION, [NO_OLDER_CAP]: OLDER_CAP };
 
 const speaksApi = ({ dialect }: Call): string => `speaks ${dialect.api}`;
@@ -46,9 +63,7 @@ export function adaptationFor(call: Call, server: Server): Adaptation {
 }
 
 function inChat(call: Call, translation: Translation, adaptations: ReadonlySet<string>): Adaptation {
-  let { request } = translation;
-  for (const { name, apply } of CHAT_ADAPTATIONS) if (adaptations.has(name)) request = apply(request) ?? request;
-  const translated = chatCallFor(call, translation, request);
+  const translated = chatCallFor(call, translation, chatForm(translation.request, adaptations));
   return { ...optionsFor(translated, adaptations), translated };
 }
 
@@ -58,6 +73,7 @@ function optionsFor({ dialect, body }: Call, adaptations: ReadonlySet<string>): 
   return {
     addUsage: lacksUsage && !adaptations.has(NO_USAGE_OPTION),
     renameCap: dialect.capFields.length > 1 && adaptations.has(NO_OLDER_CAP),
+    repeatCap: adaptations.has(IGNORES_NEWER_CAP) || undefined,
     omitPriority: adaptations.has(NO_PRIORITY) || undefined,
   };
 }
@@ -69,38 +85,110 @@ export function readapt(
   error: UpstreamError,
   server: Server,
 ): Adaptation | undefined {
-  const { translated } = adaptation;
-  if (call.translation && !translated && !server.config.apis && NO_SUCH_ROUTE.includes(error.status)) {
-    if (server.adaptations.has(speaksApi(call))) return undefined;
-    const suspected = error.kind === 'unsupported' ? [lacksApi(call.dialect.api)] : undefined;
-    return { ...inChat(call, call.translation, server.adaptations), suspected };
-  }
+  const { resends = 0 } = adaptation;
+  if (resends >= MOST_RESENDS) return undefined;
+  const refused = { call, adaptation, error, server };
+  const change =
+    toChat(refused) ??
+    (error.kind === 'overflow' ? toLowerCap(refused) : (toOtherOptions(refused) ?? toOtherHistory(refused)));
+  return change && { ...adaptation, ...change, resends: resends + 1 };
+}
+
+interface Refused {
+  call: Call;
+  adaptation: Adaptation;
+  error: UpstreamError;
+  server: Server;
+}
+
+type Change = Partial<Adaptation> | undefined;
+
+const isBadRequest = ({ status }: UpstreamError): boolean => status === 400 || status === 422;
+
+function suspect({ call, adaptation: { suspected } }: Refused, name: string, words: RegExp): string[] | undefined {
+  return callerWrote(call, words) ? suspected : [...(suspected ?? []), name];
+}
+
+function toChat({ call, adaptation, error, server }: Refused): Change {
+  if (!call.translation || adaptation.translated || server.config.apis) return undefined;
+  if (!NO_SUCH_ROUTE.includes(error.status) || server.adaptations.has(speaksApi(call))) return undefined;
+  const suspected = error.kind === 'unsupported' ? [lacksApi(call.dialect.api)] : undefined;
+  return { ...inChat(call, call.translation, server.adaptations), suspected, plainness: undefined };
+}
+
+/** Servers word this in many ways, but all name the window. It is the least number there that leaves room for an answer. */
+function toLowerCap({ call: { request }, adaptation, error }: Refused): Change {
+  if (adaptation.window !== undefined) return undefined;
+  const numbers = (error.message.slice(0, 2000).match(/\b\d{4,8}\b/g) ?? []).map(Number).sort((a, b) => a - b);
+  const leavesRoom = (size: number): boolean => (capAfterOverflow(request, size) ?? 0) >= AMPLE_TOKENS;
+  // The cap is quoted too. It is taken for the window only if no other number could be that.
+  const others = numbers.filter((size) => size !== request.maxOutputTokens);
+  const window = (others.length > 0 ? others : numbers).find(leavesRoom);
+  return window === undefined ? undefined : { window };
+}
+
+function toOtherOptions(refused: Refused): Change {
+  const { call, adaptation, error } = refused;
   const complaint = error.body ?? error.message;
-  const suspect = (name: string, pattern: RegExp): string[] | undefined =>
-    callerWrote(call, pattern) ? adaptation.suspected : [...(adaptation.suspected ?? []), name];
   const isRanked = call.request.workload !== undefined || call.context.internal === true;
   if (isRanked && !adaptation.omitPriority && REFUSES_PRIORITY.test(complaint))
-    return { ...adaptation, omitPriority: true, suspected: suspect(NO_PRIORITY, REFUSES_PRIORITY) };
-  // llama.cpp sends a chat template's complaint as 500.
-  if (translated && [400, 422, 500].includes(error.status)) {
-    for (const { name, askedBy, apply } of CHAT_ADAPTATIONS) {
-      const request = askedBy.test(complaint) && apply(translated.body);
-      if (!request) continue;
-      const plainer = chatCallFor(call, translated.translation, request);
-      return { ...adaptation, translated: plainer, suspected: suspect(name, askedBy) };
-    }
-  }
-  if (error.status !== 400 && error.status !== 422) return undefined;
-
-  const { body, dialect } = translated ?? call;
+    return { omitPriority: true, suspected: suspect(refused, NO_PRIORITY, REFUSES_PRIORITY) };
+  if (!isBadRequest(error)) return undefined;
+  const { body, dialect } = adaptation.translated ?? call;
   const usageOption = /stream_options|include_usage/;
   if (adaptation.addUsage && body.stream_options === undefined && usageOption.test(complaint)) {
-    return { ...adaptation, addUsage: false, suspected: suspect(NO_USAGE_OPTION, usageOption) };
+    return { addUsage: false, suspected: suspect(refused, NO_USAGE_OPTION, usageOption) };
   }
-  if (!adaptation.renameCap && dialect.capFields.length > 1 && WANTS_NEWER_CAP.test(error.message)) {
-    return { ...adaptation, renameCap: true, suspected: suspect(NO_OLDER_CAP, WANTS_NEWER_CAP) };
+  if (adaptation.renameCap || dialect.capFields.length < 2 || !WANTS_NEWER_CAP.test(error.message)) return undefined;
+  return { renameCap: true, suspected: suspect(refused, NO_OLDER_CAP, WANTS_NEWER_CAP) };
+}
+
+/** The adaptation that the complaint is about, or else the next plainer form. That is not remembered, as it names no cause. */
+function toOtherHistory(refused: Refused): Change {
+  const { call, adaptation, error, server } = refused;
+  const { translated, tried = [], plainness = 0 } = adaptation;
+  if (!translated) {
+    const repair = plainness === 0 && isBadRequest(error) && call.mayHaveTranslatedTurns && call.dialect.repairHistory;
+    const differs = repair && JSON.stringify(repair(call.body, true)) !== JSON.stringify(repair(call.body, false));
+    return differs ? { plainness: 1 } : undefined;
   }
-  return undefined;
+  // llama.cpp sends a chat template's complaint as 500.
+  if (!isBadRequest(error) && error.status !== 500) return undefined;
+  const { translation } = translated;
+  const formWith = (names: string[], upTo: number, others?: UntriedAdaptation[]): ChatRequest =>
+    chatForm(translation.request, new Set([...server.adaptations, ...names]), upTo, others);
+  const untried: UntriedAdaptation[] = [];
+  formWith(tried, plainness, untried);
+  for (const { name, subject } of untried) {
+    const [words] = subject?.exec(error.body ?? error.message) ?? [];
+    if (!words) continue;
+    const suspected = suspect(refused, name, new RegExp(words.replace(/[^\w ]/g, '.')));
+    const names = [...tried, name];
+    return { translated: chatCallFor(call, translation, formWith(names, plainness)), tried: names, suspected };
+  }
+  const next = Math.min(...untried.map((other) => other.plainness));
+  if (next === Infinity || !isBadRequest(error) || error.kind === 'rejected') return undefined;
+  const plainer = chatCallFor(call, translation, formWith(tried, next));
+  // What was suspected before did not help.
+  return {
+    translated: plainer,
+    plainness: next,
+    suspected: adaptation.suspected?.filter((name) => !tried.includes(name)),
+  };
+}
+
+/** What a complete reply shows of its server. `cap` is the lowest that it was sent. */
+export function learnFromReply(
+  { reasoningField, outputTokens = 0, answers }: Tally,
+  cap: number,
+  { adaptations }: Server,
+): void {
+  if (reasoningField) {
+    adaptations.delete(writesReasoningIn(reasoningField === 'reasoning' ? 'reasoning_content' : 'reasoning'));
+    adaptations.add(writesReasoningIn(reasoningField));
+  }
+  // Some servers count an answer's last token or two on top of the cap.
+  if (outputTokens > answers * (cap + 2)) adaptations.add(IGNORES_NEWER_CAP);
 }
 
 /** After a success. A server that has ever taken the usual form refused it for the request's sake, not its own. */

@@ -114,6 +114,20 @@ describe('reading', () => {
   });
 });
 
+describe("vLLM's embedding requests", () => {
+  const image = [{ role: 'user', content: [{ type: 'image_url', image_url: { url: 'data:,' } }] }];
+  const embed = (fields: object) => read({ model: 'small', ...fields }, embeddings).request;
+
+  it('may hold a conversation, or a batch of them', () => {
+    expect(embed({ messages: image })).toMatchObject({ needs: ['vision'], inputTokens: 259, maxOutputTokens: 0 });
+    expect(embed({ messages: [question, image] })).toMatchObject({ inputTokens: 264, longestInputTokens: 259 });
+  });
+
+  it('may ask for truncation', () => {
+    expect(embed({ input: 'Why?', truncate_prompt_tokens: -1 }).truncates).toBe(true);
+  });
+});
+
 describe('rewriting', () => {
   it("adds the usage option beside the caller's own stream options", () => {
     const body = { messages: question, stream_options: { include_usage: false, include_obfuscation: false } };
@@ -134,7 +148,38 @@ describe('rewriting', () => {
     });
   });
 
-  it('adapts the last user message and keeps the bytes of the others', () => {
+  it('sends a lowered cap under both names, unless the server has refused the older one', () => {
+    const capped = (renameCap: boolean) =>
+      JSON.parse(rewritten({ messages: question, max_completion_tokens: 99 }, { outputCap: 50, renameCap }));
+    expect(capped(false)).toMatchObject({ max_tokens: 50, max_completion_tokens: 50 });
+    expect(capped(true)).toEqual({ model: 'm', messages: question, max_completion_tokens: 50 });
+  });
+
+  it('lowers a cap to what the window leaves, and keeps the thinking budget under it', () => {
+    const body = { messages: question, max_tokens: 32_000, thinking: { type: 'enabled', budget_tokens: 31_999 } };
+    const sent = (contextWindow: number) =>
+      JSON.parse(rewritten(body, { backend: { model: 'm', contextWindow } }, messages));
+    expect(sent(40_000)).toMatchObject(body);
+    expect(sent(8192)).toMatchObject({ max_tokens: 7929, thinking: { budget_tokens: 3964 } });
+  });
+
+  it('removes translated thinking for a Messages backend, and keeps every digit of the call beside it', () => {
+    const use = '{"type":"tool_use","id":"a","input":{"id":12345678901234567891}}';
+    const body = (...blocks: string[]) =>
+      `{"model":"auto","messages":[{"role":"assistant","content":[${blocks.join()}]}]}`;
+    const call = read(body('{"type":"thinking","signature":"sbx1"}', use), messages);
+    const sent = rewriteBody({ ...call, mayHaveTranslatedTurns: true }, { backend: { model: 'auto' } });
+    expect(sent.toString()).toBe(body(use));
+  });
+
+  it('adapts a conversation so that each turn begins with the one before', () => {
+    const backend = { model: 'm', promptAdaptor: { system: 'Be brief.', suffix: ' A:' } };
+    const sent = (...turns: object[]) => JSON.parse(rewritten({ messages: turns }, { backend })).messages;
+    const later = [{ role: 'assistant', content: 'So' }, { role: 'system', content: 'Late' }, ...question];
+    expect(sent(...question, ...later).slice(0, 2)).toEqual(sent(...question));
+  });
+
+  it('adapts user messages and keeps the bytes of the others', () => {
     const backend = { model: 'm', promptAdaptor: { system: 'Be brief.', prefix: 'Q: ', suffix: ' A:' } };
     const earlier = '{"role":"assistant","n":12345678901234567890}';
     expect(rewritten(`{"messages":[${earlier},{"role":"user","content":"Why?"}]}`, { backend })).toBe(

@@ -3,14 +3,14 @@ import type { RouterConfig } from '../../crds/router-config';
 import { matchesModel } from '../../crds/schema/workloads';
 import { messageOf } from '../../errors/input-error';
 import { routedText } from '../../predictors/routed-text';
-import { thinkingBudget } from '../values/output-limits';
+import { serviceTierIn, thinkingBudget } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import { sessionInBody } from './agent-session';
 import { invalid } from './conversation';
 import { continuedKeys, drawOf } from './conversation-keys';
 import type { Dialect, Prompt } from './dialect';
-import { estimateTokens } from './estimate-tokens';
+import { promptTokens } from './estimate-tokens';
 import { childSpans, type Span } from './json/splice';
 import { isObject, type JsonObject } from './json/value';
 import { shapeOf } from './request-shape';
@@ -52,10 +52,10 @@ export interface Call {
   agentSession?: string;
   /** Present when the policy allows translation, and the request can be translated. */
   translation?: Translation;
+  /** Whether the policy allows translation, so that earlier turns may have been translated. */
+  mayHaveTranslatedTurns?: boolean;
 }
 
-/** What OpenAI's chat format adds around each message. */
-const TOKENS_PER_TURN = 3;
 /** A choice, not measured: enough to tell most openings apart, and cheap to hash. */
 const PREFIX_LENGTH = 128;
 
@@ -88,8 +88,7 @@ export function readCall(
   if (dialect.whyPinned && pinned === undefined) throw invalid('model', `must name a backend: ${dialect.whyPinned}`);
 
   const { turns } = prompt;
-  let inputTokens = prompt.otherTokens;
-  for (const turn of turns) inputTokens += estimateTokens(turn.text) + TOKENS_PER_TURN;
+  const inputTokens = promptTokens(prompt);
   const owner = ownerOf(context, config);
   const named = context.agentSession ?? sessionInBody(body);
   // An agent asks for titles and summaries under another alias, and their backend must not become the session's.
@@ -109,7 +108,9 @@ export function readCall(
     answers: prompt.answers,
     needs: prompt.needs,
     shape: shapeOf(dialect.api, body, turns, prompt.needs, inputTokens),
-    truncates: prompt.truncates,
+    // The second is vLLM's field, on any route.
+    truncates: prompt.truncates || Boolean(body.truncate_prompt_tokens),
+    serviceTier: serviceTierIn(body),
     pinned,
     among: among && among.length > 1 ? among : undefined,
     continues: continuedKeys({ prompt, context, agentSession, owner }),
@@ -139,9 +140,11 @@ export function ownerOf({ caller = '' }: CallContext, { policy }: RouterConfig):
 }
 
 function translate(call: Call, toChat: Translate): void {
+  call.mayHaveTranslatedTurns = true;
   try {
     call.translation = toChat(call.body, call.raw);
     call.request.translatable = true;
+    if (call.translation.losesReasoning) call.request.losesReasoningInChat = true;
   } catch (error) {
     if (!(error instanceof Untranslatable)) throw error;
     call.request.whyUntranslatable = error.message;

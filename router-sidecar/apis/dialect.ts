@@ -41,6 +41,12 @@ export interface Tally extends Marked {
   replyId?: string;
   /** Whether the backend keeps the reply, to be fetched or continued by its id. */
   kept?: boolean;
+  /** The service tier that the backend says it used. */
+  serviceTier?: string;
+  /** The field that held a chat reply's reasoning, if only one did. */
+  reasoningField?: 'reasoning' | 'reasoning_content';
+  /** The output tokens of each answer, from a server that counts them apart. */
+  answerTokens?: Map<unknown, number>;
   /** How many of the output tokens were reasoning, if the backend says. */
   reasoningTokens?: number;
   /** The number of the latest event that was read, where events have them. */
@@ -70,9 +76,16 @@ export interface ApiError {
   code: string;
   message: string;
   param?: string;
-  /** The number of the event before it, in a stream. */
+  /** In a stream, the number of the event before it, and the id of the reply. */
   after?: number;
+  replyId?: string;
 }
+
+/**
+ * The body with what translation left in its history made fit for a backend of its own API, or the same object if there
+ * is nothing to repair. What is removed becomes undefined. `thorough` is for a backend that has refused the request.
+ */
+export type RepairHistory = (body: JsonObject, thorough: boolean) => JsonObject;
 
 /** How one route's requests are read and written. */
 export interface RequestFormat {
@@ -99,6 +112,7 @@ export interface RequestFormat {
   countPath?: string;
   /** Present if a backend that only speaks chat completions can serve this API. */
   toChat?: Translate;
+  repairHistory?: RepairHistory;
   /** Throws a Refusal that names the field. */
   readPrompt(body: JsonObject, headers?: Record<string, unknown>): Prompt;
 }
@@ -118,6 +132,12 @@ export interface ReplyFormat {
   isErrorBody(body: JsonObject): boolean;
   errorBody(error: ApiError): JsonObject;
   errorEvent(error: ApiError): string;
+  /** Follows the error event, where the API has another event that ends a reply which failed. */
+  failedEvent?(error: ApiError): string;
+  /** Matches an error on which this API's agents shorten their history or their cap. */
+  overflowSign: RegExp;
+  /** An event that holds nothing. Some clients' idle timers ignore comments. */
+  keepAliveEvent?: string;
 }
 
 /** The wire format of one route. */
@@ -128,6 +148,10 @@ export interface Dialect extends RequestFormat, ReplyFormat {
 }
 
 export const emptyTally = (answers = 1): Tally => ({ text: '', toolCallIds: [], answers, finished: false });
+
+/** The last events of a stream that failed. */
+export const failureEvents = (dialect: Dialect, error: ApiError): string =>
+  dialect.errorEvent(error) + (dialect.failedEvent?.(error) ?? '');
 
 /** Adds a piece of a tool call, if the answer is to be graded. */
 export function noteToolCall({ toolCalls }: Tally, key: unknown, name: string, input: string): void {

@@ -35,10 +35,8 @@ const EXACT: Row[] = [
   ['overflow', /`inputs` (tokens \+ `max_new_tokens` must be|must have less than)/, 'TGI'],
   ['overflow', /prompt is too long|exceed context limit/i, 'Anthropic'],
   ['overflow', /input token count .{0,20}exceeds the maximum/i, 'Gemini'],
-  ['overflow', /maximum prompt length is \d/i, 'xAI; badlogic/pi-mono, overflow.ts'],
   ['overflow', /reduce the length of the messages/i, 'Groq; badlogic/pi-mono, overflow.ts'],
   ['overflow', /greater than the context length/i, 'LM Studio; badlogic/pi-mono, overflow.ts'],
-  ['overflow', /input is too long/i, 'Bedrock; NousResearch/hermes-agent, error_classifier.py'],
 
   // State that another backend made, which that one may still take.
   ['declined', /invalid_encrypted_content|encrypted content.{0,200}(not be verified|not supported)/i, 'OpenAI; openai/codex#8119'],
@@ -70,6 +68,8 @@ const LOOSE: Row[] = [
   ['declined', /unsupported|not (\w+ )?supported|n(o|')t (\w+ )?support\b/i, 'OpenAI, Anthropic, Groq, Ollama; xAI in BerriAI/litellm#14056'],
   ['declined', /unrecognized request argument|unknown.(parameter|field|name|variant)/i, 'OpenAI and Azure in nashsu/llm_wiki#336; Gemini, xAI'],
   ['declined', /max_?(\w{0,12}_?)tokens.{0,120}(less than|too large|above maximum|exceeds?|at most|<=)|maximum tokens .{0,30}exceeds/i, 'Groq in skapadia3214/groq-moa#8; Doubao in Gitlawb/openclaude#331; Bedrock'],
+  ['overflow', /\b(exceed\w*|(longer|greater|larger|more) than|beyond)\b.{0,40}\b(context|token limit|(prompt|input|sequence) length)/i, 'Any server that says what was exceeded'],
+  ['overflow', /(prompt|input|context|conversation)( length)?( is)? too (long|large)|too many (input |prompt )?tokens|(maximum|range of) (prompt|input|context) (length|size|window)/i, 'Any server that says what was too long'],
 ];
 
 export function findPhrase(text: string, status: number): { meaning: Meaning; phrase: RegExp } | undefined {

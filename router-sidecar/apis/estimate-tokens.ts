@@ -1,6 +1,8 @@
 // The weights below are rules of thumb for byte-pair tokenisers, not fitted. The sample's size bounds the work.
 const SAMPLES = 4;
 const SAMPLE_LENGTH = 512;
+/** What OpenAI's chat format adds around each message. */
+const TOKENS_PER_TURN = 3;
 
 /** A token count without a tokeniser, from the kinds of character in the text. A long text is sampled. */
 export function estimateTokens(text: string): number {
@@ -11,6 +13,10 @@ export function estimateTokens(text: string): number {
     tokens += tokensIn(text, sample * stride, sample * stride + SAMPLE_LENGTH);
   }
   return Math.round((tokens * text.length) / (SAMPLES * SAMPLE_LENGTH));
+}
+
+export function promptTokens({ turns, otherTokens }: { turns: { text: string }[]; otherTokens: number }): number {
+  return turns.reduce((sum, { text }) => sum + estimateTokens(text) + TOKENS_PER_TURN, otherTokens);
 }
 
 function tokensIn(text: string, start: number, end: number): number {

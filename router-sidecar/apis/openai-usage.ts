@@ -10,9 +10,12 @@ export interface UsageNames {
 }
 
 export function readUsage(usage: JsonObject, names: UsageNames, tally: Tally): void {
-  const input = countOf(usage[names.input]);
-  const output = countOf(usage[names.output]);
+  // Gateways mix the two sets of names.
+  const input = countOf(usage[names.input] ?? usage.input_tokens ?? usage.prompt_tokens);
+  const output = countOf(usage[names.output] ?? usage.output_tokens ?? usage.completion_tokens);
   const total = countOf(usage.total_tokens);
+  // Some servers fill the field with zeros in chunks that have no counts.
+  if (!input && !output && !total) return;
   const details = objectOf(usage[names.inputDetails]);
   // DeepSeek and Moonshot have names of their own, and gateways in front of Anthropic keep its names.
   const cached = countOf(details.cached_tokens ?? usage.prompt_cache_hit_tokens ?? usage.cached_tokens) ?? 0;

@@ -82,6 +82,17 @@ export class StreamReader {
     return data.trim() === '[DONE]' || parseObject(data) ? this.#read(this.#partial + '\n\n') : '';
   }
 
+  /** Fewer than the output tokens so far, on nearly any server, if every event is read. */
+  get leastOutputTokens(): number {
+    return Math.max(this.#contentEvents, this.tally.text.length / (1.5 * BYTES_PER_TOKEN));
+  }
+
+  /** Ends the stream with these events, in place of whatever the backend has yet to send. */
+  endWith(events: string): string {
+    this.#keep('');
+    return this.push(Buffer.from(events));
+  }
+
   /** For a stream that ends without a count: a token for each event, unless the events are too long for that. */
   estimateOutputTokens(): number {
     const textBytes = this.#contentBytes - this.#contentEvents * this.#envelopeBytes;

@@ -126,12 +126,17 @@ function mayBeProvoked(call: Call, status: number, headers: Headers, phrase: Reg
   return status === 404 && call.context.query !== undefined && call.context.query !== '?beta=true';
 }
 
+export const errorCodeOf = ({ kind }: UpstreamError): string =>
+  kind === 'overflow' ? 'context_length_exceeded' : 'upstream_error';
+
 /** The body for the caller, in the shape of its own API. */
 export function errorBodyFor(dialect: Dialect, error: UpstreamError, backend: string): string {
-  if (error.body !== undefined && dialect.isErrorBody(objectOf(parseObject(error.body)))) return error.body;
-  const code = error.kind === 'overflow' ? 'context_length_exceeded' : 'upstream_error';
+  const { body = '', kind } = error;
+  const hidesOverflow = kind === 'overflow' && !dialect.overflowSign.test(body);
+  if (!hidesOverflow && dialect.isErrorBody(objectOf(parseObject(body)))) return body;
+
   const message = `Backend ${backend}: ${error.message}`;
-  return JSON.stringify(dialect.errorBody({ status: error.status, code, message }));
+  return JSON.stringify(dialect.errorBody({ status: error.status, code: errorCodeOf(error), message }));
 }
 
 function statusWithin({ code, type }: JsonObject, words: string): number {

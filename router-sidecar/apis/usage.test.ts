@@ -77,3 +77,26 @@ it("keeps the cache's counts when a stream's last event leaves them out", () => 
   messages.readEvent({ type: 'message_delta', usage: { input_tokens: 10, output_tokens: 7 } }, tally);
   expect(tally).toMatchObject({ inputTokens: 100, outputTokens: 7, cache: { cachedInputTokens: 90 } });
 });
+
+it.each([
+  ['in a choice', 1, { choices: [{ index: 0, usage: parts }] }, 5],
+  ['in each of two choices', 2, { choices: [0, 1].map((index) => ({ index, usage: parts })) }, 10],
+  ["in a member of the server's own", 1, { x_groq: { usage: parts } }, 5],
+  ["under the other API's names", 1, { usage: { input_tokens: 100, output_tokens: 5 } }, 5],
+])('finds the counts %s, and keeps them when zeros follow', (_, answers, chunk, outputTokens) => {
+  const tally = emptyTally(answers);
+  chat.readEvent(chunk, tally);
+  chat.readEvent({ usage: { prompt_tokens: 0, completion_tokens: 0 } }, tally);
+  expect(tally).toMatchObject({ inputTokens: 100, outputTokens });
+});
+
+it.each<[Dialect, object, object]>([
+  [chat, { service_tier: 'priority' }, { serviceTier: 'priority' }],
+  [responses, { service_tier: 'flex' }, { serviceTier: 'flex' }],
+  [messages, { usage: { service_tier: 'standard', speed: 'fast' } }, { serviceTier: 'fast' }],
+  [messages, { usage: { output_tokens: 9, output_tokens_details: { thinking_tokens: 7 } } }, { reasoningTokens: 7 }],
+])('reads the service tier and the thinking tokens (%#)', (dialect, reply, expected) => {
+  const tally = emptyTally();
+  dialect.readReply({ ...reply }, tally);
+  expect(tally).toMatchObject(expected);
+});

@@ -10,6 +10,7 @@ import { ApiSupport } from './health';
 import type { Pod } from './pod';
 import type { Server } from './server';
 import { Speed, SPEED_SHAPE } from './speed';
+import { SilentTruncation } from './truncation';
 
 type Subset = Pick<RouteRequest, 'endpointSubset' | 'shape'>;
 
@@ -22,6 +23,7 @@ export class Backend implements Destination {
   readonly digest: string;
   readonly support: ApiSupport;
   readonly speed: Speed;
+  readonly truncation: SilentTruncation;
 
   constructor(
     readonly config: BackendConfig,
@@ -36,6 +38,8 @@ export class Backend implements Destination {
     this.digest = digest(`${config.name}:${this.fingerprint.value}`);
     const isSame = before?.server.health === server.health && before.digest === this.digest;
     this.support = isSame ? before.support : new ApiSupport();
+    const hasSameWindow = isSame && before.config.contextWindow === config.contextWindow;
+    this.truncation = hasSameWindow ? before.truncation : new SilentTruncation();
     this.speed = new Speed(open(`speed:${this.stateKey}`, SPEED_SHAPE), config);
   }
 

@@ -39,10 +39,14 @@ export class FetchedResponse {
 
   /** A job that ends without counts, as a cancelled one may, is left to be charged at its forecast. */
   async #collect(): Promise<void> {
-    const { running, inputTokens, outputTokens, cache, durationMs, text, toolCallIds } = this.#tally;
+    const { running, inputTokens, outputTokens, cache, serviceTier, durationMs, text, toolCallIds } = this.#tally;
     if (running || inputTokens === undefined || outputTokens === undefined) return;
     const result = text !== '' || toolCallIds.length > 0 ? 'completed' : 'cancelled';
-    await this.core.collect(this.key, { result, usage: { inputTokens, outputTokens, ...cache } }, { durationMs });
+    await this.core.collect(
+      this.key,
+      { result, usage: { inputTokens, outputTokens, serviceTier, ...cache } },
+      { durationMs },
+    );
   }
 }
 

@@ -9,9 +9,9 @@ import { Refusal } from '../values/refusal';
 import type { Cancellation } from '../values/request';
 import type { CallObserver, CallSpan } from './call-observer';
 import { ClientKeys } from './client-keys';
-import { relayKeptAlive } from './keep-alive';
+import { overflowForCodex, relayKeptAlive } from './keep-alive';
 import { relay } from './relay';
-import type { ReplySink } from './reply';
+import { refusalReply, type ReplySink } from './reply';
 import type { Upstream } from './upstream';
 
 export class Dispatcher {
@@ -60,7 +60,14 @@ export class Dispatcher {
 
   /** Rejects only if the sink has been given nothing. */
   async serve(call: Call, sink: ReplySink, cancellation: Cancellation): Promise<void> {
-    const { decision, span } = await this.decide(call, cancellation);
+    const decided = await this.decide(call, cancellation).catch((error: unknown) => {
+      const reply = error instanceof Refusal && overflowForCodex(call, refusalReply(error, call.dialect));
+      if (!reply) throw error;
+      this.refuse(error);
+      sink.whole(reply);
+    });
+    if (!decided) return;
+    const { decision, span } = decided;
     const outcome = await (call.body.stream ? relayKeptAlive : relay)(
       { call, decision, sink, cancellation },
       this.upstream,

@@ -1,6 +1,8 @@
 // Keeps a silent stream open through load balancers, many of which cut a connection after 60 s without a byte.
 import type { Outcome } from '../values/decision';
-import type { Headers } from '../apis/call';
+import type { Call, Headers } from '../apis/call';
+import { isCodexStream } from '../apis/codex';
+import { failureEvents } from '../apis/dialect';
 import { replyHeaders } from '../apis/headers';
 import { objectOf, parseObject, stringOf } from '../apis/json/value';
 import { LIMITS } from '../apis/limits';
@@ -11,7 +13,37 @@ import { encodeBytes } from '../apis/stream-reader';
 import type { Upstream } from './upstream';
 
 /** A comment, which every reader of server-sent events skips. */
-export const KEEP_ALIVE = ': keep-alive\n\n';
+const COMMENT = ': keep-alive\n\n';
+
+/** Whether these events hold more than comments. */
+export const holdsData = (events: string): boolean => /^data:/m.test(events);
+
+/** OpenAI's SDK refuses a Responses stream whose first event is not `response.created`. */
+export function keepAliveFor(call: Call, hasSentEvents: boolean): string {
+  const mayLead = call.dialect.api !== 'responses' || isCodexStream(call);
+  return ((hasSentEvents || mayLead) && call.dialect.keepAliveEvent) || COMMENT;
+}
+
+/** An error reply as the last events of a stream. */
+function eventsFor({ dialect }: Call, { status, body }: Reply): string {
+  const { code, message } = objectOf(parseObject(body.toString())?.error);
+  return failureEvents(dialect, {
+    status: status < 400 ? 502 : status,
+    code: stringOf(code) || 'upstream_error',
+    message: stringOf(message) || 'The backend did not answer with a stream.',
+  });
+}
+
+/** An overflow in the only form on which Codex shortens its history. Undefined for any other reply or caller. */
+export function overflowForCodex(call: Call, reply: Reply): Reply | undefined {
+  if (reply.status < 400 || !isCodexStream(call) || !call.dialect.overflowSign.test(reply.body.toString()))
+    return undefined;
+  return {
+    status: 200,
+    headers: { ...reply.headers, 'content-type': 'text/event-stream' },
+    body: eventsFor(call, reply),
+  };
+}
 
 /** `relay` for a streamed request. `shown` is the headers that a gateway has already sent, if it has. */
 export async function relayKeptAlive(
@@ -28,10 +60,11 @@ export async function relayKeptAlive(
   }
 }
 
-/** The first keep-alive gives up the status line, but not failover: no event has been sent yet. */
+/** The first keep-alive gives up the status line, but not failover: nothing of an answer has been sent yet. */
 class KeptAliveSink implements ReplySink {
   readonly #sink: ReplySink;
   readonly #timer = setInterval(() => this.#beat(), LIMITS.silenceMs);
+  #hasSentEvents = false;
 
   constructor(
     private readonly exchange: Exchange,
@@ -53,7 +86,10 @@ class KeptAliveSink implements ReplySink {
   }
 
   write(events: string): boolean {
-    this.#timer.refresh();
+    if (holdsData(events)) {
+      this.#hasSentEvents = true;
+      this.#timer.refresh();
+    }
     return this.#sink.write(events);
   }
 
@@ -68,21 +104,16 @@ class KeptAliveSink implements ReplySink {
 
   whole(reply: Reply): void {
     this.stop();
-    if (!this.shown) return this.#sink.whole(reply);
-    const { code, message } = objectOf(parseObject(reply.body.toString())?.error);
-    const event = this.exchange.call.dialect.errorEvent({
-      status: reply.status < 400 ? 502 : reply.status,
-      code: stringOf(code) || 'upstream_error',
-      message: stringOf(message) || 'The backend did not answer with a stream.',
-    });
-    this.#sink.end(encodeBytes(event));
+    const { call } = this.exchange;
+    if (this.shown) this.#sink.end(encodeBytes(eventsFor(call, reply)));
+    else this.#sink.whole(overflowForCodex(call, reply) ?? reply);
   }
 
   #beat(): void {
-    const { decision, cancellation } = this.exchange;
+    const { call, decision, cancellation } = this.exchange;
     if (cancellation.cancelled) return;
     if (!this.shown)
       this.open(replyHeaders({ 'content-type': 'text/event-stream', 'cache-control': 'no-cache' }, decision));
-    this.#sink.write(KEEP_ALIVE);
+    this.#sink.write(keepAliveFor(call, this.#hasSentEvents));
   }
 }

@@ -1,17 +1,18 @@
 // Reads one backend's reply, whether the router or a gateway carries the bytes.
-import type { Adaptation } from '../apis/adaptation';
+import { type Adaptation, learnFromReply } from '../apis/adaptation';
 import type { Call, Headers } from '../apis/call';
 import { keysToRemember, OWNERSHIP_MS, ownershipKey } from '../apis/conversation-keys';
-import { choseSilence, emptyTally, type Tally } from '../apis/dialect';
+import { type ApiError, choseSilence, emptyTally, failureEvents, type Tally } from '../apis/dialect';
 import { estimateTokens } from '../apis/estimate-tokens';
-import { isEventStream } from '../apis/headers';
-import { parseObject } from '../apis/json/value';
+import { headerValue, isEventStream } from '../apis/headers';
+import { objectOf, parseObject, stringOf } from '../apis/json/value';
 import { LIMITS } from '../apis/limits';
 import { encodeBytes, StreamReader } from '../apis/stream-reader';
 import type { TokenCounts } from '../apis/translate/answer';
 import { TranslatedReply } from '../apis/translate/translated-reply';
-import { faultOf, readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
+import { errorCodeOf, faultOf, readUpstreamError, redact, type UpstreamError } from '../apis/upstream-error';
 import type { Decision, Outcome, Usage } from '../values/decision';
+import { limitsAt } from '../values/output-limits';
 import { pendingKey } from './background';
 import { encodingOf, ENCODINGS, Inflater } from './inflate';
 
@@ -33,6 +34,10 @@ export type ReplyEnd = { error: UpstreamError } | { error?: undefined; rest: str
 
 const TOO_LARGE = `sent over ${LIMITS.replyBytes} bytes`;
 
+/** Ends a chat stream as its cap should have. */
+const cutOffEvent = (index: number): string =>
+  `data: {"object":"chat.completion.chunk","choices":[{"index":${index},"delta":{},"finish_reason":"length"}]}\n\n`;
+
 export class ReplyReader {
   readonly tally: Tally;
   status = 0;
@@ -47,6 +52,7 @@ export class ReplyReader {
   /** Whether a whole reply has been parsed. */
   #read = false;
   readonly #translated: TranslatedReply | undefined;
+  #isCutOff = false;
   #rememberedFacts = -1;
   #namedReply: string | undefined;
   #remembered: Set<string> | undefined;
@@ -70,9 +76,9 @@ export class ReplyReader {
     return this.#stream !== undefined;
   }
 
-  /** Whether an error event has made the rest of the stream worthless. */
+  /** Whether an error event, or the end of the budget, has made the rest of the stream worthless. */
   get broken(): boolean {
-    return this.#stream?.error !== undefined || this.#translated?.failure !== undefined;
+    return this.#isCutOff || this.#stream?.error !== undefined || this.#translated?.failure !== undefined;
   }
 
   /** The whole body of a reply that is not a stream. */
@@ -96,7 +102,8 @@ export class ReplyReader {
       });
     }
     if (status < 300 && isEventStream(headers) && !encodingOf(this.headers)) {
-      this.#stream = new StreamReader(call.dialect, this.tally, { hideUsage, readAll: decision.wantsAnswer });
+      const readAll = decision.wantsAnswer || decision.outputCap !== undefined;
+      this.#stream = new StreamReader(call.dialect, this.tally, { hideUsage, readAll });
     }
   }
 
@@ -119,7 +126,7 @@ export class ReplyReader {
       return '';
     }
     const wasStarted = this.#stream.started;
-    const read = this.#stream.push(chunk);
+    const read = this.#stream.push(chunk) + this.#enforceCap(this.#stream);
     const events = this.#translated ? this.#translated.push(read) : read;
     if (this.#stream.started) {
       if (!wasStarted) this.source.decision.firstToken();
@@ -148,7 +155,7 @@ export class ReplyReader {
     if (stream.error) {
       const error = readUpstreamError(200, {}, redact(stream.error.data, key), call);
       if (!stream.started) return { error: { ...error, brokenOff: error.kind === 'fault' } };
-      const event = translated ? this.#errorEvent(error) : redact(stream.error.event, key);
+      const event = translated ? this.#errorEvent(error) : this.#passError(error, redact(stream.error.event, key));
       return { rest: rest + event, result: error.kind === 'fault' ? 'failed' : 'rejected' };
     }
     if (this.tally.finished) return stream.started ? { rest, result: 'completed' } : this.#empty();
@@ -179,6 +186,7 @@ export class ReplyReader {
 
   outcome(result: Outcome['result']): Outcome {
     const { text, toolCalls, cutOff } = this.tally;
+    if (result === 'completed') this.#learn();
     const usage = this.usage();
     const pending = pendingKey(this.source.call, this.tally);
     if (pending) return { result, usage, pending };
@@ -189,9 +197,29 @@ export class ReplyReader {
 
   /** The backend's counts, or else estimates. */
   usage(): Usage {
-    const { inputTokens = this.source.call.request.inputTokens, outputTokens, cache } = this.tally;
+    const { inputTokens = this.source.call.request.inputTokens, outputTokens, cache, serviceTier } = this.tally;
     const usage = { inputTokens, outputTokens: outputTokens ?? this.#estimateOutputTokens() };
-    return cache ? { ...usage, ...cache } : usage;
+    return { ...usage, ...cache, ...(serviceTier && { serviceTier }) };
+  }
+
+  #learn(): void {
+    const { call, decision } = this.source;
+    const { maxOutputTokens = Infinity } = limitsAt(call.request, decision.target.config);
+    learnFromReply(this.tally, Math.min(maxOutputTokens, decision.outputCap ?? Infinity), decision.target);
+  }
+
+  /** Stops a server that ignores the budget's cap. The count is an estimate, so it must be well past the cap. */
+  #enforceCap(stream: StreamReader): string {
+    const { call, decision, adaptation } = this.source;
+    const { dialect } = adaptation.translated ?? call;
+    const { answers, finished } = this.tally;
+    // Only chat streams can be ended without their whole text.
+    if (decision.outputCap === undefined || finished || !dialect.usageOnRequest) return '';
+    if (stream.leastOutputTokens <= answers * (1.25 * decision.outputCap + 16)) return '';
+    this.#isCutOff = true;
+    return stream.endWith(
+      `${Array.from({ length: answers }, (_, index) => cutOffEvent(index)).join('')}data: [DONE]\n\n`,
+    );
   }
 
   /** A lost note costs at most a change of model or a grade, which is no reason to fail the answer. */
@@ -211,8 +239,11 @@ export class ReplyReader {
   #endWhole(): ReplyEnd {
     const { call, decision } = this.source;
     const translated = this.#translated;
-    // An encoding that the router lacks is passed on unread.
-    if (this.status < 300 && encodingOf(this.headers) && !translated) return { rest: '', result: 'completed' };
+    // An encoding that the router lacks is passed on unread, and so are embeddings that vLLM sends as bytes.
+    const isBytes =
+      call.dialect.api === 'embeddings' && headerValue(this.headers, 'content-type')?.includes('octet-stream');
+    if (this.status < 300 && (isBytes || encodingOf(this.headers)) && !translated)
+      return { rest: '', result: 'completed' };
     const text = this.body.toString();
     const reply = this.status < 300 ? parseObject(text) : undefined;
     if (!reply || reply.error || reply.object === 'error') {
@@ -227,12 +258,27 @@ export class ReplyReader {
       : { rest: '', result: 'completed' };
   }
 
-  #errorEvent({ kind, status, message }: UpstreamError): string {
-    const { call, decision } = this.source;
-    const code = kind === 'overflow' ? 'context_length_exceeded' : 'upstream_error';
-    const after = (this.#translated?.tally ?? this.tally).sequence;
-    const event = { status, code, message: `Backend ${decision.target.config.name}: ${message}`, after };
-    return encodeBytes(call.dialect.errorEvent(event));
+  #errorEvent(error: UpstreamError): string {
+    return encodeBytes(failureEvents(this.source.call.dialect, this.#apiError(error)));
+  }
+
+  /** The backend's own error event, with whatever else an agent needs to act on it. */
+  #passError(error: UpstreamError, event: string): string {
+    const { dialect } = this.source.call;
+    if (error.kind === 'overflow' && !dialect.overflowSign.test(event)) return this.#errorEvent(error);
+    if (!dialect.failedEvent || event.includes('response.failed')) return event;
+    // The event that was just read already has its number.
+    const { after = 0, ...failure } = this.#apiError(error);
+    return event + encodeBytes(dialect.failedEvent({ ...failure, after: after - 1 }));
+  }
+
+  #apiError(error: UpstreamError): ApiError {
+    const { kind, status, message, body = '' } = error;
+    const payload = objectOf(parseObject(body));
+    const ownCode = this.#translated ? '' : stringOf(objectOf(payload.error ?? payload).code);
+    const code = (kind !== 'overflow' && ownCode) || errorCodeOf(error);
+    const { sequence: after, replyId } = this.#translated?.tally ?? this.tally;
+    return { status, code, message: `Backend ${this.source.decision.target.config.name}: ${message}`, after, replyId };
   }
 
   /** A model's slip, such as broken arguments, which says nothing of the pod. */

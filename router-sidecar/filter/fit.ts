@@ -2,11 +2,11 @@
 import { awaitsReplica } from '../../crds/capacity';
 import type { BackendConfig } from '../../crds/router-config';
 import type { Capability } from '../../crds/schema/backend';
-import { limitsAt } from '../values/output-limits';
+import { capForWindow, limitsAt } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 
-export type Misfit = 'excluded' | 'api' | 'capability' | 'window' | 'endpoints' | 'route';
+export type Misfit = 'excluded' | 'api' | 'capability' | 'window' | 'truncation' | 'endpoints' | 'route';
 
 const MAX_NAMED = 10;
 /** Lists written before these existed lack them whatever the model can do, so they only make a preference. */
@@ -20,20 +20,32 @@ export function misfitOf(backend: BackendConfig, request: RouteRequest): Misfit 
   if (!speaks && !(request.translatable && apis?.includes('chat'))) return 'api';
   if (capabilities && request.needs.some((need) => !capabilities.includes(need) && !PREFERRED.includes(need)))
     return 'capability';
-  if (overflows(backend, request) && !(request.truncates && speaks)) return 'window';
+  if (overflows(backend, request) && !(request.truncates && speaks) && !fitsLowerCap(backend, request)) return 'window';
   if (awaitsReplica(backend)) return undefined;
   if (subset ? !endpoints.some(({ address }) => subset.has(address)) : endpoints.length === 0) return 'endpoints';
   return undefined;
 }
 
-/** How a backend that fits falls short: it would have to truncate, or does not declare the request's media. */
-export const SHORTFALL = { truncates: 1, undeclared: 2, lacks: 4 };
+/** How a backend that fits falls short. From `lacks` up, it serves only if no other can, even in its own conversation. */
+export const SHORTFALL = {
+  /** The prompt must be truncated, as the caller allows, or the output cap lowered. */
+  window: 1,
+  /** It lists no capabilities, and the request has media. */
+  undeclared: 2,
+  /** It cannot read the signed or encrypted reasoning in the history. */
+  losesReasoning: 4,
+  /** Its capabilities lack the request's media. */
+  lacks: 8,
+  /** It has been seen to drop part of a prompt this long, without saying so. */
+  truncatesSilently: 16,
+};
 
 export function shortfallOf(backend: BackendConfig, request: RouteRequest): number {
-  const { capabilities } = backend;
+  const { capabilities, apis } = backend;
   const undeclared = request.needs.some((need) => PREFERRED.includes(need) && !capabilities?.includes(need));
   const media = undeclared ? (capabilities ? SHORTFALL.lacks : SHORTFALL.undeclared) : 0;
-  return media + (request.truncates && overflows(backend, request) ? SHORTFALL.truncates : 0);
+  const reasoning = request.losesReasoningInChat && apis && !apis.includes(request.api) ? SHORTFALL.losesReasoning : 0;
+  return media + reasoning + (overflows(backend, request) ? SHORTFALL.window : 0);
 }
 
 export function describeMisfit(misfit: Misfit, backend: BackendConfig, request: RouteRequest): string {
@@ -48,6 +60,8 @@ export function describeMisfit(misfit: Misfit, backend: BackendConfig, request: 
       return `lacks ${request.needs.filter((need) => !backend.capabilities?.includes(need)).join(' and ')}`;
     case 'window':
       return `has a context window of ${backend.contextWindow} tokens, and the prompt and requested output need about ${tokensNeeded(backend, request)}`;
+    case 'truncation':
+      return 'has been seen to truncate a prompt this long';
     case 'endpoints':
       return backend.endpoints.length > 0 ? 'has no endpoint in the allowed subset' : 'has no ready endpoint';
     case 'route':
@@ -69,6 +83,10 @@ export function nothingFits(misfits: [BackendConfig, Misfit][], request: RouteRe
 
 function overflows(backend: BackendConfig, request: RouteRequest): boolean {
   return backend.contextWindow !== undefined && tokensNeeded(backend, request) > backend.contextWindow;
+}
+
+function fitsLowerCap(backend: BackendConfig, request: RouteRequest): boolean {
+  return capForWindow(limitsAt(request, backend), backend.contextWindow) !== undefined;
 }
 
 function tokensNeeded(backend: BackendConfig, request: RouteRequest): number {

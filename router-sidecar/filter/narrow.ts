@@ -40,7 +40,8 @@ export function narrow(
     misfits[index] = route < 0 ? 'route' : misfitOf(config, request);
     if (misfits[index]) continue;
     tiers[index] = {
-      shortfall: request.truncates || request.needs.length > 0 ? shortfallOf(config, request) : 0,
+      shortfall:
+        shortfallOf(config, request) + (target.truncation.affects(request, now) ? SHORTFALL.truncatesSilently : 0),
       route,
       isCramped: isCramped(config, request, outputTokens[index]),
       isUnproven: proven !== undefined && !proven[index],
@@ -53,9 +54,10 @@ export function narrow(
   // When nothing is healthy, everything is worth a try.
   for (const { index } of fitting)
     if (!first || compareTiers(tiers[index], first) > 0) eligible[index] = Number(!first);
-  // A backend whose list lacks the request's media serves only if no other can, even in its own conversation.
-  if (request.needs.length === 0 || !first || first.shortfall >= SHORTFALL.lacks) return shortlist;
-  for (const { index } of fitting) if (tiers[index].shortfall >= SHORTFALL.lacks) misfits[index] = 'capability';
+  const isLastResort = ({ index }: Backend): boolean => tiers[index].shortfall >= SHORTFALL.lacks;
+  if (!first || first.shortfall >= SHORTFALL.lacks || !fitting.some(isLastResort)) return shortlist;
+  for (const { index } of fitting.filter(isLastResort))
+    misfits[index] = tiers[index].shortfall >= SHORTFALL.truncatesSilently ? 'truncation' : 'capability';
   return { ...shortlist, fitting: fitting.filter(({ index }) => !misfits[index]) };
 }
 

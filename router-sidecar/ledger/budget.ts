@@ -1,10 +1,10 @@
-import { costUsd } from '../../crds/price';
+import { ratesFor, tierFactor } from '../../crds/price';
 import type { BackendConfig } from '../../crds/router-config';
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { SharedState } from '../state/shared-state';
 import type { Claim } from '../state/store';
 import type { BudgetProgress } from '../values/forecasts';
-import { limitsAt } from '../values/output-limits';
+import { ESTIMATE_MARGIN, fittedLimitsAt, serviceTierIn } from '../values/output-limits';
 import { Refusal } from '../values/refusal';
 import type { RouteRequest } from '../values/request';
 import type { Spend } from './spend';
@@ -17,8 +17,7 @@ const MIN_RESERVE_TOKENS = 1024;
 const LONG_ANSWER_TOKENS = 32_768;
 /** OpenAI's Responses API refuses a lower cap. */
 const SHORTEST_USEFUL_TOKENS = 16;
-/** The estimate of a prompt's tokens can be this much too low. */
-const ESTIMATE_MARGIN = 1.25;
+
 /** The rest is kept for cheap answers, or one dear answer near the end of the period could leave nothing for them. */
 const PACED_SHARE = 0.98;
 /** A shortfall of 13% doubles the weight of cost, and one of a third leaves cost alone to decide. */
@@ -34,7 +33,7 @@ export interface ExpectedAnswer {
 
 export type Demand = Pick<
   RouteRequest,
-  'inputTokens' | 'longestInputTokens' | 'maxOutputTokens' | 'thinkingTokens' | 'answers' | 'truncates'
+  'inputTokens' | 'longestInputTokens' | 'maxOutputTokens' | 'thinkingTokens' | 'answers' | 'truncates' | 'serviceTier'
 >;
 
 export interface Quote {
@@ -62,12 +61,16 @@ export class Budget {
 
   /** Undefined when what is left cannot pay for a useful answer from this backend. */
   quote(demand: Demand, config: BackendConfig, answer: ExpectedAnswer): Quote | undefined {
-    const { price } = config;
-    const { inputTokens, maxOutputTokens, thinkingTokens = 0, answers = 1 } = limitsAt(demand, config);
+    const { inputTokens, maxOutputTokens, thinkingTokens = 0, answers = 1 } = fittedLimitsAt(demand, config);
+    const rates = ratesFor(config.price, ESTIMATE_MARGIN * inputTokens);
+    // A provider may serve a request at the standard tier, whichever it asked for.
+    const tier = serviceTierIn(config.request?.body ?? {}) ?? demand.serviceTier;
+    const factor = Math.max(1, tierFactor(config.price, tier));
     // The whole prompt may be written to the provider's cache.
-    const { inputPerMillionTokens: input, cacheWritePerMillionTokens = 0, hourCacheWritePerMillionTokens = 0 } = price;
-    const inputUsd = (inputTokens * Math.max(input, cacheWritePerMillionTokens, hourCacheWritePerMillionTokens)) / 1e6;
-    const tokenUsd = costUsd(price, 0, answers);
+    const { inputPerMillionTokens: input, cacheWritePerMillionTokens = 0, hourCacheWritePerMillionTokens = 0 } = rates;
+    const inputUsd =
+      (factor * inputTokens * Math.max(input, cacheWritePerMillionTokens, hourCacheWritePerMillionTokens)) / 1e6;
+    const tokenUsd = (factor * answers * rates.outputPerMillionTokens) / 1e6;
     const wanted = reservedTokens(demand, config, answer);
     if (inputUsd + tokenUsd * wanted === 0) return {};
 
@@ -125,7 +128,7 @@ export class Budget {
 
 /** How long an answer is paid for in advance. */
 export function reservedTokens(demand: Demand, config: BackendConfig, answer: ExpectedAnswer): number {
-  const { maxOutputTokens, thinkingTokens = 0 } = limitsAt(demand, config);
+  const { maxOutputTokens, thinkingTokens = 0 } = fittedLimitsAt(demand, config);
   const likely = Math.ceil(Math.max(MIN_RESERVE_TOKENS, RESERVE_FACTOR * answer.tokens));
   return maxOutputTokens ?? thinkingTokens + Math.min(roomFor(demand, config), likely);
 }

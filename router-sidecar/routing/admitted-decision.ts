@@ -192,6 +192,7 @@ export class AdmittedDecision implements Decision {
     // Nothing was answered, so feedback on this id would say nothing about the model.
     if (result === 'failed' || result === 'rejected') this.#flags &= ~(TEACHES | COUNTS_TOWARD_FLOOR);
     if (!reservation.settled) attempt.recordHealth(outcome);
+    if (result === 'completed') target.truncation.observe(request, usage.inputTokens, now);
 
     const firstTokenMs = reported?.firstTokenMs ?? (attempt.firstTokenAt && attempt.firstTokenAt - attempt.startedAt);
     const firstTokenSeconds = firstTokenMs === undefined ? undefined : firstTokenMs / 1000;

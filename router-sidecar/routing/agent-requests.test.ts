@@ -69,3 +69,50 @@ describe("a request that carries its backend's state", () => {
     expect((await fleet.core.decide(next(false))).target.config.name).toBe('cheap');
   });
 });
+
+it('lowers a cap only where no window holds it, and refuses a prompt that leaves no room', async () => {
+  const fleet = await TestFleet.start({
+    small: { price: 1, contextWindow: 8000 },
+    large: { price: 9, contextWindow: 40_000 },
+  });
+  expect((await fleet.core.decide(request({ maxOutputTokens: 32_000 }))).ranking()).toEqual(['large', 'small']);
+  expect(await fleet.serve({ inputTokens: 20_000, maxOutputTokens: 32_000 })).toBe('large');
+  await expect(fleet.serve({ inputTokens: 35_000, maxOutputTokens: 32_000 })).rejects.toMatchObject({
+    code: 'context_length_exceeded',
+  });
+});
+
+it('translates signed reasoning away only as a last resort', async () => {
+  const fleet = await TestFleet.start({ chatOnly: { price: 1, apis: ['chat'] }, native: { price: 9 } });
+  const signed = request({ api: 'messages', translatable: true, losesReasoningInChat: true });
+  expect((await fleet.core.decide(signed)).ranking()).toEqual(['native', 'chatOnly']);
+});
+
+describe('a server that truncates in silence', () => {
+  async function afterCounting(...prompts: [estimated: number, counted: number][]) {
+    const fleet = await TestFleet.start({ small: { price: 1 }, large: { price: 9 } });
+    for (const [inputTokens, counted] of prompts) {
+      const decision = await fleet.core.decide(request({ inputTokens, pinned: 'small' }));
+      decision.settle({ result: 'completed', usage: { inputTokens: counted, outputTokens: 5 } });
+    }
+    return fleet;
+  }
+
+  it('is named in status, and loses long prompts until its window is set', async () => {
+    const fleet = await afterCounting([9000, 2050]);
+    expect([await fleet.serve({ inputTokens: 9000 }), await fleet.serve({ inputTokens: 500 })]).toEqual([
+      'large',
+      'small',
+    ]);
+    expect(fleet.core.status().troubles).toMatchObject([
+      { reason: 'PromptsTruncated', message: expect.stringContaining('small') },
+    ]);
+    await fleet.reconfigure({ small: { price: 1, contextWindow: 4096 }, large: { price: 9 } });
+    expect(fleet.core.status().troubles).toEqual([]);
+  });
+
+  it('is not suspected of it once it has counted a prompt as long', async () => {
+    const fleet = await afterCounting([9000, 8000], [9000, 2050]);
+    expect(await fleet.serve({ inputTokens: 9000 })).toBe('small');
+  });
+});

@@ -57,7 +57,15 @@ export function backendTroubles(backends: Backend[], clock: Clock): Trouble[] {
   const refusals = backends.flatMap(({ config, support }) =>
     support.shapes.avoided(clock.now()).map((shape) => `${config.name} refuses requests like "${shape}"`),
   );
-  if (refusals.length > 0) {
+  const truncating = backends.flatMap(({ config, truncation }) => {
+    const limit = truncation.limit(clock.now());
+    return limit === undefined ? [] : `${config.name} seems to drop part of any prompt over about ${limit} tokens`;
+  });
+  if (truncating.length > 0) {
+    const advice = "Set its contextWindow to the server's real window, or raise that (OLLAMA_CONTEXT_LENGTH in Ollama)";
+    const message = `${truncating.slice(0, MAX_NAMED).join('; ')}. ${advice}`;
+    troubles.push({ type: 'RequestsAccepted', reason: 'PromptsTruncated', message });
+  } else if (refusals.length > 0) {
     const advice =
       'Other backends serve them. To let it serve them, remove the field that it refuses with its spec.request';
     const message = `${refusals.slice(0, MAX_NAMED).join('; ')}. ${advice}`;

@@ -96,3 +96,33 @@ it('credits feedback on an id that was sent before a failover to the backend tha
   expect(fleet.grades.map(({ backend }) => backend)).toEqual([decision.backend.name]);
   await expect(fleet.core.feedback(decision.id, { quality: 1 })).rejects.toMatchObject({ code: 'duplicate_feedback' });
 });
+
+describe('price tiers', () => {
+  const longPrompts = [
+    { aboveTokens: 500_000, inputPerMillionTokens: 50, outputPerMillionTokens: 0 },
+    { aboveTokens: 200_000, inputPerMillionTokens: 20, cachedInputPerMillionTokens: 2, outputPerMillionTokens: 100 },
+  ];
+  const tiered = { only: { price: { ...price, longPrompts, serviceTiers: { flex: 0.5 } } } };
+
+  it.each([
+    ['a prompt at the threshold', { inputTokens: 2e5 }, 2],
+    ['a longer one, though most of it is cached', { inputTokens: 3e5, cachedInputTokens: 2e5, outputTokens: 1e4 }, 3.4],
+    ['one past both thresholds', { inputTokens: 1e6 }, 50],
+    ['a stated service tier', { inputTokens: 1e5, serviceTier: 'flex' }, 0.5],
+    ['the priority tier', { inputTokens: 1e5, serviceTier: 'priority' }, 2],
+    ['any other tier', { inputTokens: 1e5, serviceTier: 'constructor' }, 1],
+  ])('charge for %s', async (_, used, usd) => {
+    const fleet = await TestFleet.start(tiered);
+    (await fleet.core.decide(request())).settle({ result: 'completed', usage: { outputTokens: 0, ...used } });
+    expect(fleet.core.status().spentUsd).toBeCloseTo(usd, 9);
+  });
+
+  it.each([[{ inputTokens: 2.5e5 }], [{ inputTokens: 1.5e5, serviceTier: 'priority' }]])(
+    'are reserved for %j',
+    async (dear) => {
+      const fleet = await TestFleet.start(tiered, { budget: { usd: 2.9 } });
+      await expect(fleet.serve(dear)).rejects.toMatchObject({ code: 'budget_exhausted' });
+      expect(await fleet.serve({ inputTokens: 1.5e5 })).toBe('only');
+    },
+  );
+});

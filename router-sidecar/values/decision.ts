@@ -12,6 +12,8 @@ export interface Usage extends CacheUse {
   /** The whole prompt, cached or not. */
   inputTokens: number;
   outputTokens: number;
+  /** As the reply names it. */
+  serviceTier?: string;
 }
 
 /** Why an attempt failed before any content reached the caller. */

@@ -37,6 +37,10 @@ export interface RouteRequest {
   /** Whether it may be sent as a chat completion; if the policy allows that but the request does not, why. */
   translatable?: boolean;
   whyUntranslatable?: string;
+  /** Whether that would leave out signed or encrypted reasoning. */
+  losesReasoningInChat?: boolean;
+  /** The service tier that the caller asks the provider for. */
+  serviceTier?: string;
   /** The backend that must serve it, by name. */
   pinned?: string;
   /** When the caller named a model that several backends serve: all of them, `pinned` included. Any may serve it. */

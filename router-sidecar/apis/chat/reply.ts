@@ -22,9 +22,23 @@ function errorBody({ status, code, message, param }: ApiError): JsonObject {
   return { error: { message, type: errorType(status), param: param ?? null, code } };
 }
 
+/** Moonshot puts the counts in each choice, and Groq in a member of its own. Those at the top of the reply win. */
+function readAnyUsage(reply: JsonObject, tally: Tally): void {
+  tally.serviceTier = stringOf(reply.service_tier) || tally.serviceTier;
+  if (isObject(reply.usage)) return readUsage(reply.usage, USAGE, tally);
+  for (const member of [...Object.values(reply), ...arrayOf(reply.choices)]) {
+    const { usage, index } = objectOf(member);
+    if (!isObject(usage)) continue;
+    readUsage(usage, USAGE, tally);
+    if (tally.answers === 1 || index === undefined) continue;
+    const counts = (tally.answerTokens ??= new Map()).set(index, tally.outputTokens ?? 0);
+    tally.outputTokens = [...counts.values()].reduce((sum, count) => sum + count, 0);
+  }
+}
+
 /** Reads a whole reply or a chunk, and says whether it holds any output. */
 function readChoices(reply: JsonObject, tally: Tally): boolean {
-  if (isObject(reply.usage)) readUsage(reply.usage, USAGE, tally);
+  readAnyUsage(reply, tally);
   tally.replyId ||= stringOf(reply.id);
   let hasOutput = false;
   for (const item of arrayOf(reply.choices)) {
@@ -41,6 +55,8 @@ function readChoices(reply: JsonObject, tally: Tally): boolean {
     if (choice.finish_reason) endChoice(choice.index, tally);
     if (message.content || message.tool_calls || choice.finish_reason) tally.working = false;
     else if (message.reasoning_content || message.reasoning || message.reasoning_details) tally.working = true;
+    if (!message.reasoning !== !message.reasoning_content)
+      tally.reasoningField = message.reasoning ? 'reasoning' : 'reasoning_content';
     if (choice.finish_reason === 'length') tally.cutOff = true;
     // A cap or a filter explains an empty answer.
     if (choice.finish_reason === 'stop') tally.stopped = true;
@@ -84,6 +100,7 @@ export const chatReply: ReplyFormat = {
   endOfWork: /"content"\s*:\s*(\[|"[^"])/,
   readReply: readChoices,
   readEvent,
+  overflowSign: /"code"\s*:\s*"context_length_exceeded"/,
   isErrorBody: (body) => isObject(body.error),
   errorBody,
   errorEvent: (error) => `data: ${JSON.stringify(errorBody(error))}\n\n`,

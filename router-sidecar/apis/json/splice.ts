@@ -124,3 +124,20 @@ export function mergePatch(json: Buffer | undefined, patch: JsonObject): Buffer 
   );
   return withMembers(target, spans, new Map(changes));
 }
+
+/** The text of `after`, a changed copy of `before`. What is unchanged keeps its bytes, and what is undefined is left out. */
+export function restringify(json: Buffer, before: unknown, after: unknown): string {
+  if (after === before) return json.toString();
+  if (Array.isArray(before) && Array.isArray(after) && before.length === after.length) {
+    const texts = childSpans(json).flatMap(({ start, end }, at) =>
+      after[at] === undefined ? [] : restringify(json.subarray(start, end), before[at], after[at]),
+    );
+    return `[${texts.join(',')}]`;
+  }
+  if (!isObject(before) || !isObject(after)) return JSON.stringify(after);
+  const spans = childSpans(json);
+  const textOf = (key: string): string | undefined =>
+    after[key] === undefined ? undefined : restringify(memberValue(json, spans, key) ?? json, before[key], after[key]);
+  const changed = Object.keys({ ...before, ...after }).filter((key) => after[key] !== before[key]);
+  return withMembers(json, spans, new Map(changed.map((key) => [key, textOf(key)]))).toString();
+}

@@ -1,8 +1,8 @@
 // The turns and tools of a Messages request, as chat completions have them.
 import { childSpans, memberValue } from '../json/splice';
 import { type JsonObject, objectOf, stringOf } from '../json/value';
-import { OWN_MARK } from '../translate/call-ids';
-import { ChatHistory, type ChatPart, functionTool, textIn, textPart } from '../translate/chat-request';
+import { OWN_MARK, portableName } from '../translate/call-ids';
+import { ChatHistory, type ChatPart, functionTool, requiresAll, textIn, textPart } from '../translate/chat-request';
 import { checkFields, listAt, textAt, unknownKind, Untranslatable } from '../translate/translation';
 
 const TOOL_FIELDS = new Set([
@@ -51,6 +51,12 @@ export class MessagesHistory {
     }
   }
 
+  /** The caller's name for a tool that the model called. One that the model made up is passed on, for the caller to refuse. */
+  originalName(called: string): string {
+    const portable = portableName(called);
+    return [...this.#tools.keys()].find((name) => portableName(name) === portable) ?? portable;
+  }
+
   tools(): JsonObject[] {
     return [...this.#tools].flatMap(([name, tool]) => (this.#hidden.has(name) ? [] : [tool]));
   }
@@ -63,7 +69,15 @@ export class MessagesHistory {
     if (callers.some((caller) => caller !== 'direct')) throw new Untranslatable(`${param}.allowed_callers`);
     const name = textAt(tool.name, `${param}.name`);
     const examples = tool.input_examples ? `\n\nExample inputs: ${JSON.stringify(tool.input_examples)}` : '';
-    this.#tools.set(name, functionTool(name, stringOf(tool.description) + examples, tool.input_schema, tool.strict));
+    this.#tools.set(
+      name,
+      functionTool(
+        name,
+        stringOf(tool.description) + examples,
+        tool.input_schema,
+        tool.strict && requiresAll(tool.input_schema),
+      ),
+    );
     if (tool.defer_loading) this.#hidden.add(name);
     return name;
   }
@@ -109,9 +123,10 @@ export class MessagesHistory {
         }
         this.chat.call(textAt(block.id, `${where}.id`), textAt(block.name, `${where}.name`), json);
       } else if (block.type !== 'thinking' && block.type !== 'redacted_thinking') throw unknownKind(where, block.type);
-      else if (block.data || (block.signature && !stringOf(block.signature).startsWith(OWN_MARK))) {
-        throw new Untranslatable(where, 'is signed reasoning, which only the backend that wrote it can read');
-      } else this.chat.reasoning(stringOf(block.thinking));
+      else {
+        this.chat.losesReasoning ||= isSealed(block);
+        this.chat.reasoning(stringOf(block.thinking));
+      }
     });
   }
 
@@ -144,6 +159,10 @@ export class MessagesHistory {
     }
   }
 }
+
+/** Whether a thinking block was signed or encrypted by a server. */
+export const isSealed = ({ data, signature }: JsonObject): boolean =>
+  Boolean(data || (signature && !stringOf(signature).startsWith(OWN_MARK)));
 
 function blocksOf(content: unknown, param: string): JsonObject[] {
   return typeof content === 'string' ? [{ type: 'text', text: content }] : listAt(content, param).map(objectOf);

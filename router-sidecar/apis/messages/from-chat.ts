@@ -6,6 +6,7 @@ export interface MessageOptions {
   id: string;
   showsReasoning: boolean;
   stopSequences: readonly unknown[];
+  originalName(called: string): string;
 }
 
 export class MessageWriter implements ReplyWriter {
@@ -27,7 +28,7 @@ export class MessageWriter implements ReplyWriter {
 
   open(part: Part): StreamEvent[] {
     const index = this.#parts.push(part) - 1;
-    return [{ type: 'content_block_start', index, content_block: blockOf(part, '', '') }];
+    return [{ type: 'content_block_start', index, content_block: this.#block(part, '', '') }];
   }
 
   append({ kind }: Part, text: string): StreamEvent[] {
@@ -53,12 +54,17 @@ export class MessageWriter implements ReplyWriter {
 
   whole(ending: Ending): string {
     const blocks = this.#parts.map((part) => {
-      const block = JSON.stringify(blockOf(part, part.text, this.options.id));
+      const block = JSON.stringify(this.#block(part, part.text, this.options.id));
       // The model's own text, as parsing it would round large numbers.
       return part.kind === 'call' && !part.cut ? `${block.slice(0, -'{}}'.length)}${part.text}}` : block;
     });
     const rest = JSON.stringify({ ...this.#head(), ...this.#stop(ending), usage: usageOf(ending.usage) });
     return `${rest.slice(0, -1)},"content":[${blocks.join(',')}]}`;
+  }
+
+  #block({ kind, callId, name }: Part, text: string, signature: string): JsonObject {
+    if (kind === 'call') return { type: 'tool_use', id: callId, name: this.options.originalName(name), input: {} };
+    return kind === 'reasoning' ? { type: 'thinking', thinking: text, signature } : { type: 'text', text };
   }
 
   #head(): JsonObject {
@@ -81,17 +87,14 @@ export class MessageWriter implements ReplyWriter {
   }
 }
 
-function blockOf({ kind, callId, name }: Part, text: string, signature: string): JsonObject {
-  if (kind === 'call') return { type: 'tool_use', id: callId, name, input: {} };
-  return kind === 'reasoning' ? { type: 'thinking', thinking: text, signature } : { type: 'text', text };
-}
-
 /** Anthropic counts cached tokens apart from the input. */
-function usageOf({ inputTokens, outputTokens, cachedInputTokens = 0, cacheWriteTokens = 0 }: TokenCounts): JsonObject {
+function usageOf(counts: TokenCounts): JsonObject {
+  const { inputTokens, outputTokens, cachedInputTokens = 0, cacheWriteTokens = 0, reasoningTokens } = counts;
   return {
     input_tokens: Math.max(inputTokens - cachedInputTokens - cacheWriteTokens, 0),
     cache_creation_input_tokens: cacheWriteTokens,
     cache_read_input_tokens: cachedInputTokens,
     output_tokens: outputTokens,
+    output_tokens_details: reasoningTokens ? { thinking_tokens: reasoningTokens } : undefined,
   };
 }

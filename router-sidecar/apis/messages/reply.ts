@@ -38,6 +38,9 @@ function readUsage(usage: JsonObject, tally: Tally): void {
       parts.reduce((total, part) => total + (countOf(count(part)) ?? 0), 0),
     );
 
+  tally.serviceTier =
+    usage.speed === 'fast' ? 'fast' : (tally.serviceTier ?? (stringOf(usage.service_tier) || undefined));
+  tally.reasoningTokens = countOf(objectOf(usage.output_tokens_details).thinking_tokens) ?? tally.reasoningTokens;
   if (countOf(usage.output_tokens) !== undefined) tally.outputTokens = sum((part) => part.output_tokens);
   if (countOf(usage.input_tokens) === undefined) return;
   const { cachedInputTokens, cacheWriteTokens, hourCacheWriteTokens } = tally.cache ?? {};
@@ -101,6 +104,8 @@ export const messagesReply: ReplyFormat = {
     return hasOutput && !(block.type === 'thinking' && !block.thinking) ? 'content' : 'preamble';
   },
 
+  overflowSign: /prompt is too long|exceed context limit: \d/,
+  keepAliveEvent: 'event: ping\ndata: {"type":"ping"}\n\n',
   isErrorBody: (body) => body.type === 'error' && isObject(body.error),
   errorBody,
   errorEvent: (error) => `event: error\ndata: ${JSON.stringify(errorBody(error))}\n\n`,

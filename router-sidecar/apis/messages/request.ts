@@ -3,6 +3,7 @@ import { positiveCount, readConversation, readOptions } from '../conversation';
 import type { Prompt, RequestFormat } from '../dialect';
 import { arrayOf, type JsonObject, objectOf, stringOf } from '../json/value';
 import { markStored } from '../state-marks';
+import { repairMessages } from './repair-history';
 import { messagesToChat } from './to-chat';
 
 export const messagesRequest: RequestFormat = {
@@ -20,6 +21,7 @@ export const messagesRequest: RequestFormat = {
   keyHeader: 'x-api-key',
   countPath: '/count_tokens',
   toChat: messagesToChat,
+  repairHistory: repairMessages,
   readPrompt(body, headers = {}) {
     const prompt = readConversation(body.messages, 'messages', body.system);
     readOptions(prompt, body.tools, objectOf(body.output_config).format ?? body.output_format);

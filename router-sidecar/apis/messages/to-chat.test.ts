@@ -57,6 +57,7 @@ test('puts the results of parallel calls straight after them, and their images a
       role: 'assistant',
       content: 'Reading',
       reasoning_content: 'Hmm',
+      reasoning: 'Hmm',
       tool_calls: [call('a', '{"path":"x"}'), call('b', '{}')],
     },
     { role: 'tool', tool_call_id: 'a', content: 'The result is attached below.' },
@@ -99,6 +100,15 @@ test.each<[JsonObject, JsonObject]>([
     { stop: ['END'], temperature: 0, top_k: 5 },
   ],
   [{ thinking: { type: 'enabled', budget_tokens: 10_000 } }, { reasoning_effort: 'medium' }],
+  [{ thinking: { type: 'disabled' }, output_config: { effort: 'high' } }, { reasoning_effort: 'none' }],
+  [
+    { output_config: { format: { type: 'json_schema', schema: { items: schema } } } },
+    { response_format: { json_schema: { strict: false } } },
+  ],
+  [
+    { output_config: { format: { type: 'json_schema', schema: { ...schema, required: ['path'] } } } },
+    { response_format: { json_schema: { strict: true } } },
+  ],
   [
     { tools: [tool('f')], tool_choice: { type: 'any', disable_parallel_tool_use: true } },
     { tool_choice: 'required', parallel_tool_calls: false },
@@ -118,11 +128,7 @@ test.each<[string, JsonObject]>([
   ['a_field_of_next_year', { a_field_of_next_year: 1 }],
   ['context_management.edits[0]', { context_management: { edits: [{ type: 'compact_20260112' }] } }],
   ['messages', { messages: [user('hi'), assistant(text('{'))] }],
-  [
-    'messages[0].content[0]',
-    { messages: [assistant({ type: 'thinking', thinking: '', signature: 'Eq' }), user('hi')] },
-  ],
-  ['messages[0].content[0]', { messages: [assistant({ type: 'redacted_thinking', data: 'Eq' }), user('hi')] }],
+
   ['messages[0].content[0].source', { messages: [user([{ type: 'image', source: { type: 'file', file_id: 'f' } }])] }],
   ['messages[0].content[0].citations', { messages: [user([{ ...pdf, citations: { enabled: true } }])] }],
   ['messages[0].content', { messages: [user(5)] }],

@@ -1,6 +1,6 @@
 // A Messages request as a chat completion.
 import { countOf, type JsonObject, objectOf, stringOf } from '../json/value';
-import { chatEffort, toolFields } from '../translate/chat-request';
+import { chatEffort, forcedTool, requiresAll, toolFields } from '../translate/chat-request';
 import { checkFields, listAt, type Translate, unknownKind } from '../translate/translation';
 import { MessagesHistory } from './chat-history';
 import { MessageWriter } from './from-chat';
@@ -44,7 +44,7 @@ export const messagesToChat: Translate = (body, raw) => {
       temperature: body.temperature ?? undefined,
       top_p: body.top_p ?? undefined,
       top_k: body.top_k ?? undefined,
-      reasoning_effort: chatEffort(history.effort ?? output.effort) ?? effortOf(countOf(thinking.budget_tokens)),
+      reasoning_effort: effortOf(thinking, history.effort ?? output.effort),
       response_format: formatOf(output.format ?? body.output_format),
       ...toolFields(
         history.tools(),
@@ -53,17 +53,22 @@ export const messagesToChat: Translate = (body, raw) => {
       ),
     },
     callIds: history.chat.callIds,
-    writer: (id) => new MessageWriter({ id, showsReasoning, stopSequences }),
+    losesReasoning: history.chat.losesReasoning,
+    writer: (id) =>
+      new MessageWriter({ id, showsReasoning, stopSequences, originalName: (name) => history.originalName(name) }),
   };
 };
 
-function effortOf(budget: number | undefined): string | undefined {
-  if (budget === undefined) return undefined;
+function effortOf(thinking: JsonObject, effort: unknown): string | undefined {
+  // In chat completions any effort turns thinking on.
+  if (thinking.type === 'disabled') return 'none';
+  const budget = countOf(thinking.budget_tokens);
+  if (effort != null || budget === undefined) return chatEffort(effort);
   return budget >= BUDGETS.high ? 'high' : budget >= BUDGETS.medium ? 'medium' : 'low';
 }
 
 function choiceOf({ type, name }: JsonObject): unknown {
-  if (type === 'tool') return { type: 'function', function: { name } };
+  if (type === 'tool') return forcedTool(stringOf(name));
   if (!CHOICES.has(type)) throw unknownKind('tool_choice', type);
   return CHOICES.get(type);
 }
@@ -72,5 +77,5 @@ function formatOf(format: unknown): JsonObject | undefined {
   if (format == null) return undefined;
   const { type, schema } = objectOf(format);
   if (type !== 'json_schema') throw unknownKind('output_config.format', type);
-  return { type, json_schema: { name: 'answer', schema, strict: true } };
+  return { type, json_schema: { name: 'answer', schema, strict: requiresAll(schema) } };
 }

@@ -1,7 +1,7 @@
 // Writes an answer as OpenAI's Responses API does.
-import type { JsonObject } from '../json/value';
+import { type JsonObject, parseObject } from '../json/value';
 import type { Ending, Part, ReplyWriter, StreamEvent, TokenCounts } from '../translate/answer';
-import { type ChatTools, unwrapFreeText } from './chat-tools';
+import { type ChatTools, type ToolName, unwrapFreeText } from './chat-tools';
 
 export interface ResponseOptions {
   id: string;
@@ -17,7 +17,7 @@ const TEXTS = {
   reasoning: { type: 'reasoning_text', field: 'text', inPart: {}, inEvent: {} },
   refusal: { type: 'refusal', field: 'refusal', inPart: {}, inEvent: {} },
 };
-const ID_PREFIXES = { text: 'msg', refusal: 'msg', reasoning: 'rs', call: 'fc' };
+const ID_PREFIXES = { text: 'msg', refusal: 'msg', reasoning: 'rs', function: 'fc', custom: 'ctc', tool_search: 'tsc' };
 const REPEATED = {
   instructions: null,
   max_output_tokens: null,
@@ -50,7 +50,7 @@ export class ResponseWriter implements ReplyWriter {
 
   open(part: Part): StreamEvent[] {
     const at = this.#output.length;
-    this.#itemId = `${this.#isCustom(part) ? 'ctc' : ID_PREFIXES[part.kind]}_${this.options.id}_${at}`;
+    this.#itemId = `${ID_PREFIXES[part.kind === 'call' ? this.#toolType(part) : part.kind]}_${this.options.id}_${at}`;
     const added = this.#event('output_item.added', { output_index: at, item: this.#item(part, false) });
     if (part.kind === 'call') return [added];
     return [added, this.#inItem('content_part.added', { content_index: 0, part: contentOf(part.kind, '') })];
@@ -59,7 +59,7 @@ export class ResponseWriter implements ReplyWriter {
   append(part: Part, delta: string): StreamEvent[] {
     // A custom tool's input comes wrapped in JSON, and is sent once it can be unwrapped.
     if (part.kind === 'call')
-      return this.#isCustom(part) ? [] : [this.#inItem('function_call_arguments.delta', { delta })];
+      return this.#toolType(part) !== 'function' ? [] : [this.#inItem('function_call_arguments.delta', { delta })];
     const { type, inEvent } = TEXTS[part.kind];
     return [this.#inItem(`${type}.delta`, { content_index: 0, delta, ...inEvent })];
   }
@@ -81,7 +81,7 @@ export class ResponseWriter implements ReplyWriter {
     return JSON.stringify(this.#response(ending));
   }
 
-  #lastEvents({ kind, text }: Part, { name, input }: JsonObject): StreamEvent[] {
+  #lastEvents({ kind, text }: Part, { type: itemType, name, input }: JsonObject): StreamEvent[] {
     if (kind !== 'call') {
       const { type, field, inEvent } = TEXTS[kind];
       return [
@@ -89,6 +89,7 @@ export class ResponseWriter implements ReplyWriter {
         this.#inItem('content_part.done', { content_index: 0, part: contentOf(kind, text) }),
       ];
     }
+    if (itemType === 'tool_search_call') return [];
     if (input === undefined) return [this.#inItem('function_call_arguments.done', { name, arguments: text })];
     return [
       this.#inItem('custom_tool_call_input.delta', { delta: input }),
@@ -96,16 +97,20 @@ export class ResponseWriter implements ReplyWriter {
     ];
   }
 
-  #isCustom({ kind, name }: Part): boolean {
-    return kind === 'call' && this.options.tools.original(name).custom;
+  #toolType({ name }: Part): ToolName['type'] {
+    return this.options.tools.original(name).type;
   }
 
   #item({ kind, text, callId, name, cut }: Part, done: boolean): JsonObject {
     const head = { id: this.#itemId, status: done ? (cut ? 'incomplete' : 'completed') : 'in_progress' };
     if (kind === 'call') {
-      const { custom, ...tool } = this.options.tools.original(name);
+      const { type, ...tool } = this.options.tools.original(name);
+      if (type === 'tool_search') {
+        const query = (done && parseObject(text)) || {};
+        return { type: 'tool_search_call', ...head, call_id: callId, execution: 'client', arguments: query };
+      }
       const call = { ...head, call_id: callId, ...tool };
-      if (custom) return { type: 'custom_tool_call', ...call, input: done ? unwrapFreeText(text) : '' };
+      if (type === 'custom') return { type: 'custom_tool_call', ...call, input: done ? unwrapFreeText(text) : '' };
       return { type: 'function_call', ...call, arguments: done ? text : '' };
     }
     const content = done ? [contentOf(kind, text)] : [];

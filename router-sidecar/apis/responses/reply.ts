@@ -19,6 +19,7 @@ const OPENING_EVENT = /\.(created|queued|in_progress|\w+_part\.added)$|^keepaliv
 /** A response that is still running, or was cut short, has its reason for holding nothing. */
 function readResponse(response: JsonObject, tally: Tally): boolean {
   readUsage(objectOf(response.usage), USAGE, tally);
+  tally.serviceTier = stringOf(response.service_tier) || tally.serviceTier;
   tally.replyId = stringOf(response.id) || tally.replyId;
   tally.kept = response.store !== false || response.background === true;
   tally.running = response.status === 'queued' || response.status === 'in_progress';
@@ -69,6 +70,8 @@ export const responsesReply: ReplyFormat = {
     return item === 'message' || item === 'reasoning' ? 'preamble' : 'content';
   },
 
+  overflowSign: chatReply.overflowSign,
+  keepAliveEvent: 'event: keepalive\ndata: {"type":"keepalive"}\n\n',
   isErrorBody: chatReply.isErrorBody,
   errorBody: chatReply.errorBody,
 
@@ -78,5 +81,12 @@ export const responsesReply: ReplyFormat = {
     const { code, message, param = null, after = -1 } = error;
     const event = { type: 'error', sequence_number: after + 1, code, message, param, ...chatReply.errorBody(error) };
     return `event: error\ndata: ${JSON.stringify(event)}\n\n`;
+  },
+
+  // Codex skips the error event, and reads the cause only here.
+  failedEvent({ code, message, after = -1, replyId = 'resp_failed' }) {
+    const response = { id: replyId, object: 'response', status: 'failed', error: { code, message }, output: [] };
+    const event = { type: 'response.failed', sequence_number: after + 2, response };
+    return `event: response.failed\ndata: ${JSON.stringify(event)}\n\n`;
   },
 };

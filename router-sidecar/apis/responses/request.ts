@@ -3,6 +3,7 @@ import type { RequestFormat } from '../dialect';
 import { objectOf, stringOf } from '../json/value';
 import { markStored } from '../state-marks';
 import { OWN_MARK } from '../translate/call-ids';
+import { repairInput } from './repair-history';
 import { responsesToChat } from './to-chat';
 
 export const responsesRequest: RequestFormat = {
@@ -16,6 +17,7 @@ export const responsesRequest: RequestFormat = {
   storesByDefault: true,
   countPath: '/input_tokens',
   toChat: responsesToChat,
+  repairHistory: repairInput,
   readPrompt(body) {
     // A stored prompt or an earlier response can stand in for the input.
     const { input } = body;

@@ -42,7 +42,7 @@ test("carries a tool loop in Codex's shape", () => {
     { role: 'system', content: 'You are an agent.\n\nRules' },
     { role: 'user', content: 'Fix it' },
     {
-      ...{ role: 'assistant', content: 'On it', reasoning_content: 'Hmm' },
+      ...{ role: 'assistant', content: 'On it', reasoning_content: 'Hmm', reasoning: 'Hmm' },
       tool_calls: [call('a', 'patch', '{"input":"*** \\"x\\""}'), call('b', 'clock__sleep', '{"s":1}')],
     },
     { role: 'tool', tool_call_id: 'a', content: 'done' },
@@ -104,7 +104,7 @@ test.each<[string, JsonObject]>([
   ['tools[0]', { tools: [{ type: 'web_search' }] }],
   ['tools[1].tools[0].name', { tools: [fn('a__b'), { type: 'namespace', name: 'a', tools: [fn('b')] }] }],
   ['input[0]', { input: [{ id: 'msg_1' }] }],
-  ['input[0]', { input: [{ type: 'reasoning', summary: [], encrypted_content: 'gAAA' }] }],
+  ['tools[0]', { tools: [{ type: 'tool_search', execution: 'server' }] }],
   ['input[0]', { input: [{ type: 'compaction', encrypted_content: 'gAAA' }] }],
   ['input[0].content[0].file_id', { input: [{ role: 'user', content: [{ type: 'input_file', file_id: 'f' }] }] }],
 ])('names %s as what cannot be carried', (param, fields) => {

@@ -1,8 +1,8 @@
 // A stateless Responses request as a chat completion.
 import { arrayOf, type JsonObject, objectOf, stringOf } from '../json/value';
-import { chatEffort, ChatHistory, type ChatPart, textIn, textPart } from '../translate/chat-request';
+import { chatEffort, ChatHistory, type ChatPart, soundArguments, textIn, textPart } from '../translate/chat-request';
 import { checkFields, listAt, textAt, type Translate, unknownKind, Untranslatable } from '../translate/translation';
-import { ChatTools, flatName, wrapFreeText } from './chat-tools';
+import { ChatTools, flatName, TOOL_SEARCH, wrapFreeText } from './chat-tools';
 import { ResponseWriter } from './from-chat';
 
 const STATEFUL = ['previous_response_id', 'conversation', 'prompt', 'background', 'store'];
@@ -46,6 +46,7 @@ export const responsesToChat: Translate = (body) => {
       ...tools.fields(body.tool_choice, body.parallel_tool_calls !== false),
     },
     callIds: history.callIds,
+    losesReasoning: history.losesReasoning,
     writer: (id, createdAt) => new ResponseWriter({ id, createdAt, body, tools }),
   };
 };
@@ -57,18 +58,27 @@ function readItem(item: JsonObject, param: string, history: ChatHistory, tools: 
     case 'message':
       return readMessage(item, param, history);
     case 'function_call':
-      return history.call(field('call_id'), flatName(field('name'), item.namespace), field('arguments') || '{}');
+      return history.call(
+        field('call_id'),
+        flatName(field('name'), item.namespace),
+        soundArguments(field('arguments')),
+      );
     case 'custom_tool_call':
       return history.call(field('call_id'), flatName(field('name'), item.namespace), wrapFreeText(field('input')));
     case 'function_call_output':
     case 'custom_tool_call_output':
       return history.result(field('call_id'), partsOf(item.output, `${param}.output`));
+    case 'tool_search_call':
+      if (item.execution === 'server') throw unknownKind(param, type);
+      return history.call(field('call_id'), TOOL_SEARCH, JSON.stringify(objectOf(item.arguments)));
+    case 'tool_search_output': {
+      const found = tools.add(item.tools, `${param}.tools`);
+      return history.result(field('call_id'), [textPart(`Tools found: ${found.join(', ') || 'none'}.`)]);
+    }
     case 'additional_tools':
-      return tools.add(item.tools, `${param}.tools`);
+      return void tools.add(item.tools, `${param}.tools`);
     case 'reasoning': {
-      if (item.encrypted_content) {
-        throw new Untranslatable(param, 'is encrypted reasoning, which only the backend that wrote it can read');
-      }
+      history.losesReasoning ||= Boolean(item.encrypted_content);
       const parts = arrayOf(item.content).length > 0 ? item.content : item.summary;
       const texts = arrayOf(parts).map((part) => stringOf(objectOf(part).text));
       return history.reasoning(texts.join('\n'));

@@ -1,13 +1,15 @@
 // A chat completion request, built from the turns of another API.
-import type { JsonObject } from '../json/value';
-import { unpackCallId } from './call-ids';
+import { arrayOf, isObject, type JsonObject, objectOf, parseObject } from '../json/value';
+import { portableName, unpackCallId } from './call-ids';
 
 export type ChatPart = { type: 'text'; text: string } | ({ type: 'image_url' | 'file' | 'input_audio' } & JsonObject);
 
 export interface ChatMessage {
   role: 'system' | 'user' | 'assistant' | 'tool';
   content: string | ChatPart[] | null;
+  /** Servers read past reasoning under one of these names. */
   reasoning_content?: string;
+  reasoning?: string;
   tool_calls?: JsonObject[];
   tool_call_id?: string;
 }
@@ -18,25 +20,43 @@ export interface ChatRequest extends JsonObject {
 
 export const textPart = (text: string): ChatPart => ({ type: 'text', text });
 
-/** The three levels that every server with `reasoning_effort` knows. */
+/** No reasoning, and the three levels that every server with `reasoning_effort` knows. */
 const EFFORTS = new Map<unknown, string>([
-  ...['none', 'minimal', 'low'].map((effort) => [effort, 'low'] as const),
+  ['none', 'none'],
+  ...['minimal', 'low'].map((effort) => [effort, 'low'] as const),
   ['medium', 'medium'],
   ...['high', 'xhigh', 'max'].map((effort) => [effort, 'high'] as const),
 ]);
 
 export const chatEffort = (effort: unknown): string | undefined => EFFORTS.get(effort);
 
+export const forcedTool = (name: string): JsonObject => ({ type: 'function', function: { name: portableName(name) } });
+
+/** Servers parse the arguments of past calls, so broken ones would fail every later turn. The model still sees its slip. */
+export function soundArguments(json: string): string {
+  if (json.trim() === '') return '{}';
+  return parseObject(json) ? json : JSON.stringify({ invalid_json: json });
+}
+
 export function functionTool(name: string, description: unknown, parameters: unknown, strict?: unknown): JsonObject {
   return {
     type: 'function',
     function: {
-      name,
+      name: portableName(name),
       description: description || undefined,
       parameters: parameters ?? { type: 'object', properties: {} },
       strict: strict || undefined,
     },
   };
+}
+
+/** OpenAI's strict mode refuses a schema with an optional property, which Anthropic allows. */
+export function requiresAll(schema: unknown): boolean {
+  if (typeof schema !== 'object' || schema === null) return true;
+  const { properties, required } = objectOf(schema);
+  const names = new Set(arrayOf(required));
+  if (isObject(properties) && Object.keys(properties).some((name) => !names.has(name))) return false;
+  return Object.values(schema).every(requiresAll);
 }
 
 /** Servers refuse an empty list of tools, and the options of tools without any. */
@@ -47,6 +67,8 @@ export function toolFields(tools: JsonObject[], choice: unknown, parallel: boole
 /** Keeps the order that chat servers insist on: one opening system message, and results straight after their calls. */
 export class ChatHistory {
   readonly callIds = new Set<string>();
+  /** Whether it has left out reasoning that only the backend which wrote it can read. */
+  losesReasoning = false;
 
   readonly #messages: ChatMessage[] = [];
   readonly #unanswered = new Set<string>();
@@ -72,7 +94,7 @@ export class ChatHistory {
   reasoning(text: string): void {
     if (text === '') return;
     const message = this.#assistant();
-    message.reasoning_content = (message.reasoning_content ?? '') + text;
+    message.reasoning = message.reasoning_content = (message.reasoning_content ?? '') + text;
   }
 
   call(packedId: string, name: string, json: string): void {
@@ -82,7 +104,7 @@ export class ChatHistory {
     (message.tool_calls ??= []).push({
       id,
       type: 'function',
-      function: { name, arguments: json },
+      function: { name: portableName(name), arguments: json },
       extra_content: extra,
     });
     this.callIds.add(id);
@@ -107,7 +129,8 @@ export class ChatHistory {
 
   messages(): ChatMessage[] {
     this.#release();
-    return this.#messages;
+    // A cap can end a turn before it has said anything.
+    return this.#messages.filter(({ role, content, tool_calls: calls }) => role !== 'assistant' || content || calls);
   }
 
   #add(message: ChatMessage): void {
@@ -125,6 +148,8 @@ export class ChatHistory {
   }
 
   #release(): void {
+    // A client does not run a call that was cut off, and servers refuse a call that has no result.
+    for (const id of this.#unanswered) this.#messages.push({ role: 'tool', tool_call_id: id, content: 'Not run.' });
     for (const message of this.#afterResults) this.#messages.push(message);
     this.#afterResults = [];
     this.#unanswered.clear();

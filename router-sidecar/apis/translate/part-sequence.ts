@@ -2,7 +2,7 @@
 // at a time, so whatever arrives while a call is unfinished waits its turn.
 import { arrayOf, isObject, type JsonObject, objectOf, parseObject, stringOf } from '../json/value';
 import type { Part, ReplyWriter, StreamEvent } from './answer';
-import { packCallId } from './call-ids';
+import { packCallId, portableCallId } from './call-ids';
 
 interface Call extends Part {
   /** As the backend gave them. */
@@ -72,10 +72,10 @@ export class PartSequence {
     const id = stringOf(fragment.id);
     const { index } = fragment;
     const known = index == null ? this.#lastCall : this.#callAt.get(index);
-    const another = known && id !== '' && known.id !== '' && id !== known.id;
-    let call = another ? this.#callWithId.get(id) : known;
-    if (another && !call && !objectOf(fragment.function).name) call = known;
-    call ??= this.#newCall();
+    const hasOtherId = known && id !== '' && known.id !== '' && id !== known.id;
+    let call = hasOtherId ? this.#callWithId.get(id) : known;
+    if (hasOtherId && !call && !objectOf(fragment.function).name) call = known;
+    if (!call || beginsAnother(fragment, call)) call = this.#newCall();
     this.#callAt.set(index, call);
     if (id !== '') this.#callWithId.set(id, call);
     return (this.#lastCall = call);
@@ -121,9 +121,10 @@ export class PartSequence {
     if (isCall(part)) {
       if (part.name === '') throw new Error('a tool call has no name');
       // Some servers give no ids, and some number each turn's calls from 0.
-      const usable = part.id !== '' && !this.ids.taken.has(part.id) && !this.#callIds.has(part.id);
-      part.callId = packCallId(usable ? part.id : `call_${this.ids.reply}_${this.#callIds.size}`, part.extra);
-      this.#callIds.add(part.callId);
+      const given = this.ids.taken.has(part.id) ? undefined : portableCallId(part.id);
+      const id = given && !this.#callIds.has(given) ? given : `call_${this.ids.reply}_${this.#callIds.size}`;
+      this.#callIds.add(id);
+      part.callId = packCallId(id, part.extra);
       if (!part.cut) part.text ||= '{}';
     }
     this.#open = part;
@@ -143,6 +144,16 @@ export class PartSequence {
     if (isCall(part)) part.closed = true;
     this.emit(this.writer.close(part));
   }
+}
+
+/** Where ids do not tell calls apart: a fragment that names a tool cannot continue a call that is complete. */
+function beginsAnother({ type, function: called }: JsonObject, call: Call): boolean {
+  const { name, arguments: json } = objectOf(called);
+  if (!name || call.name === '') return false;
+  // A name that comes in pieces has the call's type only in its first.
+  if (call.text === '') return name !== call.name && Boolean(type);
+  const opensArguments = isObject(json) || stringOf(json).trimStart().startsWith('{');
+  return (name !== call.name || opensArguments) && call.text.trimEnd().endsWith('}') && !!parseObject(call.text);
 }
 
 const newPart = (kind: Part['kind'], text: string): Part => ({ kind, text, callId: '', name: '' });

@@ -153,6 +153,8 @@ test.each<[string, object[]]>([
   ['have no index', [call(undefined, 'a', 'f', '{"x":1}'), call(undefined, 'b', 'g', '')]],
   ['all have index 0', [call(0, 'a', 'f', '{"x":1}'), call(0, 'b', 'g', '{}')]],
   ['have no ids', [call(0, '', 'f', '{"x":1}'), call(1, '', 'g', '')]],
+  ['have neither ids nor indexes of their own', [call(0, '', 'f', '{"x":1}'), call(0, '', 'g', '{}')]],
+  ['share one id and index', [call(0, 'a', 'f', '{"x"'), call(0, 'a', 'f', ':1}'), call(0, 'a', 'g', '')]],
   ['share one id', [call(0, 'a', 'f', '{"x":1}'), call(1, 'a', 'g', '')]],
   ['repeat their names', [call(0, 'a', 'f', '{"x"'), call(0, 'a', 'f', ':1}'), call(1, 'b', 'g', '')]],
   [
@@ -182,6 +184,39 @@ test("returns Gemini's signature with the call that it signs, and gives a new id
   });
   expect(next.request.messages).toMatchObject([{ tool_calls: [{ id: 'a', extra_content }] }, { tool_call_id: 'a' }]);
   expect(whole(next, call(0, 'a', 'f', '{}')).content[0].id).toBe('call_sbx1_0');
+});
+
+test("gives Kimi's id a form that Anthropic takes, and gives Kimi its own back", () => {
+  const { content } = whole(asMessages(), call(0, 'functions.f:0', 'f', '{}'));
+  expect(content[0].id).toMatch(/^[\w-]+$/);
+  const result = { type: 'tool_result', tool_use_id: content[0].id };
+  const { request } = asMessages({
+    messages: [
+      { role: 'assistant', content },
+      { role: 'user', content: [result] },
+    ],
+  });
+  expect(request.messages).toMatchObject([
+    { tool_calls: [{ id: 'functions.f:0' }] },
+    { tool_call_id: 'functions.f:0' },
+  ]);
+});
+
+test("carries the client's own tool search there and back", () => {
+  const tools = [{ type: 'tool_search', execution: 'client' }];
+  const { output } = whole(asResponses({ tools }), call(0, 'a', 'tool_search', '{"query":"mail"}'));
+  expect(output).toMatchObject([{ type: 'tool_search_call', execution: 'client', arguments: { query: 'mail' } }]);
+  const found = { type: 'tool_search_output', call_id: 'a', tools: [{ type: 'function', name: 'send' }] };
+  expect(asResponses({ tools, input: [...output, found] }).request).toMatchObject({
+    tools: [{ function: { name: 'tool_search' } }, { function: { name: 'send' } }],
+    messages: [{ tool_calls: [{ id: 'a' }] }, { tool_call_id: 'a', content: 'Tools found: send.' }],
+  });
+});
+
+test('skips pings whatever they hold, but not a chunk that is broken', () => {
+  const pings = 'event: ping\ndata: {at noon\n\ndata: keep-alive\n\n';
+  expect(translator(asResponses()).push(pings)).toBe('');
+  expect(() => translator(asResponses()).push('data: {"choices":\n\n')).toThrow('not a JSON object');
 });
 
 test('gives a call back its namespace', () => {

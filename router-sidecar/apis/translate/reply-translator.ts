@@ -16,6 +16,9 @@ const REASONS = new Map<unknown, Ending['reason']>([
 /** vLLM and OpenRouter end a generation that broke with these. */
 const BROKEN = new Set<unknown>(['error', 'abort']);
 
+/** Chunks of the answer have no name, or the default one. Servers put any text in their pings. */
+const NAMED_EVENT = /^event: ?(?!message\s*$)\S/m;
+
 export interface TranslatorOptions {
   /** The token counts so far, or estimates. */
   usage(): TokenCounts;
@@ -55,7 +58,7 @@ export class ReplyTranslator {
       if (data.trim() === '[DONE]') return this.end();
       const chunk = parseObject(data);
       if (chunk) this.#read(chunk, false);
-      else if (data.trim() !== '') throw new Error('an event is not a JSON object');
+      else if (data.includes('{') && !NAMED_EVENT.test(event)) throw new Error('an event is not a JSON object');
     }
     return this.#flush();
   }

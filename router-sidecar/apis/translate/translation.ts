@@ -8,6 +8,8 @@ export interface Translation {
   request: ChatRequest;
   /** The ids of the tool calls in the history, which a new call must not repeat. */
   callIds: ReadonlySet<string>;
+  /** Whether it leaves out reasoning that only the backend which wrote it can read. */
+  losesReasoning: boolean;
   /** `id` is unique to the reply, and `createdAt` in Unix seconds. */
   writer(id: string, createdAt: number): ReplyWriter;
 }

@@ -3,12 +3,13 @@ import { messageOf } from '../../../errors/input-error';
 import type { HeaderMutation } from '../../../proto/generated/envoy/service/ext_proc/v3/HeaderMutation';
 import { learnAdaptations } from '../../apis/adaptation';
 import type { Headers } from '../../apis/call';
+import { failureEvents } from '../../apis/dialect';
 import { replyHeaders } from '../../apis/headers';
 import { LIMITS } from '../../apis/limits';
-import { errorBodyFor, faultOf, readUpstreamError, type UpstreamError } from '../../apis/upstream-error';
+import { errorBodyFor, errorCodeOf, faultOf, readUpstreamError, type UpstreamError } from '../../apis/upstream-error';
 import type { CallSpan } from '../../dispatch/call-observer';
 import type { Dispatcher } from '../../dispatch/dispatcher';
-import { KEEP_ALIVE, relayKeptAlive } from '../../dispatch/keep-alive';
+import { holdsData, keepAliveFor, relayKeptAlive } from '../../dispatch/keep-alive';
 import { revealRefusal } from '../../dispatch/late-refusal';
 import { NO_USAGE, relay } from '../../dispatch/relay';
 import { CollectingSink, type ReplySink } from '../../dispatch/reply';
@@ -121,8 +122,8 @@ export class ResponsePath {
     if (mode !== 'FULL_DUPLEX_STREAMED') return send({ responseHeaders: { response: { headerMutation } } });
     this.#heldHeaders = headerMutation;
     // Only in full duplex can the router send a chunk of its own.
-    if (this.#reader.isStream)
-      this.#keepAlive = setInterval(() => this.#forward(Buffer.from(KEEP_ALIVE), false), LIMITS.silenceMs);
+    const beat = (): void => this.#forward(Buffer.from(keepAliveFor(source.call, this.#reader.started)), false);
+    if (this.#reader.isStream) this.#keepAlive = setInterval(beat, LIMITS.silenceMs);
   }
 
   async #read(chunk: Buffer, ends: boolean): Promise<void> {
@@ -133,7 +134,7 @@ export class ResponsePath {
     } catch (error) {
       return this.#finish('', false, faultOf(`its reply cannot be relayed: ${messageOf(error)}`));
     }
-    if (events !== '') this.#keepAlive?.refresh();
+    if (holdsData(events)) this.#keepAlive?.refresh();
     if (ends || reader.broken || this.setting.mode === 'BUFFERED') await this.#finish(events, false);
     else this.#forward(Buffer.from(events, 'latin1'), false);
   }
@@ -153,7 +154,7 @@ export class ResponsePath {
       const { dialect } = source.call;
       body = Buffer.from(
         reader.isStream
-          ? dialect.errorEvent({ ...error, code: 'upstream_error' })
+          ? failureEvents(dialect, { ...error, code: errorCodeOf(error) })
           : errorBodyFor(dialect, error, source.decision.target.config.name),
       );
     } else return this.failOver(end.error);
