@@ -16,6 +16,7 @@ import {
   installChart,
   modelManifests,
   modelPod,
+  operatorPods,
   operatorWrites,
   reaches,
   readyPod,
@@ -206,6 +207,7 @@ it('serves the example for simulated models as it stands', async () => {
 describe('variants', () => {
   const namespace = 'variants';
   let address: string;
+  let operator: string | undefined;
   const pooled = (name: string, variantOf: string, spec?: object) => ({
     ...variantManifest(name, variantOf, spec),
     metadata: { name, labels: { pool: 'chat' } },
@@ -219,6 +221,12 @@ describe('variants', () => {
   });
   const backendSays = async (name: string, reason: string) =>
     (await reaches(cluster, 'LLMBackend', `variants/${name}`, 'Ready', reason)).message;
+  const desiredReplicas = async () => {
+    const [{ status }] = await operatorPods(cluster);
+    operator ??= await cluster.forward(status.podIP, 9464);
+    const metrics = await (await fetch(`http://${operator}/metrics`)).text();
+    return metrics.match(/(?<=^signalbox_backend_desired_replicas).*/gm) ?? [];
+  };
   const received = async (model: string) => {
     const reply: any = await (await chat(address, { model, temperature: 1, reasoning_effort: 'high' })).json();
     return JSON.parse(reply.choices[0].message.content);
@@ -265,6 +273,23 @@ describe('variants', () => {
     expect(Math.max(...replies.map(({ peak }) => peak))).toBe(2);
   });
 
+  it('count towards the replicas that the operator asks for their parent', async () => {
+    const capacity = { usdPerReplicaHour: 2, requestsPerReplica: 2, autoscaling: { min: 0, max: 3, startup: '10s' } };
+    await cluster.patch('LLMBackend', namespace, 'oss', { spec: { price: null, maxConcurrency: null, capacity } });
+    let busy = true;
+    const callers = Array.from({ length: 12 }, async () => {
+      while (busy) await answeredBy(address, { model: 'low' });
+    });
+    await soon(async () => {
+      expect(await desiredReplicas()).toEqual(['{backend="oss",backend_namespace="variants"} 3']);
+      const { status } = await cluster.get('LLMBackend', namespace, 'oss');
+      expect(status).toMatchObject({ concurrencyLimit: 2, replicas: { ready: 1, desired: 3 } });
+    }).finally(() => (busy = false));
+    await Promise.all(callers);
+    const { servers, spentUsd } = (await cluster.get('RoutingPolicy', namespace, 'chat')).status;
+    expect([servers.length, servers[0].billedUsd > 0, spentUsd > 0]).toEqual([1, true, true]);
+  });
+
   it('name a chain, a circle and a forbidden header in their status, while the others serve', async () => {
     const keyed = pooled('keyed', 'oss', { request: { headers: { 'Api-Key': 'mine' } } });
     await cluster.apply(namespace, pooled('chained', 'low'), pooled('yin', 'yang'), pooled('yang', 'yin'), keyed);
@@ -273,7 +298,11 @@ describe('variants', () => {
     expect(await backendSays('keyed', 'InvalidRequest')).toMatch(/would replace the key/);
     await reaches(cluster, 'RoutingPolicy', 'variants/chat', 'Configured', 'InvalidVariant');
     expect(['low', 'lora']).toContain(await answeredBy(address));
+  });
+
+  it('leave the replicas wanted unknown, and not zero, once no router reports', async () => {
     await cluster.delete('RoutingPolicy', namespace, 'chat');
+    await soon(async () => expect(await desiredReplicas()).toEqual([]));
   });
 });
 

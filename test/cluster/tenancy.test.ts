@@ -406,6 +406,24 @@ describe('a self-teaching policy', () => {
     });
   }, 300_000);
 
+  it('lets people review with the key from a Secret, and no longer once that is deleted', async () => {
+    const statusWith = async (key: string) => {
+      const response = await fetch(`http://${router}/v1/reviews/next`, { headers: { authorization: `Bearer ${key}` } });
+      await response.text();
+      return response.status;
+    };
+    const setReview = (review: object | null) =>
+      cluster.patch('RoutingPolicy', 'green', 'chat', { spec: { learning: { review } } });
+    await setReview({ keySecretRef: { name: 'reviewers', key: 'key' } });
+    expect((await says('Configured', 'SecretMissing')).message).toContain('learning.review.keySecretRef');
+    await cluster.apply('green', secretManifest('reviewers', { key: 'right\n' }));
+    await soon(async () => expect([await statusWith('right'), await statusWith('wrong')]).toEqual([200, 401]));
+    await cluster.delete('Secret', 'green', 'reviewers');
+    await soon(async () => expect([401, 404]).toContain(await statusWith('right')));
+    await setReview(null);
+    await inService(cluster, 'green/chat');
+  });
+
   it('goes on learning under its last good spec when the name of its judge is misspelt', async () => {
     await nameJudge('jugde');
     expect((await says('Configured', 'BackendMissing')).message).toMatch(/"jugde".*last good spec/);
