@@ -125,12 +125,13 @@ it('lets a person review with one key, and shows markup as text', async () => {
   ]);
   expect(await accessibilityFaults(page)).toEqual([]);
 
-  // The reviews reach the router that fits, and come back as progress.
-  await eventually(async () => expect((await next()).reviews.byPeople).toBeGreaterThanOrEqual(2), {
-    timeoutMs: 60_000,
-  });
+  // The reviews reach the router that fits, which takes them in with its next batch of auditions.
+  await eventually(async () => {
+    await routers[0].chat(`A private question ${Math.random()}`, {}, bearer(CLIENT_KEY));
+    expect((await next()).reviews.byPeople).toBeGreaterThanOrEqual(2);
+  }, { timeoutMs: 60_000 });
   await page.reload();
-  await page.getByText(/\d reviews by people so far\. .* Without reviews it would cost \d+%/).waitFor();
+  await page.getByText(/uses [23] by people\.  .* Without reviews it would cost \d+%/).waitFor();
   expect(problems).toEqual([]);
 });
 

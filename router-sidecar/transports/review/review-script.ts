@@ -7,6 +7,7 @@ const reviewer = (sessionStorage.reviewer ??= Math.random().toString(36).slice(2
 const MOST_EXAMPLES = 20;
 const FINDINGS = { a: 'only A good', b: 'only B good', both: 'both good', neither: 'neither good' };
 const VERDICTS = { a: 'A better', b: 'B better', same: 'them the same', tied: 'them different but equally good' };
+let reviewed = 0;
 let shownId;
 let timer;
 
@@ -40,10 +41,11 @@ function showPair({ id, conversation, tools, schema, a, b }) {
 }
 
 function progressOf({ waiting, reviews, servedQuality: quality }) {
-  const sentences = [counted(waiting, 'pair') + ' waiting.'];
+  const sentences = [counted(waiting, 'pair') + ' waiting. You have reviewed ' + reviewed + '.'];
   if (reviews) {
     const { byPeople, byModel, cost, costWithout, forecast } = reviews;
-    sentences.push(counted(byPeople, 'review') + ' by people' + (byModel ? ' and ' + byModel + ' by a model' : '') + ' so far.');
+    const others = byModel ? ' and ' + byModel + ' by a model' : '';
+    sentences.push('The router takes reviews in batches, and so far uses ' + byPeople + ' by people' + others + '.');
     sentences.push('Serving is expected to cost ' + percent(cost) + " of the reference model's price.");
     if (byPeople + byModel > 0) sentences.push('Without reviews it would cost ' + percent(costWithout) + '.');
     if (forecast) sentences.push('The forecast after ' + forecast.reviews + ' more is ' + percent(forecast.cost) + '.');
@@ -90,6 +92,7 @@ async function choose(choice) {
   shownId = undefined;
   await call('v1/reviews', { id, choice }).then(
     ({ judge }) => {
+      reviewed++;
       keepExample(choice, judge);
       return showNext();
     },
