@@ -126,10 +126,13 @@ it('lets a person review with one key, and shows markup as text', async () => {
   expect(await accessibilityFaults(page)).toEqual([]);
 
   // The reviews reach the router that fits, which takes them in with its next batch of auditions.
-  await eventually(async () => {
-    await routers[0].chat(`A private question ${Math.random()}`, {}, bearer(CLIENT_KEY));
-    expect((await next()).reviews.byPeople).toBeGreaterThanOrEqual(2);
-  }, { timeoutMs: 60_000 });
+  await eventually(
+    async () => {
+      await routers[0].chat(`A private question ${Math.random()}`, {}, bearer(CLIENT_KEY));
+      expect((await next()).reviews.byPeople).toBeGreaterThanOrEqual(2);
+    },
+    { timeoutMs: 60_000 },
+  );
   await page.reload();
   await page.getByText(/uses [23] by people\.  .* Without reviews it would cost \d+%/).waitFor();
   expect(problems).toEqual([]);

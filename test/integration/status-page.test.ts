@@ -98,7 +98,9 @@ it('finds a request by its decision id, and never shows a whole id', async () =>
   expect(await page.locator('#requests details').allInnerTexts()).toEqual([
     expect.stringMatching(new RegExp(`${decision.slice(-8)}.*The caller named it.*tokens in`, 's')),
   ]);
-  const served = await Promise.all([page.url(), `${router.adminUrl}/status`].map(async (url) => (await fetch(url)).text()));
+  const served = await Promise.all(
+    [page.url(), `${router.adminUrl}/status`].map(async (url) => (await fetch(url)).text()),
+  );
   expect(page.url() + served.join()).not.toContain(decision.slice(-9));
   await search('unknown');
   await shows('#found', /None of this router's last/);
@@ -125,11 +127,18 @@ it.each(['light', 'dark'] as const)('passes an accessibility check in %s', async
 it('puts a failing backend first of a hundred, with its cause, and fits a phone', async () => {
   const { url } = (manifests[0] as any).spec;
   const many = Array.from({ length: 99 }, (_, at) => backendManifest(`${at}-${LONG_NAME}`.slice(0, 63), { url }));
-  router.rewrite([...many, backendManifest('off', { url: `http://127.0.0.1:${await freePort()}/v1` }), policyManifest()]);
-  await eventually(async () => {
-    await router.chat('Hello', { model: 'off' });
-    expect(await textOf('#serving')).toMatch(/Since .* UTC, calls to off keep failing \(.*(refused|ECONNREFUSED)/);
-  }, { timeoutMs: 30_000 });
+  router.rewrite([
+    ...many,
+    backendManifest('off', { url: `http://127.0.0.1:${await freePort()}/v1` }),
+    policyManifest(),
+  ]);
+  await eventually(
+    async () => {
+      await router.chat('Hello', { model: 'off' });
+      expect(await textOf('#serving')).toMatch(/Since .* UTC, calls to off keep failing \(.*(refused|ECONNREFUSED)/);
+    },
+    { timeoutMs: 30_000 },
+  );
   await page.setViewportSize({ width: 360, height: 740 });
   await page.getByText('88 more rows').click();
   const cells = page.locator('#serving tbody td:first-child');
