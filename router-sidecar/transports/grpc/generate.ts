@@ -55,14 +55,14 @@ async function askBest(
   const answers: Promise<AnswerSink>[] = [];
   for (let index = 0; index < count; index++) {
     const cancellation = cancellationOf(stream);
-    // The runners-up neither follow the conversation nor take it over.
+    // The runners-up neither follow the conversation nor take it over, and are on neither side of a rollout.
     const turn: Call =
       index === 0
         ? { ...call }
         : {
             ...call,
             context: { ...call.context, session: undefined },
-            request: { ...call.request, excluded: [...asked], continues: undefined },
+            request: { ...call.request, excluded: [...asked], continues: undefined, rolloutDraw: undefined },
           };
     const admitted = await dispatcher.decide(turn, cancellation).catch((error: unknown) => {
       if (index === 0) throw error;
