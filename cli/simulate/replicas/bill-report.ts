@@ -40,25 +40,26 @@ export function billSection(bill: Bill): Markup {
 }
 
 /** The traffic, and below it the replicas that were billed. */
-export function billChart({ timeline, pools, alone }: Bill): Markup {
+export function billChart({ timeline, pools, alone, hours }: Bill): Markup {
+  const [label, unitHours] = hours > 72 ? ['Days', 24] : ['Hours', 1];
   const width = Math.ceil(timeline.length / MOST_POINTS);
   const means = (values: number[]): number[] =>
     Array.from({ length: Math.ceil(values.length / width) }, (_, at) => {
       const part = values.slice(at * width, (at + 1) * width);
       return part.reduce((sum, value) => sum + value, 0) / part.length;
     });
-  const hours = means(timeline.map((step) => step.hours));
+  const times = means(timeline.map((step) => step.hours / unitHours));
   const series = (name: string, style: Series['style'], values: number[]): Series => ({
     name,
     style,
-    points: means(values).map((y, at) => ({ x: hours[at], y })),
+    points: means(values).map((y, at) => ({ x: times[at], y })),
   });
   const styles = { peak: 'dashed', utilization: 'dotted', hindsight: 'dashed' } as const;
   const others = (alone?.baselines ?? []).flatMap(({ kind, replicas }) =>
     kind === 'fixed' ? [] : series(NAMES[kind], styles[kind], replicas),
   );
   const traffic = timeline.map(({ requestsPerSecond }) => requestsPerSecond);
-  const x = { label: 'Hours' };
+  const x = { label };
   return svgChart(
     {
       title: 'Traffic',
