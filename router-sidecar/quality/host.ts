@@ -21,8 +21,8 @@ export interface PlannedRequest {
   readonly forecasts: Forecasts;
   /** Whether routing chose the backend, and not the caller. */
   readonly isRouted: boolean;
-  /** Whether the filters leave routing more than one backend. */
-  readonly rivalsFit: boolean;
+  /** The backends that passed the filters, healthy or not. */
+readonly fitting: Backend[];
   /** The routes that said where this prompt may go. They are only compared. */
   readonly routes: object | undefined;
   /** Whether the prompt, asked in this way, may also go to this backend. */

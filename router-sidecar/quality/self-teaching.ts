@@ -146,16 +146,18 @@ export class Teaching implements TrainingSpec {
   }
 
   /** A routed request was answered, by whichever backend and for whatever reason. */
-  served({ request, forecasts, rivalsFit }: PlannedRequest, backend: Backend): void {
+  served({ request, forecasts, fitting }: PlannedRequest, backend: Backend): void {
     const at = this.candidates.indexOf(backend);
     if (at < 0) return;
     const { quality, costUsd: usd } = forecasts;
-    const answer = {
+    const { forecaster, candidates, reference } = this;
+const contends = (one: Backend): boolean => one !== reference && !forecaster.summaryOf(candidates.indexOf(one))?.dropped;
+const answer = {
       at,
       level: quality[this.reference.index],
       quality: quality[backend.index],
       referenceUsd: usd[this.reference.index],
-      isRoutable: rivalsFit && isAllText(request),
+      isRoutable: isAllText(request) && fitting.some(contends),
     };
     for (const answers of this.#answersOf(request)) answers.served(answer);
   }

@@ -141,7 +141,7 @@ describe('a floor for each workload', () => {
     for (let sent = 0; sent < count; sent++) {
       const name = random() < strictShare ? 'strict' : 'loose';
       served[name].push(await school.ask({ workload: { name, priority: 0 } }));
-      await school.fleet.clock.advance(100);
+      await school.fleet.clock.advance(10);
     }
     return served;
   }

@@ -79,7 +79,7 @@ export function makePlan(
     request,
     isRouted: routed,
     priority: priorityOf(request, policy),
-    rivalsFit: shortlist.fitting.length > 1,
+    fitting: shortlist.fitting,
     routes: policy.routes,
     prompt,
     match,

@@ -43,6 +43,7 @@ export class School {
   readonly results: string[] = [];
   readonly trains: number[] = [];
   backgroundMs = 50;
+apartMs = 100;
   qualityOf = (backend: string, text: string) => Number(backend === 'dear' || text.startsWith('Say'));
   verdictOf = fairly;
   reviewOf = fairly;
@@ -95,9 +96,10 @@ export class School {
     });
   }
 
-  /** Makes each backend right by chance, on easy and hard prompts. Skills may be changed later. */
+  /** Makes each backend right by chance, on easy and hard prompts. Skills may be changed later. All goes quickly,
+ * since a router's watch on its traffic takes most of a test's time otherwise. */
   teach(skills: Record<string, Skill>) {
-    this.kinds = ['easy', 'hard'];
+    [this.kinds, this.apartMs, this.backgroundMs] = [['easy', 'hard'], 10, 2];
     this.qualityOf = (backend, text) => {
       const chance = parseInt(digest(`${backend} ${text}`), 16) / 2 ** 32;
       return Number(chance < (skills[backend][kindOf(text)] ?? skills[backend].hard));
@@ -139,7 +141,7 @@ export class School {
     count: number,
     fields: Partial<RouteRequest> = {},
     routers = [...this.fleet.routers.keys()],
-    apartMs = 100,
+    apartMs = this.apartMs,
   ) {
     const served: Awaited<ReturnType<School['ask']>>[] = [];
     for (let index = 0; index < count; index++) {
