@@ -35,7 +35,7 @@ interface Reading extends Observation {
   gradesCall?: string;
 }
 
-/** Graded prompts from files in any of the layouts in docs/data-files.md. */
+/** Graded prompts from files in any of the layouts in docs/reference/data-files.md. */
 export async function readDataset(paths: string | string[], options: DatasetOptions = {}): Promise<Example[]> {
   const { scale, score, warn = warnOnStandardError } = options;
   const files = displayNames(paths);

@@ -1,5 +1,5 @@
 # vLLM on GPUs that are rented by the hour, and an API that serves the same model when they are full or starting.
-# Apply this file with either keda.yaml or hpa.yaml. docs/gpus.md is the guide. Prices are placeholders for your own.
+# Apply this file with either keda.yaml or hpa.yaml. docs/guides/gpus.md is the guide. Prices are placeholders for your own.
 apiVersion: signalbox.dev/v1alpha1
 kind: LLMBackend
 metadata: { name: llama-70b, labels: { pool: chat } }

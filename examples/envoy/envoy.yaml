@@ -30,7 +30,7 @@ static_resources:
                       '@type': type.googleapis.com/envoy.extensions.filters.http.ext_proc.v3.ExternalProcessor
                       grpc_service:
                         envoy_grpc: { cluster_name: signalbox }
-                        # For backends that have API keys, add the gateway key (docs/apis.md):
+                        # For backends that have API keys, add the gateway key (docs/reference/apis.md):
                         # initial_metadata: [{ key: x-api-key, value: GATEWAY_KEY }]
                       # Keep this false: otherwise a caller could name the destination while Signalbox is down.
                       failure_mode_allow: false

@@ -4,7 +4,7 @@ import { clamp } from './vectors';
 /** Gives the summed loss of a batch, and adds that sum's gradient to `gradient`. */
 export type BatchLoss<Row> = (batch: readonly Row[], gradient: Float64Array) => number;
 
-/** Each method's values are ours, not its paper's. docs/methods.md says how settings were chosen. */
+/** Each method's values are ours, not its paper's. docs/reference/methods.md says how settings were chosen. */
 export interface Schedule {
   random: Random;
   /** The weight of half the squared parameters against the summed loss of all rows, so it fades as data grows. */

@@ -1,6 +1,6 @@
 const MIB = 1024 * 1024;
 
-/** The data plane's limits, as stated in docs/apis.md. They are chosen, not measured: far above ordinary use. */
+/** The data plane's limits, as stated in docs/reference/apis.md. They are chosen, not measured: far above ordinary use. */
 export const LIMITS = {
   requestBytes: 32 * MIB,
   /** All request bodies that are still arriving, so that many large uploads cannot exhaust memory. */

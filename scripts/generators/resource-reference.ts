@@ -8,12 +8,12 @@ const INTRODUCTION = `<!-- Generated from crds/schema/ by "npm run generate". Do
 
 Both kinds are namespaced, in \`${API_VERSION}\`, and refer only to objects in their own namespace. The API server,
 \`signalbox validate\` and \`signalbox serve\` check them against the same schema. A duration is written like \`250ms\`, \`30s\`,
-\`1h30m\` or \`7d\`. A required field is required only when its parent is present. [Operations](operations.md) explains the
+\`1h30m\` or \`7d\`. A required field is required only when its parent is present. [Operations](status.md) explains the
 conditions.
 `;
 
 export function generate(): Record<string, string> {
-  return { 'docs/resources.md': [INTRODUCTION, ...DEFINITIONS.map(section)].join('\n') };
+  return { 'docs/reference/resources.md': [INTRODUCTION, ...DEFINITIONS.map(section)].join('\n') };
 }
 
 function section({ kind, shortName, description, spec, status }: Definition): string {

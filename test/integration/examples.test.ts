@@ -10,7 +10,9 @@ import { freePort, runSignalbox, startModel, startServe, startSignalbox, stopAll
 
 const read = (file: string) => readFileSync(packagePath(file), 'utf8');
 const examples = readdirSync(packagePath('examples')).filter((name) => name !== 'envoy' && !name.endsWith('.md'));
-const docs = readdirSync(packagePath('docs')).filter((name) => name.endsWith('.md'));
+const docs = readdirSync(packagePath('docs'), { recursive: true, encoding: 'utf8' }).filter((name) =>
+  name.endsWith('.md'),
+);
 const pages = ['README.md', ...docs.map((name) => `docs/${name}`)];
 
 afterEach(stopAll);

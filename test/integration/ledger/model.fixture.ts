@@ -61,7 +61,7 @@ export class LedgerModel {
   #limitsAreExact = true;
   #steps = 0;
   #repriced = false;
-  /** How far spend may have been moved by the three cases that docs/state.md lists under "How exact spend is". */
+  /** How far spend may have been moved by the three cases that docs/guides/redis.md lists under "How exact spend is". */
   #leeway = { below: 0, above: 0 };
 
   constructor(private readonly backing: Backing) {}
