@@ -9,13 +9,14 @@ export interface UsageNames {
   outputDetails: string;
 }
 
-export function readUsage(usage: JsonObject, names: UsageNames, tally: Tally): void {
+/** False if it holds no counts. */
+export function readUsage(usage: JsonObject, names: UsageNames, tally: Tally): boolean {
   // Gateways mix the two sets of names.
   const input = countOf(usage[names.input] ?? usage.input_tokens ?? usage.prompt_tokens);
   const output = countOf(usage[names.output] ?? usage.output_tokens ?? usage.completion_tokens);
   const total = countOf(usage.total_tokens);
   // Some servers fill the field with zeros in chunks that have no counts.
-  if (!input && !output && !total) return;
+  if (!input && !output && !total) return false;
   const details = objectOf(usage[names.inputDetails]);
   // DeepSeek and Moonshot have names of their own, and gateways in front of Anthropic keep its names.
   const cached = countOf(details.cached_tokens ?? usage.prompt_cache_hit_tokens ?? usage.cached_tokens) ?? 0;
@@ -33,4 +34,5 @@ export function readUsage(usage: JsonObject, names: UsageNames, tally: Tally): v
   else if (output === undefined) tally.inputTokens = total ?? tally.inputTokens;
   if (output !== undefined || reasoningApart > 0) tally.outputTokens = (output ?? 0) + reasoningApart;
   if (reasoning + reasoningApart > 0) tally.reasoningTokens = reasoning || reasoningApart;
+  return true;
 }

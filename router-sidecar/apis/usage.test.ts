@@ -82,6 +82,14 @@ it.each([
   ['in a choice', 1, { choices: [{ index: 0, usage: parts }] }, 5],
   ['in each of two choices', 2, { choices: [0, 1].map((index) => ({ index, usage: parts })) }, 10],
   ["in a member of the server's own", 1, { x_groq: { usage: parts } }, 5],
+  ['in a delta, beside empty ones', 1, { usage: {}, choices: [{ index: 0, delta: { usage: parts } }] }, 5],
+  [
+    "in Gemini's form",
+    1,
+    { usageMetadata: { promptTokenCount: 100, candidatesTokenCount: 2, totalTokenCount: 105 } },
+    5,
+  ],
+  ["in llama.cpp's form", 1, { timings: { prompt_n: 1, cache_n: 99, predicted_n: 5 } }, 5],
   ["under the other API's names", 1, { usage: { input_tokens: 100, output_tokens: 5 } }, 5],
 ])('finds the counts %s, and keeps them when zeros follow', (_, answers, chunk, outputTokens) => {
   const tally = emptyTally(answers);

@@ -1,5 +1,5 @@
 // The replies of chat completions. Those of completions differ only in a choice's `text`.
-import { arrayOf, isObject, type JsonObject, objectOf, stringOf } from '../json/value';
+import { arrayOf, countOf, isObject, type JsonObject, objectOf, stringOf } from '../json/value';
 import { textOf } from '../conversation';
 import { noteToolCall, type ApiError, type EventKind, type ReplyFormat, type Tally } from '../dialect';
 import { readUsage } from '../openai-usage';
@@ -22,14 +22,26 @@ function errorBody({ status, code, message, param }: ApiError): JsonObject {
   return { error: { message, type: errorType(status), param: param ?? null, code } };
 }
 
+/** Gemini's and llama.cpp's own counts, which some gateways pass on in place of OpenAI's. */
+function nativeUsage({ usageMetadata, timings }: JsonObject): JsonObject {
+  const { promptTokenCount, candidatesTokenCount, totalTokenCount, cachedContentTokenCount } = objectOf(usageMetadata);
+  const { prompt_n: fresh, cache_n: cached = cachedContentTokenCount, predicted_n: written } = objectOf(timings);
+  return {
+    prompt_tokens: promptTokenCount ?? (countOf(fresh) && Number(fresh) + (countOf(cached) ?? 0)),
+    completion_tokens: candidatesTokenCount ?? written,
+    total_tokens: totalTokenCount,
+    cached_tokens: cached,
+  };
+}
+
 /** Moonshot puts the counts in each choice, and Groq in a member of its own. Those at the top of the reply win. */
 function readAnyUsage(reply: JsonObject, tally: Tally): void {
   tally.serviceTier = stringOf(reply.service_tier) || tally.serviceTier;
-  if (isObject(reply.usage)) return readUsage(reply.usage, USAGE, tally);
+  if (isObject(reply.usage) && readUsage(reply.usage, USAGE, tally)) return;
+  if (reply.usageMetadata || reply.timings) readUsage(nativeUsage(reply), USAGE, tally);
   for (const member of [...Object.values(reply), ...arrayOf(reply.choices)]) {
-    const { usage, index } = objectOf(member);
-    if (!isObject(usage)) continue;
-    readUsage(usage, USAGE, tally);
+    const { index, delta, message, usage = objectOf(delta ?? message).usage } = objectOf(member);
+    if (!isObject(usage) || !readUsage(usage, USAGE, tally)) continue;
     if (tally.answers === 1 || index === undefined) continue;
     const counts = (tally.answerTokens ??= new Map()).set(index, tally.outputTokens ?? 0);
     tally.outputTokens = [...counts.values()].reduce((sum, count) => sum + count, 0);
@@ -96,7 +108,7 @@ function readEvent(event: JsonObject, tally: Tally): EventKind {
 
 export const chatReply: ReplyFormat = {
   notableEvent:
-    /"usage"\s*:\s*\{|"finish_reason"\s*:\s*"|"tool_calls"\s*:\s*\[\s*\{|"(?:error|reasoning_details|thinking_blocks|extra_content)"|event: ?error|\[DONE\]/,
+    /"(?:usage|usageMetadata|timings)"\s*:\s*\{|"finish_reason"\s*:\s*"|"tool_calls"\s*:\s*\[\s*\{|"(?:error|reasoning_details|thinking_blocks|extra_content)"|event: ?error|\[DONE\]/,
   endOfWork: /"content"\s*:\s*(\[|"[^"])/,
   readReply: readChoices,
   readEvent,
