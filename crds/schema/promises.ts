@@ -129,7 +129,12 @@ export const learningSpec = z.strictObject({
 });
 
 export const retrySpec = z.strictObject({
-  maxAttempts: z.int().min(1).max(16).default(4).describe('Most upstream calls for one request.'),
+  maxAttempts: z
+    .int()
+    .min(1)
+    .max(16)
+    .default(4)
+    .describe('Most pods that one request is tried on. Sending it again in another form adds at most 8 calls in all.'),
 });
 
 export const shadowSpec = z.strictObject({

@@ -78,8 +78,9 @@ export class Attempt {
   failed(failure: Failure): void {
     const { server, support } = this.target;
     const now = this.#state.clock.now();
-    server.health.failed(this.pod, server.queue.pods.length === 1, failure, this.#shape, now);
-    if (failure.kind === 'unsupported') support.lacked(this.#api, now);
+    const shape = failure.mayBeProvoked ? this.#shape : undefined;
+    server.health.failed(this.pod, server.queue.pods.length === 1, failure, shape, now);
+    if (failure.kind === 'unsupported') support.lacked(this.#api, shape, now);
   }
 
   /** For an attempt that ended the request. A gateway may have used another of the pods. */
@@ -107,6 +108,6 @@ export class Attempt {
   #answered(pod: Pod): void {
     pod.breaker.succeed();
     pod.backoff.succeed();
-    this.target.support.answered(this.#api);
+    this.target.support.answered(this.#api, this.#shape, this.#state.clock.now());
   }
 }

@@ -117,14 +117,7 @@ describe('a translated request', () => {
     expect(caps(2048)).toHaveLength(1);
   });
 
-  it('is sent at most seven times, and once when there is nothing to give up', () => {
-    const input = [
-      { type: 'reasoning', summary: [{ text: 'Hmm' }] },
-      { type: 'function_call', call_id: 'a', name: 'f', arguments: '' },
-    ];
-    const everything =
-      'reasoning_content, `reasoning`, reasoning_effort, chat_template_kwargs, verbosity, tool_call_id';
-    expect(serverThat(() => everything)({ input, text: { verbosity: 'low' }, ...effort('none') })).toHaveLength(7);
+  it('is sent once when there is nothing to give up', () => {
     expect(serverThat(() => 'No.')({})).toHaveLength(1);
   });
 });

@@ -25,9 +25,8 @@ export interface Adaptation {
   window?: number;
   /** How much to give up of what translation added and the request can do without. */
   plainness?: number;
-  /** The chat adaptations that are being tried on this request, and how often it has been sent again. */
+  /** The chat adaptations that are being tried on this request. */
   tried?: string[];
-  resends?: number;
   /** Send no priority, to a server that does not schedule by one. */
   omitPriority?: boolean;
   /** Send the key in this header, since the usual one was refused. */
@@ -42,8 +41,6 @@ const NO_OLDER_CAP = 'refuses the older cap';
 const OLDER_CAP = 'takes the older cap';
 const NO_PRIORITY = 'refuses a priority';
 const IGNORES_NEWER_CAP = 'ignores the newer cap';
-/** A bound on what one attempt can cost. Mistral, the strictest server known, can need five on a first request. */
-const MOST_RESENDS = 6;
 /** A cap that the server refused is lowered only to a length that few answers reach. Otherwise a larger window is better. */
 const AMPLE_TOKENS = 4096;
 const NO_SUCH_ROUTE = [404, 405, 501];
@@ -85,13 +82,11 @@ export function readapt(
   error: UpstreamError,
   server: Server,
 ): Adaptation | undefined {
-  const { resends = 0 } = adaptation;
-  if (resends >= MOST_RESENDS) return undefined;
   const refused = { call, adaptation, error, server };
   const change =
     toChat(refused) ??
     (error.kind === 'overflow' ? toLowerCap(refused) : (toOtherOptions(refused) ?? toOtherHistory(refused)));
-  return change && { ...adaptation, ...change, resends: resends + 1 };
+  return change && { ...adaptation, ...change };
 }
 
 interface Refused {

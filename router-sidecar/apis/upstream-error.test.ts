@@ -24,6 +24,12 @@ it.each([
   [200, 'not an object', 'fault', 502],
   [503, { error: { message: 'Please hold the line' } }, 'busy', 503],
   [503, 'no healthy upstream', 'fault', 503],
+  [503, { detail: 'One moment' }, 'busy', 503],
+  [503, 'The model is still loading', 'busy', 503],
+  [400, { message: 'ThrottlingException' }, 'busy', 400],
+  [498, { error: { code: 'capacity_exceeded' } }, 'busy', 498],
+  [403, { error: { message: 'User Rate Limit Exceeded' } }, 'busy', 403],
+  [429, { error: { message: 'Your prepayment credits are depleted.' } }, 'unsupported', 429],
   [500, { error: 'server busy, please try again' }, 'busy', 500],
   [424, { error: 'Request failed during generation' }, 'fault', 424],
   [429, { error: { message: 'Pay up', code: 'insufficient_quota' } }, 'unsupported', 429],
@@ -75,7 +81,17 @@ it.each([
   [429, 'Request too large for gpt-4o in organization o on tokens per min (TPM): Limit 30000', 'declined'],
   [429, 'You exceeded your current quota, please check your plan', 'busy'],
   [400, 'The engine prompt length 1100 exceeds the max_model_len 1024. Please reduce prompt.', 'overflow'],
-  [500, 'Failed to transform json schema into a grammar: bad type', 'rejected'],
+  [400, 'invalid params, context window exceeds limit', 'overflow'],
+  [400, 'prompt token count of 131835 exceeds the limit of 128000', 'overflow'],
+  [400, 'Prompt exceeds max length', 'overflow'],
+  [400, 'Input tokens exceed the configured limit of 272000 tokens.', 'overflow'],
+  [400, "The input (9000 tokens) is longer than the model's context length (8192 tokens).", 'overflow'],
+  [500, 'Context size has been exceeded.', 'overflow'],
+  [500, 'context deadline exceeded', 'fault'],
+  [400, "Invalid 'input[3].call_id': string too long. Expected a string with maximum length 64", 'refused'],
+  [400, "Invalid 'tools': array too long. Expected an array with maximum length 128", 'refused'],
+  [400, '`temperature` is deprecated for this model.', 'refused'],
+  [500, 'Failed to transform json schema into a grammar: bad type', 'refused'],
   [500, 'CUDA error: operation not supported', 'fault'],
   [400, 'max_tokens must be at least 1, got -5', 'refused'],
   [400, "Invalid 'temperature': decimal above maximum value", 'refused'],
@@ -94,6 +110,15 @@ it('does not count against a backend what the caller may have provoked', () => {
   expect(kind(404, 'Resource not found', 'hi', '?beta=true')).toBe('unsupported');
   expect(kind(404, 'Resource not found', 'hi', '?api-version=1')).toBe('declined');
   expect(kind(403, 'Blocked', 'hi', undefined, { 'content-type': 'text/html' })).toBe('declined');
+});
+
+it.each([
+  [[403, 404, 424, 500, 502], '{"error":"No."}', true],
+  [[502, 503, 504], 'Bad gateway', false],
+  [[401, 308], '{"error":"No."}', false],
+  [[400, 403], '{"error":"API key not valid"}', false],
+])('knows whether a request can provoke %j with %s', (statuses, body, expected) => {
+  for (const status of statuses) expect(readUpstreamError(status, {}, body).mayBeProvoked).toBe(expected);
 });
 
 it("tells vLLM's word for a full window from a caller's cap of 0", () => {

@@ -22,7 +22,8 @@ export interface UpstreamError extends Omit<Failure, 'kind'> {
   brokenOff?: boolean;
 }
 
-const BUSY = /overloaded|rate.?limit|\bbusy\b|queue is full|too many (\w+ )?requests|at capacity|resource.exhausted/i;
+const BUSY =
+  /overloaded|rate.?limit|throttl|\bbusy\b|queue is full|too many (\w+ )?requests|(at|over) capacity|capacity.exceeded|resource.exhausted|is (\w+ )?(loading|starting|warming)/i;
 /** The types and codes that blame the request, where there is no status. Most are the OpenAI SDK's `ResponseError`. */
 const CALLERS_CODE = /invalid_|BadRequest|_policy|content_filter|image/;
 const KINDS: Record<Meaning, UpstreamError['kind']> = {
@@ -32,8 +33,8 @@ const KINDS: Record<Meaning, UpstreamError['kind']> = {
   overflow: 'overflow',
   noRoom: 'overflow',
   declined: 'declined',
+  refused: 'refused',
   rejected: 'rejected',
-
   stale: 'fault',
 };
 const UNUSABLE: Record<string, Failure['unusable']> = {
@@ -44,6 +45,7 @@ const UNUSABLE: Record<string, Failure['unusable']> = {
   account: 'NoCredit',
   402: 'NoCredit',
 };
+const NEVER_PROVOKED = [301, 302, 307, 308, 401, 407];
 /** Chosen, as a bound on what a misbehaving server can pass on to a caller. */
 const SHOWN_LENGTH = 2000;
 
@@ -77,14 +79,14 @@ export function readUpstreamError(status: number, headers: Headers, text: string
   const found = findPhrase(words, realStatus);
   let kind = found
     ? KINDS[found.meaning]
-    : kindOf(realStatus, BUSY.test(words), retryAfterMs !== undefined || Boolean(detail.message ?? payload?.error));
+    : kindOf(realStatus, BUSY.test(words), retryAfterMs !== undefined, payload !== undefined);
   if (found?.meaning === 'noRoom' && call?.dialect.capFields.some((field) => call.body[field] === 0)) kind = 'rejected';
   const isLimited = realStatus === 429 || realStatus === 529;
   if (isLimited && kind !== 'declined' && found?.meaning !== 'account') kind = 'busy';
-  if (kind === 'unsupported' && call && mayBeProvoked(call, realStatus, headers, found?.phrase))
+  if (kind === 'unsupported' && call && isProvoked(call, realStatus, headers, found?.phrase))
     kind = isLimited ? 'busy' : 'declined';
   if (kind === 'busy' && !found && !isLimited && realStatus !== 503 && call && callerWrote(call, BUSY))
-    kind = kindOf(realStatus, false, false);
+    kind = kindOf(realStatus, false, false, false);
   if (kind === 'busy')
     retryAfterMs ??= statedWait(
       headers,
@@ -94,11 +96,13 @@ export function readUpstreamError(status: number, headers: Headers, text: string
     kind,
     cause: `answered ${realStatus}`,
     unusable: kind === 'unsupported' ? UNUSABLE[found?.meaning ?? realStatus] : undefined,
-    mayBeProvoked: realStatus === 500,
+    // A bare 502, 503 or 504 comes from a proxy, which has not read the request.
+    mayBeProvoked: !found && !NEVER_PROVOKED.includes(realStatus) && (realStatus < 502 || payload !== undefined),
   };
 
   // These are about the router's key or URL. Passed on, they would look like the caller's problem.
-  const refusesKey = found?.meaning === 'key' ? kind === 'unsupported' : [401, 403, 407].includes(realStatus);
+  const refusesKey =
+    found?.meaning === 'key' ? kind === 'unsupported' : kind !== 'busy' && [403, 407].includes(realStatus);
   if (realStatus < 400 || realStatus === 401 || (refusesKey && found?.meaning !== 'declined')) {
     const advice = realStatus < 400 ? 'redirects are not followed: correct its url' : 'check its apiKeySecretRef';
     return { ...facts, status: 502, message: `answered ${realStatus}; ${advice}` };
@@ -115,8 +119,8 @@ export function readUpstreamError(status: number, headers: Headers, text: string
   };
 }
 
-/** Whether the caller could have brought about an error that otherwise counts against the backend. */
-function mayBeProvoked(call: Call, status: number, headers: Headers, phrase: RegExp | undefined): boolean {
+/** Whether the caller has probably brought about an error that otherwise counts against the backend. */
+function isProvoked(call: Call, status: number, headers: Headers, phrase: RegExp | undefined): boolean {
   if (phrase) return status !== 401 && status !== 404 && callerWrote(call, phrase);
   // A firewall's page, which a prompt that looks like an attack can draw.
   if (status === 403) return headerValue(headers, 'content-type')?.includes('html') === true;
@@ -146,11 +150,13 @@ function statusWithin({ code, type }: JsonObject, words: string): number {
   return CALLERS_CODE.test(`${stringOf(code)} ${stringOf(type)}`) ? 400 : 502;
 }
 
-/** A 503 with a JSON error or a wait comes from a server that is shedding load or starting. A bare one comes from a proxy. */
-function kindOf(status: number, saysBusy: boolean, isExplained: boolean): UpstreamError['kind'] {
+/** A 503 with a JSON error comes from a server that is shedding load or starting. A bare one comes from a proxy. */
+function kindOf(status: number, saysBusy: boolean, namesWait: boolean, isJson: boolean): UpstreamError['kind'] {
   if (status === 413) return 'overflow';
-  if (status < 400 || [401, 402, 403, 404, 405, 407, 501].includes(status)) return 'unsupported';
-  if (saysBusy || (status === 503 && isExplained)) return 'busy';
+  if (status < 400 || [401, 402, 404, 405, 407, 501].includes(status)) return 'unsupported';
+  // Google's APIs and Azure's gateway can answer 403 to a rate that is too high.
+  if (saysBusy || (namesWait && (status === 403 || status === 503)) || (status === 503 && isJson)) return 'busy';
+  if (status === 403) return 'unsupported';
   // TGI answers 424 when a generation fails.
   return status >= 500 || status === 408 || status === 424 ? 'fault' : 'refused';
 }

@@ -25,6 +25,10 @@ export class Breaker {
     return this.#failures >= this.failuresToEject;
   }
 
+  get suspectedShapes(): readonly string[] {
+    return (this.suspect && this.#shapes) || [];
+  }
+
   /** Whether it is ejected and was tried lately. Only a request can clear it, so old failures say nothing of it now. */
   isFailing(now: number): boolean {
     return this.ejected && now < this.#ejectedUntil + NEWS_MS;

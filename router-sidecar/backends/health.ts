@@ -15,10 +15,11 @@ export class ServerHealth {
   /** After its `rateLimit` has turned a request away: when to ask again, and when that request would have fitted. */
   quota = { askAt: 0, fitsAt: 0 };
 
+  /** `shape` is that of the request, if the request may have been the cause. */
   failed(pod: Pod, isOnlyPod: boolean, failure: Failure, shape: string | undefined, now: number): void {
-    const { kind, retryAfterMs = 0, mayBeProvoked } = failure;
+    const { kind, retryAfterMs = 0 } = failure;
     if (kind === 'declined') return;
-    if (kind === 'fault') pod.breaker.fail(now, mayBeProvoked ? shape : undefined);
+    if (kind === 'fault') pod.breaker.fail(now, shape);
     else pod.breaker.succeed();
     if (kind === 'busy' && retryAfterMs === 0) pod.backoff.fail(now);
     // A 503 from one pod of several speaks for that pod alone.
@@ -37,7 +38,7 @@ export class ApiSupport {
 
   /** False for a while after it has kept refusing this API, the model or the key, or has refused requests of this shape. */
   takes(api: Api, shape: string | undefined, now: number): boolean {
-    return (this.#apis.get(api)?.allows(now) ?? true) && !this.shapes.avoids(shape, now);
+    return (this.#apis.get(api)?.allows(now, shape) ?? true) && !this.shapes.avoids(shape, now);
   }
 
   /** Whether it has kept refusing an API that it should speak, and serves no other. Many servers lack all but chat. */
@@ -49,15 +50,19 @@ export class ApiSupport {
     this.#apis.get(api)?.use(now);
   }
 
-  answered(api: Api): void {
+  /** An answer shows that the other shapes that failed just before it were refused for what they are. */
+  answered(api: Api, shape: string | undefined, now: number): void {
+    const suspects = this.#apis.get(api)?.suspectedShapes ?? [];
+    for (const other of suspects) if (other !== shape) this.shapes.refused(other, now);
     this.#apis.delete(api);
     this.#served.add(api);
   }
 
-  lacked(api: Api, now: number): void {
+  /** `shape` is that of the request, if the request may have been the cause. */
+  lacked(api: Api, shape: string | undefined, now: number): void {
     this.#served.delete(api);
     const breaker = this.#apis.get(api) ?? new Breaker();
     this.#apis.set(api, breaker);
-    breaker.fail(now);
+    breaker.fail(now, shape);
   }
 }

@@ -25,8 +25,9 @@ export async function revealRefusal(
   { call, decision, adaptation }: ReplySource,
   upstream: Upstream,
   error: UpstreamError,
+  mayAsk = (): boolean => true,
 ): Promise<UpstreamError> {
-  if (adaptation.translated || !mayHideRefusal(call, decision, error)) return error;
+  if (adaptation.translated || !mayHideRefusal(call, decision, error) || !mayAsk()) return error;
   const { target } = decision;
   const { raw, spans } = overridden(call, target.config);
   const changes = new Map<string, string | undefined>([

@@ -21,8 +21,13 @@ const USEFULNESS: UpstreamError['kind'][] = [
   'refused',
   'rejected',
 ];
-/** What a caller is told when the backend is busy, and has not said for how long. */
+/** What a caller is told when the backend is busy or unavailable, and has not said for how long. */
 const BUSY_RETRY_MS = 2000;
+/**
+ * The calls that one request may make beyond one for each attempt, over all its attempts. Mistral, the strictest
+ * server known, can need five on a first request.
+ */
+const MOST_RESENDS = 8;
 
 /** An attempt that a gateway made, and that failed. */
 export interface FailedAttempt {
@@ -36,13 +41,16 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
   let shown: { error: UpstreamError; target: Destination } | undefined;
   let outcome: Outcome = { result: 'cancelled', usage: NO_USAGE };
   let adaptation = first?.adaptation;
+  let resends = 0;
+  const mayResend = (): boolean => resends++ < MOST_RESENDS;
   try {
     for (let error = first?.error; ; error = undefined) {
       const { target } = decision;
       adaptation ??= adaptationFor(call, target);
       if (!error || error.stale) {
         let result = error ? { error } : await callPod(exchange, upstream.poolFor(target.config), adaptation);
-        if (result.error?.stale) result = await callPod(exchange, upstream.freshPoolFor(target.config), adaptation);
+        if (result.error?.stale && mayResend())
+          result = await callPod(exchange, upstream.freshPoolFor(target.config), adaptation);
         if (!result.error) {
           if (result.outcome.result === 'completed') learnAdaptations(call, adaptation, target);
           if (adaptation.keyHeader && result.outcome.result === 'completed')
@@ -51,13 +59,14 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
         }
         error = result.error;
       }
-      error = await revealRefusal({ call, decision, adaptation }, upstream, error);
+      error = await revealRefusal({ call, decision, adaptation }, upstream, error, mayResend);
       const keyHeader: string | undefined =
         error.unusable === 'KeyRefused' && !adaptation.keyHeader
           ? otherKeyHeader((adaptation.translated ?? call).dialect, target)
           : undefined;
       adaptation = keyHeader ? { ...adaptation, keyHeader } : readapt(call, adaptation, error, target);
-      if (adaptation) continue;
+      if (adaptation && mayResend()) continue;
+      adaptation = undefined;
       if (!shown || isMoreUseful(error, shown.error)) shown = { error, target };
       if (error.kind === 'rejected')
         outcome = { result: error.status === 504 ? 'cancelled' : 'rejected', usage: error.usage ?? NO_USAGE };
@@ -73,7 +82,7 @@ export async function relay(exchange: Exchange, upstream: Upstream, first?: Fail
   const { error, target } = shown;
   const headers = {
     ...replyHeaders(error.headers ?? {}, decision, target),
-    ...retryHeaders(error.retryAfterMs ?? (error.kind === 'busy' ? BUSY_RETRY_MS : undefined)),
+    ...retryHeaders(error.retryAfterMs ?? (error.kind === 'busy' || error.status === 503 ? BUSY_RETRY_MS : undefined)),
     'content-type': 'application/json',
   };
   sink.whole({ status: error.status, headers, body: errorBodyFor(call.dialect, error, target.config.name) });

@@ -47,6 +47,14 @@ it.each([
   expect([await ask(fleet, 'a'), await ask(fleet, 'plain')]).toEqual(['second', next]);
 });
 
+it('keeps a 403 that one shape provokes from the others, and then names that shape and not the key', async () => {
+  const fleet = await TestFleet.start(POOL);
+  const forbidden = { kind: 'unsupported', unusable: 'KeyRefused', mayBeProvoked: true };
+  for (let round = 0; round < 5; round++) await ask(fleet, 'odd', forbidden);
+  expect([await ask(fleet, 'plain'), await ask(fleet, 'odd')]).toEqual(['first', 'second']);
+  expect(fleet.troubles()).toEqual(['ShapeRefused']);
+});
+
 it('backs off from a busy server that names no wait, and reports it only if that lasts', async () => {
   const fleet = await TestFleet.start(POOL);
   const asked = [];

@@ -31,7 +31,7 @@ export interface Failure {
   cause?: string;
   /** Set when every request to this backend would fail in the same way. */
   unusable?: 'KeyRefused' | 'NoCredit';
-  /** Whether the request itself may have caused the fault, as when a chat template raises an error. */
+  /** Whether the request itself may have caused it, as when a chat template raises an error or a filter answers 403. */
   mayBeProvoked?: boolean;
   retryAfterMs?: number;
   /** What the backend charges for the attempt all the same. */

@@ -53,6 +53,37 @@ describe('an overflow', () => {
   });
 });
 
+describe('a request that every backend refuses', () => {
+  const input = [
+    { type: 'reasoning', summary: [{ text: 'Hmm' }] },
+    { type: 'function_call', call_id: 'a', name: 'f', arguments: '' },
+  ];
+  const laden = { input, text: { verbosity: 'low' }, reasoning: { effort: 'none' } };
+  const everything = 'reasoning_content, `reasoning`, reasoning_effort, chat_template_kwargs, verbosity, tool_call_id';
+
+  it.each([
+    ['chat/completions', 'No.', 2, hello],
+    ['responses', 'No.', 2, { input: 'Hello' }],
+    ['chat/completions', 'That is not supported.', 4, hello],
+    ['responses', `Not supported: ${everything}`, 4 + 8, laden],
+  ])('on %s with %j costs %i calls', async (route, message, calls, body) => {
+    const plan = { ...CHAT, server: { intercept: replies(400, { error: { message } }) } };
+    const pool = await stage(
+      router,
+      { a: plan, b: plan, c: plan, d: plan, e: plan },
+      { policy: { translateApis: true } },
+    );
+    expect(await post(route, body)).toMatchObject({ status: 400, text: expect.stringContaining(message) });
+    expect(Object.values(pool).reduce((sum, { counters }) => sum + counters.requests, 0)).toBe(calls);
+  });
+});
+
+it('says when to come back to a caller whose only backend is unavailable', async () => {
+  await only(({ response }) => !!response.writeHead(503).end('Service Unavailable'));
+  const reply = await fetch(`${router.url}/chat/completions`, { method: 'POST', body: JSON.stringify(hello) });
+  expect([reply.status, reply.headers.get('retry-after')]).toEqual([503, '2']);
+});
+
 const opening =
   typed('response.created', { response: { id: 'resp_1' } }) + typed('response.output_text.delta', { delta: 'a' });
 const limited = { code: 'rate_limit_exceeded', message: 'Slow down' };

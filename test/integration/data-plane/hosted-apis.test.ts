@@ -155,6 +155,7 @@ describe.each(Object.entries(urls))('%s', (_, url) => {
     const whenNotStreamed = (answer: ReturnType<typeof replies>) => (call: InterceptedCall) =>
       (call.body.stream ? streams([opening]) : answer)(call);
     const { first, second } = await preferring(whenNotStreamed(refuses('no such type')));
+    second.update({ intercept: whenNotStreamed(refuses('no such type')) });
     const send = () => post(`${url()}/${path}`, { ...body, ...format, stream: true });
     for (let round = 0; round < 7; round++) {
       const reply = await send();
@@ -162,6 +163,7 @@ describe.each(Object.entries(urls))('%s', (_, url) => {
     }
     expect(healthy(first.name)).toBe(1);
     first.update({ intercept: whenNotStreamed(refuses('engine died', 500)) });
+    second.update({ intercept: undefined });
     expect((await send()).headers.get('x-signalbox-backend')).toBe(second.name);
   });
 
@@ -303,7 +305,8 @@ describe.each(Object.entries(urls).slice(0, 2))('%s, on a silent stream', (_, ur
   });
 
   it("raises a later refusal in OpenAI's SDK", async () => {
-    const { released } = await afterKeepAlive(event({ error: { message: 'bad request', code: 400 } }));
+    const { second, released } = await afterKeepAlive(event({ error: { message: 'bad request', code: 400 } }));
+    second.update({ intercept: refuses('bad request') });
     const stream = await new OpenAI({ baseURL: url(), apiKey: 'none' }).chat.completions.create(
       user('hi', { stream: true }) as any,
     );

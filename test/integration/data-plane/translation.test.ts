@@ -117,7 +117,7 @@ it('asks another backend when a reply cannot be translated, and does not eject t
   const { cheap, full } = await stage(router, { cheap: chatOnly({ intercept }), full: { price: 9 } }, { policy });
   for (let sent = 0; sent < 8; sent++) expect((await post(`${router.url}/messages`, hello)).backend).toBe(full.name);
   cheap.update({ intercept: undefined });
-  expect((await post(`${router.url}/messages`, hello)).backend).toBe(cheap.name);
+  expect((await post(`${router.url}/messages`, { ...hello, temperature: 0.5 })).backend).toBe(cheap.name);
 });
 
 it('keeps a conversation with translated thinking on its backend', async () => {

@@ -593,7 +593,7 @@ spec:
                   properties:
                     maxAttempts:
                       type: integer
-                      description: Most upstream calls for one request.
+                      description: Most pods that one request is tried on. Sending it again in another form adds at most 8 calls in all.
                       default: 4
                       minimum: 1
                       maximum: 16
