@@ -134,7 +134,7 @@ it('lets a person review with one key, and shows markup as text', async () => {
     { timeoutMs: 60_000 },
   );
   await page.reload();
-  await page.getByText(/uses [23] by people\.  .* Without reviews it would cost \d+%/).waitFor();
+  await page.getByText(/uses [23] by people\. .* Without reviews it would cost \d+%/).waitFor();
   expect(problems).toEqual([]);
 });
 

@@ -239,8 +239,10 @@ describe('one router with no Redis', () => {
   });
 
   it('counts the verdicts that it could not read, and what learning cost', async () => {
+    pool.judge.update({ behave: () => ({ text: 'I would rather not say.' }) });
+    await post('/chat/completions', { messages });
     await eventually(async () =>
-      expect(await router.metric('signalbox_auditions_total', { result: 'unreadable_verdict' })).toBe(3),
+      expect(await router.metric('signalbox_auditions_total', { result: 'unreadable_verdict' })).toBe(1),
     );
     const billed = ({ counters }: any, price: number) => ((counters.inputTokens + counters.outputTokens) * price) / 1e6;
     expect(await router.metric('signalbox_learning_cost_usd')).toBeCloseTo(
