@@ -118,9 +118,9 @@ describe("vLLM's embedding requests", () => {
   const image = [{ role: 'user', content: [{ type: 'image_url', image_url: { url: 'data:,' } }] }];
   const embed = (fields: object) => read({ model: 'small', ...fields }, embeddings).request;
 
-  it('may hold a conversation, or a batch of them', () => {
-    expect(embed({ messages: image })).toMatchObject({ needs: ['vision'], inputTokens: 259, maxOutputTokens: 0 });
-    expect(embed({ messages: [question, image] })).toMatchObject({ inputTokens: 264, longestInputTokens: 259 });
+  it.each(['messages', 'input'])('may hold a conversation, or a batch of them, in %s', (field) => {
+    expect(embed({ [field]: image })).toMatchObject({ needs: ['vision'], inputTokens: 259, maxOutputTokens: 0 });
+    expect(embed({ [field]: [question, image] })).toMatchObject({ inputTokens: 264, longestInputTokens: 259 });
   });
 
   it('may ask for truncation', () => {

@@ -2,7 +2,7 @@ import { readBatch } from '../batch';
 import { readConversation } from '../conversation';
 import type { Prompt, RequestFormat } from '../dialect';
 import { promptTokens } from '../estimate-tokens';
-import { arrayOf, type JsonObject } from '../json/value';
+import { arrayOf, type JsonObject, objectOf } from '../json/value';
 
 export const embeddingsRequest: RequestFormat = {
   path: '/embeddings',
@@ -12,11 +12,12 @@ export const embeddingsRequest: RequestFormat = {
   readPrompt: (body) => ({ ...readInputs(body), maxOutputTokens: 0, replayable: false }),
 };
 
-/** vLLM also embeds a conversation, or a batch of them. It is its only way to embed an image. */
+/** vLLM also embeds a conversation, or a batch of them, in `messages` or in `input`. It is its only way to embed an image. */
 function readInputs(body: JsonObject): Prompt {
-  if (body.input != null || body.messages == null) return readBatch(body, 'input');
-  const batch = Array.isArray(arrayOf(body.messages)[0]) ? arrayOf(body.messages) : [body.messages];
-  const prompts = batch.map((messages) => readConversation(messages, 'messages'));
+  const field = body.input == null && body.messages != null ? 'messages' : 'input';
+  const batch = Array.isArray(arrayOf(body[field])[0]) ? arrayOf(body[field]) : [body[field]];
+  if (field === 'input' && !objectOf(arrayOf(batch[0])[0]).role) return readBatch(body, field);
+  const prompts = batch.map((messages) => readConversation(messages, field));
   const sizes = prompts.map(promptTokens);
   const most = sizes.reduce((a, b) => Math.max(a, b));
   return {
