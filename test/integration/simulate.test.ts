@@ -50,7 +50,8 @@ describe('signalbox simulate', () => {
       learning: { judge: { backend: 'small', sampleRate: 0.5 } },
     };
     const page = join(scratchDir(), 'run.html');
-    const report = await figures(policy, '--routers', '20', '--feedback', '0', '--out', page);
+    const flags = ['--routers', '20', '--feedback', '0', '--judge-profile', 'perfect'];
+    const report = await figures(policy, ...flags, '--out', page);
     expect(report).toMatchObject({
       requests: 400,
       refused: 0,
@@ -58,7 +59,7 @@ describe('signalbox simulate', () => {
       best: { name: 'large' },
     });
     expect(report.judgeUsd).toBeGreaterThan(0);
-    expect(await figures(policy, '--routers', '20', '--feedback', '0')).toEqual(report);
+    expect(await figures(policy, ...flags)).toEqual(report);
     expect(readFileSync(page, 'utf8').match(/<svg/g)).toHaveLength(3);
   });
 
