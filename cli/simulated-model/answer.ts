@@ -14,6 +14,7 @@ export interface Answer {
 }
 
 export const DEFAULT_MODEL = 'simulated';
+export const DEFAULT_OUTPUT_TOKENS = 16;
 const CHARACTERS_PER_TOKEN = 4;
 const FILLER = [' this', ' answer', ' is', ' simulated'];
 const QUALITY = /\[quality=([0-9.e-]+)\]/;
@@ -49,7 +50,7 @@ export function composeAnswer(body: RequestBody, options: SimulatedModelOptions)
   };
   const quality = behaviour.quality ?? options.quality ?? 1;
   const words = behaviour.text?.match(/\s*\S+\s*/g) ?? (behaviour.text === undefined ? undefined : []);
-  const length = words?.length ?? Math.max(1, Math.round(behaviour.outputTokens ?? options.outputTokens ?? 16));
+  const length = words?.length ?? Math.max(1, Math.round(behaviour.outputTokens ?? options.outputTokens ?? DEFAULT_OUTPUT_TOKENS));
   const tokens: string[] = [];
   const kept = Math.min(length, outputLimit(body) ?? Infinity);
   for (let at = 0; at < kept; at++) {
