@@ -28,7 +28,7 @@ export class OperatorMetrics {
   readonly registry = new Registry();
   readonly reconcileSeconds = new Histogram({
     name: 'signalbox_operator_reconcile_seconds',
-    help: 'Time to work on one key.',
+    help: 'Time to reconcile one object.',
     labelNames: ['queue'],
     buckets: [0.001, 0.01, 0.05, 0.25, 1, 5],
     registers: [this.registry],
@@ -55,7 +55,7 @@ export class OperatorMetrics {
       readings.webhookUnreachable(),
     );
     single('connected_routers', 'Routers streaming from this replica.', () => readings.connectedRouters());
-    gauge('operator_queue_depth', 'Keys waiting for work.', ['queue'], () =>
+    gauge('operator_queue_depth', 'Objects waiting to be reconciled.', ['queue'], () =>
       Object.entries(readings.queueDepths()).map(([queue, depth]) => [{ queue }, depth]),
     );
     // Prometheus keeps the label "namespace" for the pod's own.

@@ -7,7 +7,12 @@ export function define(command: Command): void {
   command
     .command('pull')
     .description('Download all-MiniLM-L6-v2 from Hugging Face, and check its checksums')
-    .option('--dir <folder>', 'where to put it; or set SIGNALBOX_ENCODER_DIR', defaultEncoderDir())
+    .addOption(
+      new Option('--dir <folder>', 'where to put it').default(
+        defaultEncoderDir(),
+        'SIGNALBOX_ENCODER_DIR, or else signalbox/encoders in your cache folder',
+      ),
+    )
     .addOption(new Option('--hub <url>', 'the hub, or a mirror').env('HF_ENDPOINT').default(DEFAULT_HUB))
     .option('--force', 'replace another encoder in that folder')
     .action(async (flags: { dir: string; hub: string; force?: boolean }) => {

@@ -4,10 +4,10 @@ import type { DefineGauge, Snapshot } from './gauges';
 
 const SERVED: [suffix: string, help: string, read: (served: ServedQuality) => number][] = [
   ['', "The quality of recent answers, as a share of the reference's.", ({ value }) => value],
-  ['_low', 'The lower end of its interval.', ({ low }) => low],
-  ['_high', 'The upper end of its interval.', ({ high }) => high],
-  ['_floor', 'The share that it is held to.', ({ floor }) => floor],
-  ['_requests', 'About how many requests it describes.', ({ requests }) => requests],
+  ['_low', 'The lower end of the interval of the served quality.', ({ low }) => low],
+  ['_high', 'The upper end of the interval of the served quality.', ({ high }) => high],
+  ['_floor', 'The floor under the served quality.', ({ floor }) => floor],
+  ['_requests', 'About how many requests the served quality describes.', ({ requests }) => requests],
   ['_reviewed', '1 once enough reviews have checked the judge.', ({ basis }) => Number(basis === 'Reviewed')],
 ];
 
@@ -20,16 +20,27 @@ export function defineQualityGauges(gauge: DefineGauge): void {
       Object.entries(status.workloadQuality ?? {}).map(([workload, served]) => [{ workload }, read(served)]),
     );
   }
-  gauge('quality', "The fleet's recent average quality, measured or predicted.", ['basis'], ({ status }) =>
-    status.quality ? [[{ basis: status.quality.basis }, status.quality.value]] : [],
+  gauge(
+    'quality',
+    'The recent average grade, from 0 to 1. The basis is measured, or predicted while there is too little feedback.',
+    ['basis'],
+    ({ status }) => (status.quality ? [[{ basis: status.quality.basis }, status.quality.value]] : []),
   );
-  ofRouter('quality_floor', 'The floor under that average.', averageFloor);
+  ofRouter(
+    'quality_floor',
+    'The floor under the average grade. It has no series in a policy with auditions.',
+    averageFloor,
+  );
   ofRouter(
     'relative_quality_floor',
     "The share of the reference's quality to keep.",
     ({ config }) => objectiveOf(config.policy).qualityFloor?.relative,
   );
-  ofRouter('quality_multiplier', 'The price put on quality.', ({ status }) => status.qualityMultiplier);
+  ofRouter(
+    'quality_multiplier',
+    'The weight that routing gives to quality, against cost, in order to keep the floor.',
+    ({ status }) => status.qualityMultiplier,
+  );
 }
 
 /** Without auditions there is no served quality, so a relative floor is put on the scale of the average. */

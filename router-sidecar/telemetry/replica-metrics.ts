@@ -18,7 +18,7 @@ export function defineReplicaGauges(gauge: DefineGauge): void {
   );
   ofServer('needed_replicas', 'The most replicas that demand has called for, within the last week.', 'neededReplicas');
   ofServer('period_gpu_hours', 'GPU-hours in this period or UTC day, idle time included.', 'gpuHours');
-  ofServer('period_billed_usd', 'What they cost.', 'billedUsd');
+  ofServer('period_billed_usd', "The bill for the backend's replicas in this budget period or UTC day.", 'billedUsd');
   gauge('backend_scaled_to_zero', '1 for a backend that has no replica because none is wanted.', ['backend'], (from) =>
     scaledToZero(from).map((backend) => [{ backend }, 1]),
   );

@@ -28,17 +28,21 @@ export function defineStatusGauges(gauge: DefineGauge): void {
       status.backends.map((backend) => [{ backend: backend.name }, backend[field]]),
     );
 
-  ofBackend('healthy_endpoints', 'Pods that are not ejected.', 'healthyEndpoints');
+  ofBackend('healthy_endpoints', 'Pods that this router considers healthy.', 'healthyEndpoints');
   ofBackend('in_flight', "This router's open requests.", 'inFlight');
-  ofBackend('fleet_in_flight', "The fleet's open requests, as last heard.", 'fleetInFlight');
+  ofBackend('fleet_in_flight', 'Open requests of all routers.', 'fleetInFlight');
   ofBackend('queue_depth', 'Requests queued in the model servers.', 'queueDepth');
-  ofBackend('wait_seconds', 'The waiting time now expected.', 'waitSeconds');
-  ofBackend('capacity_multiplier', 'The price put on a slot.', 'capacityMultiplier');
+  ofBackend('wait_seconds', 'The time to a whole answer that is now expected.', 'waitSeconds');
+  ofBackend(
+    'capacity_multiplier',
+    "How strongly routing saves this backend's remaining slots for the prompts that gain most. 0 while it has room.",
+    'capacityMultiplier',
+  );
   ofBackend('quality', 'The average quality now expected.', 'quality');
-  ofBackend('evidence', 'The weight of the feedback behind that expectation.', 'evidence');
+  ofBackend('evidence', 'About how many grades its expected quality rests on.', 'evidence');
   gauge(
     'backend_problem',
-    '1 for a backend that does not serve, with the cause.',
+    '1 for a backend that this router cannot use. The reason is KeyRefused, NoCredit, ModelMissing, Failing or Busy.',
     ['backend', 'reason'],
     ({ status }) =>
       status.backends.flatMap(({ name, problem }): Sample[] =>
@@ -49,34 +53,45 @@ export function defineStatusGauges(gauge: DefineGauge): void {
     config.backends.map((backend) => [{ backend: backend.name }, concurrencyLimit(backend)]),
   );
 
-  gauge('config_info', 'Always 1; names the configuration being served.', ['version'], ({ config }) => [
-    [{ version: config.version }, 1],
-  ]);
-  gauge('condition', '1 while the condition holds, and 0 while it is in trouble.', ['type'], ({ status }) => [
-    ...CONDITIONS.map((type): Sample => [{ type }, status.troubles.some((trouble) => trouble.type === type) ? 0 : 1]),
-    [{ type: 'QualityHeld' }, status.servedQuality && QUALITY_HELD[status.servedQuality.verdict]],
-  ]);
+  gauge(
+    'config_info',
+    'Always 1. The label names the configuration that this router serves.',
+    ['version'],
+    ({ config }) => [[{ version: config.version }, 1]],
+  );
+  gauge(
+    'condition',
+    '1 while a condition is true on this router, and 0 while it is false. QualityHeld has no series while it is unknown.',
+    ['type'],
+    ({ status }) => [
+      ...CONDITIONS.map((type): Sample => [{ type }, status.troubles.some((trouble) => trouble.type === type) ? 0 : 1]),
+      [{ type: 'QualityHeld' }, status.servedQuality && QUALITY_HELD[status.servedQuality.verdict]],
+    ],
+  );
   ofRouter('budget_usd', 'The budget for one period.', ({ config }) => config.policy.budget?.usd);
   ofRouter('budget_period_seconds', 'The length of a budget period.', ({ config: { policy } }) =>
     policy.budget ? periodMs(policy.budget, Date.now()) / 1000 : undefined,
   );
-  ofRouter('period_spend_usd', "The fleet's spend on tokens in this period or UTC day.", ({ status }) =>
-    tokenSpendUsd(status),
+  ofRouter(
+    'period_spend_usd',
+    'Spend on tokens in this budget period or UTC day. This is what a budget counts.',
+    ({ status }) => tokenSpendUsd(status),
   );
-  ofRouter('period_baseline_usd', 'What the best backend would have cost in it.', ({ status }) => status.baselineUsd);
+  ofRouter(
+    'period_baseline_usd',
+    'What the reference, or else the best backend, would have cost in this budget period or UTC day.',
+    ({ status }) => status.baselineUsd,
+  );
   gauge('key_budget_usd', "A client key's budget for one period.", ['key'], ({ status: { keys = [] } }) =>
     keys.map(({ name, budgetUsd }) => [{ key: name }, budgetUsd]),
   );
-  gauge(
-    'key_period_spend_usd',
-    "The fleet's spend for that key in this period.",
-    ['key'],
-    ({ status: { keys = [] } }) => keys.map(({ name, spentUsd }) => [{ key: name }, spentUsd]),
+  gauge('key_period_spend_usd', "A client key's spend in this budget period.", ['key'], ({ status: { keys = [] } }) =>
+    keys.map(({ name, spentUsd }) => [{ key: name }, spentUsd]),
   );
   ofRouter('queued_requests', 'Requests waiting in this router for a slot.', ({ status }) => status.queued);
   ofRouter('open_requests', 'Requests that this router is serving.', ({ openRequests }) => openRequests);
-  ofRouter('state_last_sync_timestamp_seconds', 'When the store last answered.', ({ status: { sync } }) =>
+  ofRouter('state_last_sync_timestamp_seconds', 'When Redis last answered this router.', ({ status: { sync } }) =>
     sync.lastAt === undefined ? undefined : sync.lastAt / 1000,
   );
-  ofRouter('resident_memory_bytes', 'Resident memory of the router process.', () => process.memoryUsage.rss());
+  ofRouter('resident_memory_bytes', 'Resident memory of this router.', () => process.memoryUsage.rss());
 }

@@ -13,13 +13,13 @@ export function createTeachingMetrics(registry: Registry): TeachingMetrics {
   const registers = [registry];
   const auditions = new Counter({
     name: 'signalbox_auditions_total',
-    help: 'Requests drawn for audition, by what came of it.',
+    help: 'Requests drawn for audition. The result is graded, or says what prevented that.',
     labelNames: ['result'],
     registers,
   });
   const trainingTime = new Histogram({
     name: 'signalbox_study_seconds',
-    help: 'Time that this router took to fit the routing policy to the sample.',
+    help: 'Time that this router took to train on the sample of auditions.',
     buckets: [0.1, 0.5, 2.5, 10, 60],
     registers,
   });
@@ -55,10 +55,10 @@ export function defineTeachingGauges(define: DefineGauge): void {
     "The cost expected of routing, as a share of the reference's.",
     (from) => from.expected.cost,
   );
-  ofFleet('cost_usd', "The fleet's spend on auditions and judging since teaching began.", (from) => from.learningUsd);
+  ofFleet('cost_usd', 'Spend on auditions and judging since learning began.', (from) => from.learningUsd);
   ofFleet(
     'net_saving_usd',
-    'What the reference alone would have cost since then, less serving and learning.',
+    'What the reference alone would have cost since learning began, less the cost of serving and learning.',
     (from) => from.savedUsd,
   );
   ofFleet(
@@ -73,7 +73,7 @@ export function defineTeachingGauges(define: DefineGauge): void {
   );
   ofFleet(
     'controls_missed',
-    "Those of them that it took to be as good as the reference's.",
+    "Recent answers known to be wrong that the judge took to be as good as the reference's.",
     (from) => from.judge.controls?.missed,
   );
   ofFleet(
@@ -81,22 +81,26 @@ export function defineTeachingGauges(define: DefineGauge): void {
     '1 while the judge misses too many controls to move traffic.',
     ({ judge: { controls } }) => controls && Number(controls.unfit),
   );
-  gauge('reviews', 'The reviews that count at present.', ['reviewer'], ({ reviews }) => [
+  gauge('reviews', 'The reviews that count at present, by people or by the model.', ['reviewer'], ({ reviews }) => [
     [{ reviewer: 'people' }, reviews?.byPeople],
     [{ reviewer: 'model' }, reviews?.byModel],
   ]);
-  ofFleet('cost_without_reviews', 'What the expected cost would be without them.', (from) => from.reviews?.costWithout);
+  ofFleet(
+    'cost_without_reviews',
+    'What the expected cost would be without any reviews.',
+    (from) => from.reviews?.costWithout,
+  );
   ofFleet(
     'cost_after_more_reviews',
     'A forecast of the expected cost after more reviews.',
     (from) => from.reviews?.forecast?.cost,
   );
-  ofFleet('fitting', '1 on the router that fits the routing policy.', (from) => Number(from.fitting));
-  ofBackend('grades', 'Auditions in which it was graded beside the reference.', (one) => one.grades);
-  ofBackend('quality', "Its quality as a share of the reference's.", (one) => one.quality?.value);
-  ofBackend('quality_low', 'The lower end of the 95% interval of that share.', (one) => one.quality?.low);
-  ofBackend('quality_high', 'The upper end of it.', (one) => one.quality?.high);
-  ofBackend('cost', "Its cost as a share of the reference's.", (one) => one.cost);
+  ofFleet('fitting', '1 if this router is the one that trains on the sample.', (from) => Number(from.fitting));
+  ofBackend('grades', 'Auditions in which the backend was graded beside the reference.', (one) => one.grades);
+  ofBackend('quality', "The backend's quality, as a share of the reference's.", (one) => one.quality?.value);
+  ofBackend('quality_low', "The lower end of the 95% interval of the backend's quality.", (one) => one.quality?.low);
+  ofBackend('quality_high', "The upper end of the 95% interval of the backend's quality.", (one) => one.quality?.high);
+  ofBackend('cost', "The backend's cost, as a share of the reference's.", (one) => one.cost);
   gauge('backend_dropped', '1 for a backend that is no longer auditioned.', ['backend', 'reason'], ({ backends }) =>
     backends.flatMap(({ name, dropped }): Sample[] =>
       dropped ? [[{ backend: name, reason: dropped.reason }, 1]] : [],

@@ -46,28 +46,72 @@ export function createTrafficMetrics(registry: Registry): TrafficMetrics {
   };
   const seconds = (name: string, help: string): Histogram => histogram(name, help, ['backend'], SECONDS);
 
-  const requests = counter('requests_total', 'Admitted requests, by how they ended.', 'result', RESULTS);
-  const failures = counter('attempt_failures_total', 'Attempts that failed before any content.', 'kind', FAILURES);
-  const tokens = counter('tokens_total', 'Tokens booked.', 'direction', ['input', 'output']);
-  const spend = counter('spend_usd_total', 'US dollars booked, by how the request ended.', 'result', RESULTS);
-  const baseline = counter('baseline_spend_usd_total', 'What the best backend would have cost for the same requests.');
+  const requests = counter(
+    'requests_total',
+    `Requests sent to a backend, by how they ended: ${RESULTS.join(', ')}.`,
+    'result',
+    RESULTS,
+  );
+  const failures = counter(
+    'attempt_failures_total',
+    `Attempts that failed before any content, by kind: ${FAILURES.join(', ')}.`,
+    'kind',
+    FAILURES,
+  );
+  const tokens = counter('tokens_total', 'Input and output tokens that were charged.', 'direction', [
+    'input',
+    'output',
+  ]);
+  const spend = counter(
+    'spend_usd_total',
+    'US dollars charged for tokens, by how the request ended.',
+    'result',
+    RESULTS,
+  );
+  const baseline = counter(
+    'baseline_spend_usd_total',
+    'What the reference, or else the best backend, would have cost for the same requests.',
+  );
   const explored = counter('explored_requests_total', 'Requests sent to a backend in order to learn about it.');
-  const explorationSpend = counter('exploration_spend_usd_total', 'US dollars booked for explored requests.');
-  const learningSpend = counter('learning_spend_usd_total', 'US dollars booked for auditions and judging them.');
+  const explorationSpend = counter(
+    'exploration_spend_usd_total',
+    'US dollars charged for requests sent to a backend in order to learn about it.',
+  );
+  const learningSpend = counter(
+    'learning_spend_usd_total',
+    'US dollars charged for auditions and judging. They are in spend_usd_total too, but these calls are not in requests_total.',
+  );
   const predictedQuality = counter('predicted_quality_total', 'Sum of the predicted quality of completed requests.');
-  const feedback = counter('feedback_total', 'Grades accepted.', 'source', SOURCES);
-  const gradedQuality = counter('feedback_quality_total', 'Sum of the grades.');
+  const feedback = counter('feedback_total', `Grades accepted, by source: ${SOURCES.join(', ')}.`, 'source', SOURCES);
+  const gradedQuality = counter('feedback_quality_total', 'Sum of the grades accepted.');
   const gradedPrediction = counter('feedback_predicted_quality_total', 'Sum of the predictions for graded answers.');
   const shadowRequests = counter('shadow_requests_total', 'In shadow mode, requests that would have gone here.');
-  const shadowSpend = counter('shadow_spend_usd_total', 'In shadow mode, what those requests would have cost.');
-  const shadowQuality = counter('shadow_quality_total', 'In shadow mode, the sum of their predicted quality.');
-  const duration = seconds('request_duration_seconds', 'Time from admission to the end of a completed answer.');
+  const shadowSpend = counter(
+    'shadow_spend_usd_total',
+    'In shadow mode, the cost of the requests that would have gone here.',
+  );
+  const shadowQuality = counter(
+    'shadow_quality_total',
+    'In shadow mode, the sum of the predicted quality of the requests that would have gone here.',
+  );
+  const duration = seconds(
+    'request_duration_seconds',
+    "Time from leaving the router's queue to the end of a completed answer.",
+  );
   const firstToken = seconds('time_to_first_token_seconds', "Time to a stream's first content.");
-  const predictedWait = seconds('predicted_wait_seconds', 'The waiting time that the decision assumed.');
+  const predictedWait = seconds(
+    'predicted_wait_seconds',
+    'The time to a whole answer that the router expected when it chose the backend.',
+  );
   const queued = seconds('queued_seconds', 'Time that requests which had to queue in the router spent there.');
-  const decision = histogram('decision_seconds', 'Time to decide and admit, queueing included.', [], SHORT_SECONDS);
-  const syncTime = histogram('state_sync_seconds', 'Time that an exchange with the store took.', [], SHORT_SECONDS);
-  const syncs = new Counter(named('state_syncs_total', 'Exchanges with the store.', ['result']));
+  const decision = histogram(
+    'decision_seconds',
+    "Time to choose a backend, including any wait in the router's queue.",
+    [],
+    SHORT_SECONDS,
+  );
+  const syncTime = histogram('state_sync_seconds', 'Time that an exchange with Redis took.', [], SHORT_SECONDS);
+  const syncs = new Counter(named('state_syncs_total', 'Exchanges with Redis, by result: ok or error.', ['result']));
   const refusals = new Counter(named('refusals_total', 'Requests that the router itself refused.', ['code']));
   for (const result of ['ok', 'error']) syncs.inc({ result }, 0);
   for (const code of SHORTAGES) refusals.inc({ code }, 0);

@@ -32,16 +32,19 @@ export function createWorkloadMetrics(registry: Registry): WorkloadMetrics {
       buckets: SECONDS,
       registers: [registry],
     });
-  const requests = counter('requests_total', 'Admitted requests, by how they ended.', {
+  const requests = counter('requests_total', `Requests sent to a backend, by how they ended: ${RESULTS.join(', ')}.`, {
     label: 'result',
     values: RESULTS,
   });
-  const refusals = counter('refusals_total', 'Requests refused for want of room or money.', {
+  const refusals = counter('refusals_total', 'Requests refused because of a limit, a budget or an outage.', {
     label: 'code',
     values: SHORTAGES,
   });
-  const tokens = counter('tokens_total', 'Tokens booked.', { label: 'direction', values: ['input', 'output'] });
-  const spend = counter('spend_usd_total', 'US dollars booked for tokens.');
+  const tokens = counter('tokens_total', 'Input and output tokens that were charged.', {
+    label: 'direction',
+    values: ['input', 'output'],
+  });
+  const spend = counter('spend_usd_total', 'US dollars charged for tokens.');
   const queued = histogram('queued_seconds', 'Time that each admitted request waited in the router.');
   const firstToken = histogram('time_to_first_token_seconds', "Time to a stream's first content, queueing included.");
 
@@ -82,14 +85,16 @@ export function defineWorkloadGauges(gauge: DefineGauge): void {
     'The target for the time to the first token.',
     ({ firstToken }) => firstToken?.targetSeconds,
   );
-  ofWorkload('first_token_met_ratio', "The share of the fleet's recent streams that met it.", ({ firstToken }) =>
-    firstToken?.total ? firstToken.met / firstToken.total : undefined,
+  ofWorkload(
+    'first_token_met_ratio',
+    'The share of recent streams that met the target for the first token.',
+    ({ firstToken }) => (firstToken?.total ? firstToken.met / firstToken.total : undefined),
   );
 
   gauge('rollout_share', 'The share of conversations that is routed.', [], ({ status }) => [
     [{}, status.rollout?.share],
   ]);
-  gauge('rollout_requests', "The fleet's requests at the present share.", ['side'], ({ status }) =>
+  gauge('rollout_requests', 'Requests on each side of the rollout, at the present share.', ['side'], ({ status }) =>
     SIDES.map((side) => [{ side }, status.rollout?.[side].requests]),
   );
   for (const [name, field, help] of ROLLOUT_MEANS) {

@@ -8,8 +8,8 @@ const INTRODUCTION = `<!-- Generated from crds/schema/ by "npm run generate". Do
 
 Both kinds are namespaced, in \`${API_VERSION}\`, and refer only to objects in their own namespace. The API server,
 \`signalbox validate\` and \`signalbox serve\` check them against the same schema. A duration is written like \`250ms\`, \`30s\`,
-\`1h30m\` or \`7d\`. A required field is required only when its parent is present. [Operations](status.md) explains the
-conditions.
+\`1h30m\` or \`7d\`. A required field is required only when its parent is present. [Status and conditions](status.md)
+explains the conditions.
 `;
 
 export function generate(): Record<string, string> {
@@ -21,7 +21,13 @@ function section({ kind, shortName, description, spec, status }: Definition): st
   return [
     `## ${kind}\n`,
     `${description} Short name: \`${shortName}\`.\n`,
-    ...(rulesOf(specSchema).length > 0 ? [rulesOf(specSchema).join(' ') + '\n'] : []),
+    ...(rulesOf(specSchema).length > 0
+      ? [
+          rulesOf(specSchema)
+            .map((rule) => `- ${rule}\n`)
+            .join(''),
+        ]
+      : []),
     table('spec', specSchema),
     table('status', structuralSchemaOf(status)),
   ].join('\n');

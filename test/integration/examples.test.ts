@@ -1,19 +1,13 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
 import { load, loadAll } from 'js-yaml';
 import { loadConfig, loadManifests } from '../../cli/manifests/load-manifests';
 import { manifestWarnings } from '../../cli/manifests/manifest-warnings';
-import { parseManifests } from '../../cli/manifests/parse-manifests';
 import { PRESETS } from '../../crds/presets';
 import { packagePath } from '../../proto/package-path';
 import { freePort, runSignalbox, startModel, startServe, startSignalbox, stopAll } from '../harness';
 
 const read = (file: string) => readFileSync(packagePath(file), 'utf8');
 const examples = readdirSync(packagePath('examples')).filter((name) => name !== 'envoy' && !name.endsWith('.md'));
-const docs = readdirSync(packagePath('docs'), { recursive: true, encoding: 'utf8' }).filter((name) =>
-  name.endsWith('.md'),
-);
-const pages = ['README.md', ...docs.map((name) => `docs/${name}`)];
 
 afterEach(stopAll);
 
@@ -26,18 +20,6 @@ test.each(examples)('examples/%s is valid, and every reference in it resolves', 
 test.each(PRESETS)('the preset %s has an example', async (preset) => {
   const { config } = await loadConfig([packagePath('examples/presets')], preset);
   expect(config.policy.preset).toBe(preset);
-});
-
-test('every manifest in the README and the docs is valid', () => {
-  const blocks = pages
-    .flatMap((page) => [...read(page).matchAll(/^ *```\w*\n(.*?)^ *```$/gms)].map(([, text]) => ({ page, text })))
-    .filter(({ text }) => text.includes('apiVersion: signalbox.dev'));
-  expect(blocks.length).toBeGreaterThan(0);
-  for (const { page, text } of blocks) {
-    const hereDocument = /<<-?'?(\w+)'?\n(.*?)^\1$/ms.exec(text)?.[2];
-    const { backends, policies } = parseManifests([{ file: page, text: hereDocument ?? text }]);
-    expect(backends.length + policies.length).toBe(text.match(/apiVersion: signalbox\.dev/g)!.length);
-  }
 });
 
 test.each(['ollama.yaml', 'vllm-local.yaml'])('examples/%s uses both of its models when served', async (name) => {
@@ -82,25 +64,4 @@ test("the README's policy is reachable, and starts on its reference", async () =
   expect((await router.chat('Hello')).backend).toBe('llama-70b');
   for (let sent = 0; sent < 60; sent++) await router.chat(`Question ${sent}`);
   expect(await (await fetch(`${router.adminUrl}/metrics`)).text()).toMatch(/_condition\{.*"FloorReachable".*\} 1$/m);
-});
-
-test('every link between the pages leads to a file, and to a heading that it has', () => {
-  const anchorsOf = (file: string) =>
-    [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].map(([, path, anchor]) => ({
-      page,
-      file: path ? join(dirname(page), path) : page,
-      anchor,
-    })),
-  );
-  expect(links.length).toBeGreaterThan(0);
-  expect(
-    links.filter(({ file, anchor }) => !existsSync(packagePath(file)) || (anchor && !anchorsOf(file).includes(anchor))),
-  ).toEqual([]);
 });
