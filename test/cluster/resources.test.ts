@@ -90,7 +90,8 @@ it('refuses a bad manifest with the name of the field', async () => {
 it('accepts every example', async () => {
   const examples = readdirSync(packagePath('examples'), { recursive: true, encoding: 'utf8' })
     .map((file) => packagePath('examples', file))
-    .filter((file) => file.endsWith('.yaml') && /^apiVersion:/m.test(readFileSync(file, 'utf8')));
+    // The autoscaling suite, which has KEDA's CRDs, applies KEDA's example.
+    .filter((file) => file.endsWith('.yaml') && /^apiVersion: (?!keda\.sh)/m.test(readFileSync(file, 'utf8')));
   const output = await cluster.kubectl('apply', '--dry-run=server', ...examples.map((file) => `--filename=${file}`));
   expect(output.match(/^routingpolicy/gm)?.length).toBeGreaterThan(8);
 });
