@@ -37,7 +37,7 @@ const REDIS_FLAGS = {
   '--redis-password-file <file>': 'the password; or set SIGNALBOX_REDIS_PASSWORD',
   '--redis-sentinel-username <name>': "the Sentinels' own ACL user",
   '--redis-sentinel-password-file <file>': "the Sentinels' own password; or set SIGNALBOX_REDIS_SENTINEL_PASSWORD",
-  '--redis-ca-file <file>': "the authority behind Redis's certificate; or set SIGNALBOX_REDIS_CA",
+  '--redis-ca-file <file>': "the CA certificate that signed Redis's; or set SIGNALBOX_REDIS_CA",
   '--redis-cert-file <file>': 'a client certificate; or set SIGNALBOX_REDIS_CERT',
   '--redis-key-file <file>': "the client certificate's key; or set SIGNALBOX_REDIS_KEY",
   '--redis-secret-dir <folder>':
@@ -45,9 +45,9 @@ const REDIS_FLAGS = {
 };
 
 const PROMETHEUS_FLAGS = {
-  '--prometheus <url>': 'where to read queue depth',
+  '--prometheus <url>': "the Prometheus to read the model servers' queue depths from",
   '--prometheus-token-file <file>': 'a bearer token, read again at every poll',
-  '--prometheus-ca-file <file>': "the authority behind Prometheus's certificate; or set SIGNALBOX_PROMETHEUS_CA",
+  '--prometheus-ca-file <file>': "the CA certificate that signed Prometheus's; or set SIGNALBOX_PROMETHEUS_CA",
   '--prometheus-tenant <id>': 'the tenant, for Mimir, Cortex or Thanos',
   '--prometheus-tenant-header <name>': 'the header that carries the tenant (default: X-Scope-OrgID)',
   '--prometheus-interval <duration>': 'time between polls (default: 2s)',

@@ -59,7 +59,8 @@ export const DEFINITIONS: Definition[] = [
     kind: 'RoutingPolicy',
     plural: 'routingpolicies',
     shortName: 'rpol',
-    description: 'A goal for quality, spend and waiting, and the routers that keep it among a set of LLMBackends.',
+    description:
+      'Routes requests among a set of LLMBackends, to meet a goal for quality, spend and waiting time. The operator runs routers for it.',
     spec: policySpec,
     status: policyStatus,
     columns: [

@@ -78,7 +78,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: A goal for quality, spend and waiting, and the routers that keep it among a set of LLMBackends.
+          description: Routes requests among a set of LLMBackends, to meet a goal for quality, spend and waiting time. The operator runs routers for it.
           required:
             - spec
           properties:
@@ -137,7 +137,7 @@ spec:
                             message: In and NotIn need values; Exists and DoesNotExist take none
                 preset:
                   type: string
-                  description: A published method. The other fields override it.
+                  description: Use the predictor and the objective of a published routing method. Other fields that you set override it.
                   enum:
                     - mixllm
                     - omnirouter
@@ -149,11 +149,11 @@ spec:
                     - tensoropera
                 predictor:
                   type: object
-                  description: How quality and length are predicted.
+                  description: How the router predicts the quality and length of each backend's answer.
                   properties:
                     model:
                       type: object
-                      description: A file from `signalbox train`. Without one, the policy learns from feedback.
+                      description: A file from `signalbox train`. Without one, the policy learns only from auditions or feedback.
                       properties:
                         url:
                           type: string
@@ -208,7 +208,7 @@ spec:
                       properties:
                         willingnessToPay:
                           type: number
-                          description: The weight of quality against cost. At 1, the best backend's average cost must buy 0.2 of quality.
+                          description: How much quality is worth. Higher values choose better and more expensive backends. At 1, the router pays the cost of an average request to the best backend for 0.2 more quality.
                           default: 1.4
                           minimum: 0
                           maximum: 1000000
@@ -218,22 +218,22 @@ spec:
                       properties:
                         target:
                           type: number
-                          description: The average quality to keep.
+                          description: The average grade to keep, from 0 to 1.
                           minimum: 0
                           maximum: 1
                         relative:
                           type: number
-                          description: The share of the reference's quality to keep, on the same prompts.
+                          description: The share of the reference backend's quality to keep, such as 0.97.
                           minimum: 0
                           maximum: 1
                         reference:
                           type: string
-                          description: The backend that relative is a share of. By default, the best by trained or expected quality, or else the dearest.
+                          description: The backend whose quality you want to keep, usually the one that you use today. By default, the best by trained or expected quality, or else the most expensive.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         confidence:
                           type: number
-                          description: With auditions, keep the lower end of an interval of this level, such as 0.95, on the floor. By default the estimate is kept on the floor.
+                          description: How sure the router must be that the floor holds, such as 0.95. It then keeps the lower end of that confidence interval on the floor, which saves less. By default it keeps the estimate itself on the floor. Needs `learning.audition`.
                           minimum: 0.5
                           maximum: 0.999
                         minimum:
@@ -250,26 +250,26 @@ spec:
                           message: 'minimum is a share of the reference''s quality: set relative in place of target'
                     threshold:
                       type: object
-                      description: A strong or a weak backend, by the chance that it wins (RouteLLM).
+                      description: Choose between a strong and a weak backend, by the chance that the strong one answers better (RouteLLM).
                       properties:
                         strong:
                           type: string
-                          description: The strong backend. By default, the best on average of those dearer than the weak one.
+                          description: The strong backend. By default, the best of those that cost more than the weak one.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         weak:
                           type: string
-                          description: The weak backend. By default, the most quality per dollar, short of the dearest.
+                          description: The weak backend. By default, the one with the most quality per dollar, other than the most expensive.
                           maxLength: 253
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         winProbability:
                           type: number
-                          description: Use the strong backend from this chance of winning. Default 0.5.
+                          description: Use the strong backend when its chance of answering better is at least this. By default 0.5.
                           minimum: 0
                           maximum: 1
                         strongShare:
                           type: number
-                          description: Calibrate the threshold so that this share of calls is strong.
+                          description: Set the threshold so that this share of requests goes to the strong backend.
                           minimum: 0
                           maximum: 1
                       x-kubernetes-validations:
@@ -283,7 +283,7 @@ spec:
                       properties:
                         bins:
                           type: integer
-                          description: Fixed parts of the budget period. What one leaves unspent goes to the next. By default one bin slides with time.
+                          description: Split the budget period into this many equal parts. Money that one part leaves unspent goes to the next. By default, spending is paced continuously.
                           minimum: 1
                           maximum: 10000
                     clusterScore:
@@ -302,7 +302,7 @@ spec:
                       properties:
                         groups:
                           type: integer
-                          description: How many groups pass the first stage.
+                          description: How many of the best groups to choose a model from.
                           default: 1
                           minimum: 1
                           maximum: 64
@@ -337,7 +337,7 @@ spec:
                             maxLength: 2048
                           domain:
                             type: string
-                            description: Makes this an action within the named route, its fallback.
+                            description: The name of a broader route. Its backends serve when none of this route's can.
                             maxLength: 63
                           examples:
                             type: array
@@ -366,12 +366,12 @@ spec:
                           message: a route's domain must name another route, which has no domain itself
                     routerBackend:
                       type: string
-                      description: An LLMBackend that names the route. Otherwise matching is local.
+                      description: An LLMBackend that reads each request and chooses its route. Without one, the router compares the request with each description and example.
                       maxLength: 253
                       pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                     minSimilarity:
                       type: number
-                      description: Below this, local matching finds no route. The default depends on the encoder.
+                      description: How similar a request must be to a description or an example to match that route. The default depends on the encoder.
                       minimum: -1
                       maximum: 1
                     defaultBackends:
@@ -416,7 +416,7 @@ spec:
                       pattern: ^[A-Za-z][A-Za-z0-9_+-]*(\/[A-Za-z0-9_+-]+)*$
                     whenSpent:
                       type: string
-                      description: Answer 429, or use the cheapest backend.
+                      description: What to do when the budget is spent. `Reject` answers 429, and `Cheapest` sends every request to the cheapest backend.
                       default: Reject
                       enum:
                         - Reject
@@ -453,35 +453,35 @@ spec:
                   properties:
                     maxWait:
                       type: string
-                      description: The longest a request should wait, and may queue for a slot.
+                      description: How long a request may wait in the router for a backend with room. Routing also avoids backends whose answers would take nearly this long.
                       default: 30s
                       maxLength: 48
                       pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
                     penaltyWeight:
                       type: number
-                      description: Weight of the waiting penalty; 0 turns it off.
+                      description: How strongly routing avoids slow backends. 0 turns that off.
                       default: 0.1
                       minimum: 0
                       maximum: 100
                     maxQueued:
                       type: integer
-                      description: Most requests queued for a slot in one router.
+                      description: The most requests that may wait in one router for a backend with room.
                       default: 1000
                       minimum: 0
                       maximum: 1000000
                     batchWindow:
                       type: string
-                      description: Hold requests this long and assign them jointly. Needs qualityFloor.
+                      description: Collect requests for this long, and choose their backends together. Needs `objective.qualityFloor`.
                       maxLength: 48
                       pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m|h|d)){1,4}$
                 learning:
                   type: object
-                  description: Learning from feedback.
+                  description: 'How the router learns which backends answer well: from auditions, a judge, reviews and feedback.'
                   default: {}
                   properties:
                     enabled:
                       type: boolean
-                      description: Whether feedback changes predictions.
+                      description: Whether the router goes on learning. With false it stops auditions, ignores feedback, and keeps what it has learned.
                       default: true
                     explorationShare:
                       type: number
@@ -512,7 +512,7 @@ spec:
                           pattern: ^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$
                         sampleRate:
                           type: number
-                          description: The share of answers graded. With auditions, those set the share.
+                          description: The share of answers that the judge grades. It is not used with `learning.audition`, where the router chooses the share.
                           default: 0.05
                           minimum: 0
                           maximum: 1
@@ -524,14 +524,14 @@ spec:
                             - Full
                         rubric:
                           type: string
-                          description: Your own words on what makes a good answer. Changing them starts fresh evidence.
+                          description: Your own words on what makes a good answer. If you change them, the router gathers its evidence again.
                           minLength: 1
                           maxLength: 4000
                       required:
                         - backend
                     audition:
                       type: object
-                      description: Teach the router by replaying a sample of requests for the judge to compare.
+                      description: Let the router teach itself. It sends a sample of requests to the other backends too, and the judge compares the answers. `{}` turns this on.
                       properties:
                         maxShare:
                           type: number
@@ -541,7 +541,7 @@ spec:
                           maximum: 100
                         usd:
                           type: number
-                          description: Most US dollars for them in each budget period, or UTC day.
+                          description: The most US dollars to spend on auditions and judging in each budget period, or else in each UTC day.
                           minimum: 0
                           maximum: 1000000000
                     review:
@@ -581,7 +581,7 @@ spec:
                           message: set backend for a model to review, keySecretRef for people to review, or both
                 retry:
                   type: object
-                  description: Failover.
+                  description: How often a failed request is tried again.
                   default: {}
                   properties:
                     maxAttempts:
@@ -623,7 +623,7 @@ spec:
                           pattern: ^[^*]*\*?$
                       priority:
                         type: integer
-                        description: A higher priority gets a free slot first, and is refused last.
+                        description: When backends are full, requests with a higher priority are served first, and refused last.
                         default: 0
                         minimum: -1000
                         maximum: 1000
@@ -699,7 +699,7 @@ spec:
                   description: Whether Messages and Responses requests may go to backends that only speak chat completions.
                 shadow:
                   type: object
-                  description: Serve one backend, and report what routing would have done.
+                  description: Send every request to one backend, and only report what routing would have done.
                   properties:
                     backend:
                       type: string
@@ -773,7 +773,7 @@ spec:
                               - NoExecute
                     resources:
                       type: object
-                      description: Replaces the operator's default requests and limits.
+                      description: CPU and memory for each router, in place of the chart's defaults.
                       properties:
                         requests:
                           type: object
@@ -892,7 +892,7 @@ spec:
                   format: date-time
                 conditions:
                   type: array
-                  description: What is well and what is not.
+                  description: The health of this resource. A false condition says what is wrong, and how to fix it.
                   items:
                     type: object
                     properties:
@@ -917,7 +917,7 @@ spec:
                         maxLength: 32768
                       observedGeneration:
                         type: integer
-                        description: The `metadata.generation` that it was judged on.
+                        description: The `metadata.generation` that this condition describes.
                       lastTransitionTime:
                         type: string
                         description: When `status` last changed.
@@ -942,7 +942,7 @@ spec:
                   description: How many LLMBackends the selector matches.
                 routers:
                   type: string
-                  description: 'Routers that serve this version, over routers expected: `2/2`.'
+                  description: How many routers serve this version, and how many are expected, such as `2/2`.
                 replicas:
                   type: integer
                   description: Router pods, for `kubectl scale` and autoscalers.
@@ -994,7 +994,7 @@ spec:
                   description: '`savedUsd` as a share of `baselineUsd`.'
                 keys:
                   type: array
-                  description: Under `budget.perKey`, the 100 keys nearest their budgets.
+                  description: With `budget.perKey`, the 100 client keys that are closest to spending their budgets.
                   items:
                     type: object
                     properties:
@@ -1006,7 +1006,7 @@ spec:
                         description: Its budget for one period.
                       spentUsd:
                         type: number
-                        description: Its spend in this one.
+                        description: Its spend in the current period.
                     required:
                       - name
                       - budgetUsd
@@ -1029,7 +1029,7 @@ spec:
                             description: The replicas that can serve now.
                           used:
                             type: number
-                            description: The slots in use, counted in replicas, as a recent mean.
+                            description: How many replicas the running requests would fill, as a recent mean.
                           desired:
                             type: integer
                             description: The replicas that the namespace's routers want. Absent when unknown.
@@ -1264,7 +1264,7 @@ spec:
                       description: The backend that quality and cost are measured against.
                     auditions:
                       type: integer
-                      description: The size of the sample.
+                      description: How many auditions the router is learning from.
                     expectedQuality:
                       type: number
                       description: 'The quality that routing aims at. It is not a measurement: see `servedQuality`.'
@@ -1282,7 +1282,7 @@ spec:
                       description: The share of answers on which the judge and the caller agreed.
                     controls:
                       type: object
-                      description: 'The judge''s record on controls. Absent under `trust: Full`.'
+                      description: 'How the judge does on controls, which are answers that are known to be wrong. Absent with `trust: Full`.'
                       properties:
                         shown:
                           type: integer

@@ -35,7 +35,8 @@ interface Flags extends BackendChoice {
 }
 
 export function define(command: Command): void {
-  const grade = 'how to grade; any after the first only add their measure (default: exact, or judge with --judge)';
+  const grade =
+    'how to grade; the first method gives the quality, and others are only recorded (default: exact, or judge with --judge)';
   command
     .requiredOption('-f, --file <paths...>', 'manifests with the LLMBackends to ask')
     .requiredOption('--data <files...>', 'prompts, with a "reference" for the graders that compare')

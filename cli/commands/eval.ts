@@ -58,9 +58,17 @@ export function define(command: Command): void {
     .option('--prices <file>', "each model's price, or LiteLLM's price list")
     .option('-f, --file <paths...>', 'LLMBackend manifests, for their names and, without --prices, their prices')
     .option('--quality <0..1>', 'find the cheapest policy with this average quality', numberBetween(0, 1))
-    .option('--quality-share <share>', "or with this share of the best model's (default: 97.25%)", numberBetween(0, 2))
+    .option(
+      '--quality-share <share>',
+      "find the cheapest policy with this share of the best model's quality (default: 97.25%)",
+      numberBetween(0, 2),
+    )
     .option('--cost <usd>', 'find the best policy within this cost for 1,000 requests', numberBetween(0, 1e9))
-    .option('--cost-share <share>', "or within this share of the best model's cost", numberBetween(0, 10))
+    .option(
+      '--cost-share <share>',
+      "find the best policy within this share of the best model's cost",
+      numberBetween(0, 10),
+    )
     .addOption(new Option('--preset <name>', "the policy's preset; by default, the model file's").choices(PRESETS))
     .addOption(new Option('--objective <name>', "by default, the preset's own").choices(OBJECTIVE_NAMES))
     .option(
@@ -77,8 +85,8 @@ export function define(command: Command): void {
     .option('--policy-out <file>', 'write the policy')
     .option(ENCODER_FLAG, "the sentence encoder's folder, if it is not the default one")
     .option('--llm <backend>', 'the LLMBackend to ask, for a predictor that needs one')
-    .option('--bootstrap <n>', 'resamples behind each interval', wholeNumberBetween(20, 100_000), 500)
-    .option('--seed <n>', 'for the resamples and the random baseline', parseSeed, 1);
+    .option('--bootstrap <n>', 'how many resamples to compute each interval from', wholeNumberBetween(20, 100_000), 500)
+    .option('--seed <n>', 'the seed of the resamples and the random baseline', parseSeed, 1);
   addGradeFlags(command).action(run);
 }
 

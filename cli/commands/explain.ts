@@ -33,7 +33,9 @@ export function define(command: Command): void {
     .addOption(new Option('--url <router>', `ask a running router, with the key in ${KEY_VARIABLE}`).conflicts('file'))
     .option('--request <file>', 'a whole chat completion body, in place of the prompt')
     .addOption(new Option('--key <name>', 'the name of a client key, which decides the workload').conflicts('url'))
-    .addOption(new Option('--encoder-dir <folder>', 'the sentence encoder').env('SIGNALBOX_ENCODER_DIR'))
+    .addOption(
+      new Option('--encoder-dir <folder>', 'the folder that holds the sentence encoder').env('SIGNALBOX_ENCODER_DIR'),
+    )
     .option('--json', 'print JSON');
   addPrometheusFlags(addRedisFlags(command)).action(async (prompt: string | undefined, flags: Flags) => {
     const explanation = await explain(await chatBody(prompt, flags.request), flags, command);

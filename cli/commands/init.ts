@@ -44,10 +44,13 @@ export function define(command: Command): void {
     .option('--key-env <[url=]variable>', "the variable that holds a server's key; may be repeated", gather)
     .option('--prices <file>', "LiteLLM's price list, or any prices that train reads")
     .option('--price <model=input,output>', 'US dollars for a million tokens; may be repeated', gather)
-    .option('--reference <model>', 'the model that is good enough today (default: the dearest)')
-    .option('--judge <model>', 'the model that grades; it serves nothing if two others can (default: the reference)')
+    .option('--reference <model>', 'the model whose quality to keep (default: the most expensive)')
+    .option(
+      '--judge <model>',
+      'the model that compares answers; if you name one, it serves no callers unless fewer than two others can (default: the reference)',
+    )
     .option('--reviewer <model>', "a strong model that checks a few of the judge's verdicts (default: the reference)")
-    .option('--no-reviewer', 'have no model review, which saves much less')
+    .option('--no-reviewer', 'do not have a model check the judge; the router then saves much less')
     .option('--no-efforts', 'add no variants that call a reasoning model with less effort')
     .option('--quality <share>', "the share of the reference's quality to keep", numberBetween(0, 1), 0.97)
     .option('--name <name>', "the policy's name", parseLabel, 'chat')
@@ -98,7 +101,8 @@ async function planOf(urls: string[], flags: Flags, note: Note, ask?: Ask): Prom
   const backends = nameBackends(candidates, name);
   for (const { name: backend, key, spec } of backends) {
     if (key && !key.variable) note(`${backend}: its key is written out in the config, and was not copied`);
-    if (!spec.contextWindow) note(`${backend}: its window is unknown, so no request is kept from it for length`);
+    if (!spec.contextWindow)
+      note(`${backend}: its context window is unknown, so it may be sent prompts that are too long. Set contextWindow`);
   }
   const roles = await chooseRoles(backends, flags, note, ask);
   const taken = ['auto', name, ...backends.map((backend) => backend.name)];

@@ -55,7 +55,13 @@ export function define(command: Command): void {
     .addOption(new Option('--pod-ip <address>', 'the address by which other replicas reach this one').env('POD_IP'))
     .option('--webhook-configuration <name>', 'the MutatingWebhookConfiguration whose caBundle to keep')
     .option('--external-certificate', 'only read the certificate Secret, as when cert-manager fills it', false)
-    .addOption(duration('--lease-duration <duration>', 'how long a dead leader goes unreplaced', 15))
+    .addOption(
+      duration(
+        '--lease-duration <duration>',
+        'how long to wait for a silent leader before another replica takes over',
+        15,
+      ),
+    )
     .addOption(duration('--status-interval <duration>', 'the least time between updates of the figures in status', 15));
   addRedisFlags(command).option(
     '--redis-shared-user',

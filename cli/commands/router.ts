@@ -27,10 +27,12 @@ export function define(command: Command): void {
     .option('--admin-host <address>', "the admin port's address, if not --host", listenAddress)
     .option('--http-port <number>', 'the OpenAI API', parsePort, 8080)
     .option('--grpc-port <number>', 'gRPC and ext_proc', parsePort, 9002)
-    .option('--admin-port <number>', 'health and metrics', parsePort, 9464)
+    .option('--admin-port <number>', 'the status page, health checks and metrics', parsePort, 9464)
     .option('--drain <duration>', 'how long open requests may take to finish on SIGTERM', milliseconds)
     .addOption(new Option('--node-name <name>', 'prefer model pods on this node').env('SIGNALBOX_NODE_NAME'))
-    .addOption(new Option('--encoder-dir <folder>', 'the sentence encoder').env('SIGNALBOX_ENCODER_DIR'))
+    .addOption(
+      new Option('--encoder-dir <folder>', 'the folder that holds the sentence encoder').env('SIGNALBOX_ENCODER_DIR'),
+    )
     .addOption(
       new Option('--decision-log <file>', 'for spec.decisionLog (default: standard output)').env(
         'SIGNALBOX_DECISION_LOG',

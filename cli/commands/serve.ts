@@ -41,8 +41,10 @@ export function define(command: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--http-port <port>', 'the OpenAI and Anthropic APIs; 0 picks a free port', parsePort, 8080)
     .option('--grpc-port <port>', 'the gRPC API and Envoy external processing', parsePort, 9002)
-    .option('--admin-port <port>', 'health and metrics', parsePort, 9464)
-    .addOption(new Option('--encoder-dir <folder>', 'the sentence encoder').env('SIGNALBOX_ENCODER_DIR'))
+    .option('--admin-port <port>', 'the status page, health checks and metrics', parsePort, 9464)
+    .addOption(
+      new Option('--encoder-dir <folder>', 'the folder that holds the sentence encoder').env('SIGNALBOX_ENCODER_DIR'),
+    )
     .option(
       '--decision-log <file>',
       'record requests and outcomes there: all of them, or the share in spec.decisionLog',

@@ -85,13 +85,18 @@ export function define(command: Command): void {
     .option('--in-order', "send the prompts in the file's order, not shuffled")
     .option('--capacity <flags...>', 'what a backend can do, as NAME=[PODSx]SLOTS[@TOKENS_PER_SECOND]')
     .option('--curve <flags...>', 'how a backend slows down as its batch fills, as NAME=FILE#MODEL')
-    .option('--routers <number>', 'routers that share state', wholeNumberBetween(1, 2000), 1)
+    .option(
+      '--routers <number>',
+      'how many routers to simulate; they share their state',
+      wholeNumberBetween(1, 2000),
+      1,
+    )
     .option('--feedback <share>', 'the share of answers that get feedback', numberBetween(0, 1), 1)
     .option(
       '--judge-profile <file#name>',
       'how the judge errs: a profile in a JSON file, or lenient (the default), strong or perfect',
     )
-    .option('--reviewer-profile <file#name>', 'the same for a model that reviews')
+    .option('--reviewer-profile <file#name>', 'how the reviewing model errs, in the same form as --judge-profile')
     .option(
       '--reviews <number>',
       `how many pairs people review, if the policy has a review key; they are always right (default: ${DEFAULT_REVIEWS})`,
@@ -104,7 +109,7 @@ export function define(command: Command): void {
     )
     .option(
       '--judge-bias <share>',
-      "the share of its own model's mistakes that the judge insists on",
+      "the share of its own model's wrong answers that the judge takes to be right",
       numberBetween(0, 1),
     )
     .option('--scrape <duration>', 'how often queues are scraped; 0s for never', '15s')

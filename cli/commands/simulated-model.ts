@@ -22,7 +22,7 @@ const LENGTH_AT_EFFORT = new Map<unknown, number>([
 
 export function define(command: Command): void {
   command
-    .option('--model <name>', 'its name, and whose outcomes to replay', DEFAULT_MODEL)
+    .option('--model <name>', 'the model name to serve; with --data, the model whose answers to replay', DEFAULT_MODEL)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port; 0 picks a free one', parsePort, 8000)
     .option('--concurrency <number>', 'requests answered at once; the rest queue', wholeNumberBetween(1, 1e6))

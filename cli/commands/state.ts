@@ -51,7 +51,7 @@ export function define(command: Command): void {
     .option('--yes', 'replace state that exists')
     .action(importState);
   subcommand('reset', 'Forget what a policy has learned; spend and slots are kept')
-    .option('--yes', 'do it')
+    .option('--yes', 'confirm that what was learned may be discarded')
     .action((flags: Flags) =>
       withPolicy(flags, (store, policy) => replace(store, policy, new Map(), new Map(), flags)),
     );

@@ -37,13 +37,13 @@ const optionalPrice = z.number().min(0).max(1e6).optional();
 const rates = z.strictObject({
   inputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million prompt tokens.'),
   cachedInputPerMillionTokens: optionalPrice.describe(
-    "For prompt tokens read from the provider's cache. By default, the input price.",
+    "US dollars for a million prompt tokens read from the provider's cache. By default, the input price.",
   ),
   cacheWritePerMillionTokens: optionalPrice.describe(
-    'For prompt tokens written to its cache. By default, the input price.',
+    "US dollars for a million prompt tokens written to the provider's cache. By default, the input price.",
   ),
   hourCacheWritePerMillionTokens: optionalPrice.describe(
-    "For those written to Anthropic's one-hour cache. By default, the cache-write price.",
+    "US dollars for a million prompt tokens written to Anthropic's one-hour cache. By default, the cache-write price.",
   ),
   outputPerMillionTokens: z.number().min(0).max(1e6).describe('US dollars for a million generated tokens.'),
 });
@@ -133,7 +133,9 @@ const fields = z.strictObject({
     .min(1)
     .max(512)
     .optional()
-    .describe('The name sent upstream, and used in data sets and trained models. Only a variant may omit it.'),
+    .describe(
+      'The model name that the server expects. Data sets and trained models use it too. Only a variant may omit it.',
+    ),
   variantOf: objectName
     .optional()
     .describe(
@@ -142,7 +144,9 @@ const fields = z.strictObject({
   service: service.optional().describe('A model server in the cluster.'),
   inferencePool: inferencePool
     .optional()
-    .describe('A pool whose ready pods routers call directly, not through its picker.'),
+    .describe(
+      'An InferencePool to use in place of a Service. Routers call its ready pods directly, and do not use its endpoint picker.',
+    ),
   url: z
     .string()
     .max(2048)
@@ -152,7 +156,9 @@ const fields = z.strictObject({
   engine: z
     .enum(ENGINES)
     .optional()
-    .describe('Which queue gauges to read. `external` reads none; when omitted, every known engine is tried.'),
+    .describe(
+      'The server software. It decides which queue metrics are read from Prometheus, and how priorities are sent. `external` reads none. When omitted, the metrics of every known engine are tried.',
+    ),
   apiKeySecretRef: secretKeyRef.optional().describe('The key sent to this backend.'),
   apiKeyHeader: z
     .string()
@@ -163,13 +169,27 @@ const fields = z.strictObject({
   price: price.optional().describe('What the backend costs by the token. For your own GPUs, use `capacity` instead.'),
   capacity: capacity
     .optional()
-    .describe('In place of `price`, for replicas that are paid for by the hour. The concurrency limit follows them.'),
+    .describe(
+      'Set this in place of `price` if you pay for replicas by the hour. The concurrency limit then follows the number of ready replicas.',
+    ),
 
-  maxConcurrency: z.int().min(1).max(1e6).optional().describe('Most requests at once, across routers and policies.'),
+  maxConcurrency: z
+    .int()
+    .min(1)
+    .max(1e6)
+    .optional()
+    .describe('The most requests that this server is sent at once, across all routers and policies in the namespace.'),
   rateLimit: rateLimitSpec
     .optional()
     .describe("A provider's quota, kept across routers and policies. Requests beyond it go elsewhere, or wait."),
-  contextWindow: z.int().min(1).max(1e9).optional().describe('Most tokens of prompt plus requested output.'),
+  contextWindow: z
+    .int()
+    .min(1)
+    .max(1e9)
+    .optional()
+    .describe(
+      'The most tokens that the server accepts, for the prompt and the answer together. Longer prompts go to other backends.',
+    ),
   capabilities: z
     .array(z.enum(CAPABILITIES))
     .max(8)
@@ -182,8 +202,14 @@ const fields = z.strictObject({
     .min(1)
     .max(8)
     .optional()
-    .describe('The routes the server speaks. When omitted, any is tried, and a 404 moves on to the next backend.'),
-  expected: expected.optional().describe('Starting beliefs, used until training or traffic gives better ones.'),
+    .describe(
+      'The APIs that the server speaks. When omitted, the router tries any API, and moves on to the next backend after a 404.',
+    ),
+  expected: expected
+    .optional()
+    .describe(
+      'Your own estimates for this backend. The router uses them until training or traffic gives it better ones.',
+    ),
   metrics: metrics.optional().describe('Where Prometheus holds the queue depth.'),
   promptAdaptor: promptAdaptor.optional().describe('Text added to prompts sent to this backend.'),
   request: request.optional().describe('Changes made to every request sent to this backend.'),

@@ -7,7 +7,7 @@ const replicaCount = z.int().min(0).max(10_000);
 
 const autoscaling = withRules(
   z.strictObject({
-    min: replicaCount.default(1).describe('The fewest replicas to ask for. With 0, an idle pool is given back whole.'),
+    min: replicaCount.default(1).describe('The fewest replicas to ask for. With 0, an idle backend is scaled to zero.'),
     max: replicaCount.min(1).describe('The most replicas to ask for.'),
     startup: positiveDuration.default(DEFAULT_STARTUP).describe('How long a new replica takes to become ready.'),
   }),

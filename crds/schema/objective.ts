@@ -7,16 +7,18 @@ const tradeoff = z.strictObject({
     .min(0)
     .max(1e6)
     .default(1.4)
-    .describe("The weight of quality against cost. At 1, the best backend's average cost must buy 0.2 of quality."),
+    .describe(
+      'How much quality is worth. Higher values choose better and more expensive backends. At 1, the router pays the cost of an average request to the best backend for 0.2 more quality.',
+    ),
 });
 
 const floorFields = z.strictObject({
-  target: share.optional().describe('The average quality to keep.'),
-  relative: share.optional().describe("The share of the reference's quality to keep, on the same prompts."),
+  target: share.optional().describe('The average grade to keep, from 0 to 1.'),
+  relative: share.optional().describe("The share of the reference backend's quality to keep, such as 0.97."),
   reference: objectName
     .optional()
     .describe(
-      'The backend that relative is a share of. By default, the best by trained or expected quality, or else the dearest.',
+      'The backend whose quality you want to keep, usually the one that you use today. By default, the best by trained or expected quality, or else the most expensive.',
     ),
   confidence: z
     .number()
@@ -24,7 +26,7 @@ const floorFields = z.strictObject({
     .max(0.999)
     .optional()
     .describe(
-      'With auditions, keep the lower end of an interval of this level, such as 0.95, on the floor. By default the estimate is kept on the floor.',
+      'How sure the router must be that the floor holds, such as 0.95. It then keeps the lower end of that confidence interval on the floor, which saves less. By default it keeps the estimate itself on the floor. Needs `learning.audition`.',
     ),
   minimum: share
     .optional()
@@ -52,12 +54,18 @@ const threshold = withRules(
   z.strictObject({
     strong: objectName
       .optional()
-      .describe('The strong backend. By default, the best on average of those dearer than the weak one.'),
+      .describe('The strong backend. By default, the best of those that cost more than the weak one.'),
     weak: objectName
       .optional()
-      .describe('The weak backend. By default, the most quality per dollar, short of the dearest.'),
-    winProbability: share.optional().describe('Use the strong backend from this chance of winning. Default 0.5.'),
-    strongShare: share.optional().describe('Calibrate the threshold so that this share of calls is strong.'),
+      .describe(
+        'The weak backend. By default, the one with the most quality per dollar, other than the most expensive.',
+      ),
+    winProbability: share
+      .optional()
+      .describe('Use the strong backend when its chance of answering better is at least this. By default 0.5.'),
+    strongShare: share
+      .optional()
+      .describe('Set the threshold so that this share of requests goes to the strong backend.'),
   }),
   {
     cel: '!(has(self.winProbability) && has(self.strongShare))',
@@ -74,7 +82,11 @@ const threshold = withRules(
 const fields = z.strictObject({
   tradeoff: tradeoff.optional().describe('The best weighted sum of quality and cost (MixLLM).'),
   qualityFloor: qualityFloor.optional().describe('The least cost that keeps an average quality (OmniRouter).'),
-  threshold: threshold.optional().describe('A strong or a weak backend, by the chance that it wins (RouteLLM).'),
+  threshold: threshold
+    .optional()
+    .describe(
+      'Choose between a strong and a weak backend, by the chance that the strong one answers better (RouteLLM).',
+    ),
   knapsack: z
     .strictObject({
       bins: z
@@ -83,7 +95,7 @@ const fields = z.strictObject({
         .max(10_000)
         .optional()
         .describe(
-          'Fixed parts of the budget period. What one leaves unspent goes to the next. By default one bin slides with time.',
+          'Split the budget period into this many equal parts. Money that one part leaves unspent goes to the next. By default, spending is paced continuously.',
         ),
     })
     .optional()
@@ -93,7 +105,9 @@ const fields = z.strictObject({
     .optional()
     .describe('Normalised quality and cost, summed over the nearest clusters (Avengers-Pro).'),
   bestGroup: z
-    .strictObject({ groups: z.int().min(1).max(64).default(1).describe('How many groups pass the first stage.') })
+    .strictObject({
+      groups: z.int().min(1).max(64).default(1).describe('How many of the best groups to choose a model from.'),
+    })
     .optional()
     .describe('The best model within the best groups (two-stage routing).'),
   topClass: z.strictObject({}).optional().describe('The most likely best model, whatever it costs (TensorOpera).'),

@@ -44,7 +44,7 @@ export const placementSpec = z.strictObject({
   replicas: z.int().min(0).max(1000).default(2).describe('Routers in Deployment mode.'),
   nodeSelector: labels.optional().describe('Nodes for the routers. NodeDaemon defaults to GPU nodes.'),
   tolerations: z.array(toleration).max(32).optional().describe('NodeDaemon defaults to tolerating nvidia.com/gpu.'),
-  resources: resources.optional().describe("Replaces the operator's default requests and limits."),
+  resources: resources.optional().describe("CPU and memory for each router, in place of the chart's defaults."),
   clientKeysSecretRef: secretRef.optional().describe('Each value in this Secret is a key that callers may present.'),
   tlsSecretRef: secretRef.optional().describe('Serve HTTP and gRPC over TLS with its `tls.crt` and `tls.key`.'),
   allowedNamespaces: z

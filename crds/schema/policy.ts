@@ -10,14 +10,23 @@ import { modelPatterns, rolloutSpec, workloadsSpec } from './workloads';
 /** `policySpec` adds the rules on how these may be combined. */
 export const policyFields = z.strictObject({
   backendSelector: labelSelector.describe('The LLMBackends in this namespace to route among. `{}` selects all.'),
-  preset: z.enum(PRESETS).optional().describe('A published method. The other fields override it.'),
-  predictor: predictorSpec.optional().describe('How quality and length are predicted.'),
+  preset: z
+    .enum(PRESETS)
+    .optional()
+    .describe(
+      'Use the predictor and the objective of a published routing method. Other fields that you set override it.',
+    ),
+  predictor: predictorSpec
+    .optional()
+    .describe("How the router predicts the quality and length of each backend's answer."),
   objective: objectiveSpec.optional().describe("What to optimise. By default the preset's, or else `tradeoff`."),
   routes: routesSpec.optional().describe('Routes described in words, which narrow the backends for a request.'),
   budget: budgetSpec.optional().describe('A cap on spend.'),
   latency: latencySpec.prefault({}).describe('Waiting and queueing.'),
-  learning: learningSpec.prefault({}).describe('Learning from feedback.'),
-  retry: retrySpec.prefault({}).describe('Failover.'),
+  learning: learningSpec
+    .prefault({})
+    .describe('How the router learns which backends answer well: from auditions, a judge, reviews and feedback.'),
+  retry: retrySpec.prefault({}).describe('How often a failed request is tried again.'),
   workloads: workloadsSpec
     .optional()
     .describe('Classes of traffic with promises of their own. A request belongs to the first one that it matches.'),
@@ -29,7 +38,9 @@ export const policyFields = z.strictObject({
     .boolean()
     .optional()
     .describe('Whether Messages and Responses requests may go to backends that only speak chat completions.'),
-  shadow: shadowSpec.optional().describe('Serve one backend, and report what routing would have done.'),
+  shadow: shadowSpec
+    .optional()
+    .describe('Send every request to one backend, and only report what routing would have done.'),
   decisionLog: decisionLogSpec.optional().describe('Record prompts and outcomes for `signalbox train`.'),
   router: placementSpec.prefault({}).describe('Where the routers run, and who may call them.'),
 });

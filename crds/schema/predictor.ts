@@ -24,7 +24,9 @@ const model = withRules(
 );
 
 export const predictorSpec = z.strictObject({
-  model: model.optional().describe('A file from `signalbox train`. Without one, the policy learns from feedback.'),
+  model: model
+    .optional()
+    .describe('A file from `signalbox train`. Without one, the policy learns only from auditions or feedback.'),
   kind: z.enum(PREDICTOR_KINDS).optional().describe('The predictor that the model file must hold.'),
   encoder: z
     .enum(['lexical', 'onnx'])
@@ -40,7 +42,11 @@ const route = z.strictObject({
     .regex(/^[A-Za-z0-9][-A-Za-z0-9_.]*$/, 'must be letters, digits, "-", "_" and "."')
     .describe('Shown in explanations.'),
   description: z.string().min(1).max(2048).describe('The requests that belong here, in words.'),
-  domain: z.string().max(63).optional().describe('Makes this an action within the named route, its fallback.'),
+  domain: z
+    .string()
+    .max(63)
+    .optional()
+    .describe("The name of a broader route. Its backends serve when none of this route's can."),
   examples: z.array(z.string().max(2048)).max(200).optional().describe('Sample requests, for local matching.'),
   backends: z.array(objectName).min(1).max(100).describe('The backends that the objective chooses among.'),
 });
@@ -62,13 +68,19 @@ const rules = withRules(
 
 export const routesSpec = z.strictObject({
   rules: rules.describe('The routes.'),
-  routerBackend: objectName.optional().describe('An LLMBackend that names the route. Otherwise matching is local.'),
+  routerBackend: objectName
+    .optional()
+    .describe(
+      'An LLMBackend that reads each request and chooses its route. Without one, the router compares the request with each description and example.',
+    ),
   minSimilarity: z
     .number()
     .min(-1)
     .max(1)
     .optional()
-    .describe('Below this, local matching finds no route. The default depends on the encoder.'),
+    .describe(
+      'How similar a request must be to a description or an example to match that route. The default depends on the encoder.',
+    ),
   defaultBackends: z.array(objectName).max(100).optional().describe('Used when no route matches. By default, all.'),
 });
 

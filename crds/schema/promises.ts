@@ -36,7 +36,12 @@ const budget = z.strictObject({
   timeZone: timeZone
     .optional()
     .describe('Whose midnight starts a calendar period, such as `Europe/Berlin`. By default UTC.'),
-  whenSpent: z.enum(['Reject', 'Cheapest']).default('Reject').describe('Answer 429, or use the cheapest backend.'),
+  whenSpent: z
+    .enum(['Reject', 'Cheapest'])
+    .default('Reject')
+    .describe(
+      'What to do when the budget is spent. `Reject` answers 429, and `Cheapest` sends every request to the cheapest backend.',
+    ),
   perKey: perKey.optional().describe('A budget for each client key, inside this one.'),
 });
 
@@ -58,17 +63,37 @@ export const budgetSpec = withRules(
 export type BudgetSpec = z.output<typeof budgetSpec>;
 
 export const latencySpec = z.strictObject({
-  maxWait: duration.default('30s').describe('The longest a request should wait, and may queue for a slot.'),
-  penaltyWeight: z.number().min(0).max(100).default(0.1).describe('Weight of the waiting penalty; 0 turns it off.'),
-  maxQueued: z.int().min(0).max(1e6).default(1000).describe('Most requests queued for a slot in one router.'),
-  batchWindow: duration.optional().describe('Hold requests this long and assign them jointly. Needs qualityFloor.'),
+  maxWait: duration
+    .default('30s')
+    .describe(
+      'How long a request may wait in the router for a backend with room. Routing also avoids backends whose answers would take nearly this long.',
+    ),
+  penaltyWeight: z
+    .number()
+    .min(0)
+    .max(100)
+    .default(0.1)
+    .describe('How strongly routing avoids slow backends. 0 turns that off.'),
+  maxQueued: z
+    .int()
+    .min(0)
+    .max(1e6)
+    .default(1000)
+    .describe('The most requests that may wait in one router for a backend with room.'),
+  batchWindow: duration
+    .optional()
+    .describe('Collect requests for this long, and choose their backends together. Needs `objective.qualityFloor`.'),
 });
 
 const trust = z.enum(['Checked', 'Full']);
 
 const judge = z.strictObject({
   backend: objectName.describe('The LLMBackend that grades answers. The selector need not match it.'),
-  sampleRate: share.default(0.05).describe('The share of answers graded. With auditions, those set the share.'),
+  sampleRate: share
+    .default(0.05)
+    .describe(
+      'The share of answers that the judge grades. It is not used with `learning.audition`, where the router chooses the share.',
+    ),
   trust: trust
     .optional()
     .describe(
@@ -79,7 +104,7 @@ const judge = z.strictObject({
     .min(1)
     .max(4000)
     .optional()
-    .describe('Your own words on what makes a good answer. Changing them starts fresh evidence.'),
+    .describe('Your own words on what makes a good answer. If you change them, the router gathers its evidence again.'),
 });
 
 const reviewFields = z.strictObject({
@@ -111,18 +136,27 @@ const audition = z.strictObject({
     .describe(
       'Most spend on auditions and judging, as a share of what the reference alone would cost for the same traffic.',
     ),
-  usd: dollars.optional().describe('Most US dollars for them in each budget period, or UTC day.'),
+  usd: dollars
+    .optional()
+    .describe('The most US dollars to spend on auditions and judging in each budget period, or else in each UTC day.'),
 });
 
 export const learningSpec = z.strictObject({
-  enabled: z.boolean().default(true).describe('Whether feedback changes predictions.'),
+  enabled: z
+    .boolean()
+    .default(true)
+    .describe(
+      'Whether the router goes on learning. With false it stops auditions, ignores feedback, and keeps what it has learned.',
+    ),
   explorationShare: share.default(0.1).describe('The largest share of spend that goes to trying other backends.'),
   feedbackWindow: positiveDuration.default('1h').describe('How long after a decision its feedback is accepted.'),
   feedbackByReplyId: z.boolean().optional().describe("Whether feedback accepts the reply's own `id` as `decision`."),
   judge: judge.optional().describe('Grade a sample of answers with a model.'),
   audition: audition
     .optional()
-    .describe('Teach the router by replaying a sample of requests for the judge to compare.'),
+    .describe(
+      'Let the router teach itself. It sends a sample of requests to the other backends too, and the judge compares the answers. `{}` turns this on.',
+    ),
   review: review
     .optional()
     .describe("Have a strong model or people check a few of the judge's verdicts, so that more traffic can move."),

@@ -5,7 +5,7 @@ const condition = z.strictObject({
   status: z.enum(['True', 'False', 'Unknown']).describe('Whether it holds.'),
   reason: z.string().max(1024).describe('The cause, in one word.'),
   message: z.string().max(32768).describe('The cause and the fix.'),
-  observedGeneration: z.int().optional().describe('The `metadata.generation` that it was judged on.'),
+  observedGeneration: z.int().optional().describe('The `metadata.generation` that this condition describes.'),
   lastTransitionTime: z.string().meta({ format: 'date-time' }).describe('When `status` last changed.'),
 });
 
@@ -22,12 +22,12 @@ const common = {
     .array(condition)
     .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] })
     .optional()
-    .describe('What is well and what is not.'),
+    .describe('The health of this resource. A false condition says what is wrong, and how to fix it.'),
 };
 
 const replicas = z.strictObject({
   ready: z.int().describe('The replicas that can serve now.'),
-  used: z.number().optional().describe('The slots in use, counted in replicas, as a recent mean.'),
+  used: z.number().optional().describe('How many replicas the running requests would fill, as a recent mean.'),
   desired: z.int().optional().describe("The replicas that the namespace's routers want. Absent when unknown."),
   needed: z.int().optional().describe('The most replicas that demand called for in the last `observedHours`.'),
   observedHours: z.number().optional().describe('How long demand has been watched, up to a week.'),
@@ -35,7 +35,10 @@ const replicas = z.strictObject({
 
 export const backendStatus = z.strictObject({
   ...common,
-  model: z.string().optional().describe('The model name sent upstream. A variant may have it from its parent.'),
+  model: z
+    .string()
+    .optional()
+    .describe('The model name that is sent to the server. A variant may inherit it from its parent.'),
   concurrencyLimit: z
     .int()
     .optional()
@@ -43,7 +46,7 @@ export const backendStatus = z.strictObject({
   readyEndpoints: z.int().optional().describe('Ready pods behind the Service, or 1 for a URL.'),
   queueDepth: z.int().optional().describe("Requests waiting in the model's servers. Absent when unknown."),
   inFlight: z.int().optional().describe('Requests that routers have open to it.'),
-  replicas: replicas.optional().describe('Under `capacity`, the replicas of its server.'),
+  replicas: replicas.optional().describe('The replicas of its server. Present with `spec.capacity`.'),
 });
 
 const backendSummary = z.strictObject({
@@ -85,7 +88,7 @@ const servedQuality = z.strictObject({
 const learning = z.strictObject({
   phase: z.string().describe('`Auditioning`, `HandingOver`, `Watching` or `NothingCheaper`.'),
   reference: z.string().describe('The backend that quality and cost are measured against.'),
-  auditions: z.int().describe('The size of the sample.'),
+  auditions: z.int().describe('How many auditions the router is learning from.'),
   expectedQuality: z
     .number()
     .optional()
@@ -94,7 +97,11 @@ const learning = z.strictObject({
   costUsd: z.number().optional().describe('Spend on auditions and judging since teaching began.'),
   netSavingUsd: z.number().optional().describe('What the reference alone would have cost since then, less all spend.'),
   judgeAgreement: z.number().optional().describe('The share of answers on which the judge and the caller agreed.'),
-  controls: controls.optional().describe("The judge's record on controls. Absent under `trust: Full`."),
+  controls: controls
+    .optional()
+    .describe(
+      'How the judge does on controls, which are answers that are known to be wrong. Absent with `trust: Full`.',
+    ),
   reviews: reviews.optional().describe('What reviews have saved, and what more would. Absent under `trust: Full`.'),
   backends: z.array(backendSummary).describe('What auditions have shown of each backend.'),
 });
@@ -102,7 +109,7 @@ const learning = z.strictObject({
 const keySpend = z.strictObject({
   name: z.string().describe("The key's name in the Secret."),
   budgetUsd: z.number().describe('Its budget for one period.'),
-  spentUsd: z.number().describe('Its spend in this one.'),
+  spentUsd: z.number().describe('Its spend in the current period.'),
 });
 
 const server = z.strictObject({
@@ -145,7 +152,10 @@ export const policyStatus = z.strictObject({
   configVersion: z.string().optional().describe('The version of the configuration that routers should serve.'),
   url: z.string().optional().describe('The OpenAI base URL for applications.'),
   backends: z.int().optional().describe('How many LLMBackends the selector matches.'),
-  routers: z.string().optional().describe('Routers that serve this version, over routers expected: `2/2`.'),
+  routers: z
+    .string()
+    .optional()
+    .describe('How many routers serve this version, and how many are expected, such as `2/2`.'),
   replicas: z.int().optional().describe('Router pods, for `kubectl scale` and autoscalers.'),
   selector: z.string().optional().describe('The label selector of the router pods.'),
   servedQuality: servedQuality
@@ -170,7 +180,10 @@ export const policyStatus = z.strictObject({
   baselineUsd: z.number().optional().describe('What the reference, or else the best backend, would have cost alone.'),
   savedUsd: z.number().optional().describe('`baselineUsd` less `spentUsd`. It can be negative.'),
   saving: z.string().optional().describe('`savedUsd` as a share of `baselineUsd`.'),
-  keys: z.array(keySpend).optional().describe('Under `budget.perKey`, the 100 keys nearest their budgets.'),
+  keys: z
+    .array(keySpend)
+    .optional()
+    .describe('With `budget.perKey`, the 100 client keys that are closest to spending their budgets.'),
   servers: z.array(server).optional().describe('The servers that are paid for by the hour.'),
   workloads: z.array(workload).optional().describe('Each workload. Present with `spec.workloads`.'),
   rollout: rollout.optional().describe('The two sides of `spec.rollout` at the present share.'),

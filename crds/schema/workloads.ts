@@ -43,7 +43,7 @@ const workload = withRules(
       .min(-MAX_PRIORITY)
       .max(MAX_PRIORITY)
       .default(0)
-      .describe('A higher priority gets a free slot first, and is refused last.'),
+      .describe('When backends are full, requests with a higher priority are served first, and refused last.'),
     rateLimit: rateLimitSpec.optional().describe('A limit that all its keys share. Requests over it get 429.'),
     qualityFloor: share
       .optional()

@@ -8,7 +8,7 @@ import type { Teaching } from './self-teaching';
 
 const DROPPED: Record<DropReason, string> = {
   NoCheaper: 'it costs as much as the reference',
-  Outclassed: 'other backends give its quality for less',
+  Outclassed: 'other backends reach the same quality for less',
 };
 
 const ALARMS: Record<NonNullable<FittedPolicy['alarm']>, string> = {
@@ -50,7 +50,7 @@ export function teachingStatus(teaching: Teaching): TeachingStatus {
     reviews?.forecast &&
       `About ${reviews.forecast.reviews} ${goal.review ? 'more reviews by people' : 'reviews (see learning.review)'} are forecast to bring the cost down to ${percent(reviews.forecast.cost)}.`,
     inPool &&
-      `The judge, ${judge?.config.name}, grades its own model's answers, which may cost savings: use one from outside the pool.`,
+      `The judge, ${judge?.config.name}, grades its own model's answers, and may favour them. Prefer a judge that serves no callers.`,
   ];
   return {
     ...figures,

@@ -26,7 +26,7 @@ export function problemOf({ config, server, support }: Backend, clock: Clock): B
   if (pods.length === 0) return undefined;
   if (failure?.unusable) return { reason: failure.unusable, message: describeUnusable(name, failure), since };
   if (pods.every(({ breaker }) => breaker.isFailing(now))) {
-    const message = `calls to ${name} keep failing${cause}: check that the server is running, and its address`;
+    const message = `calls to ${name} keep failing${cause}: check that the server is running, and that its address is right`;
     return { reason: 'Failing', message, since: failure ? since : clock.wall() };
   }
   if (failure?.kind === 'unsupported' && support.refusesAll(apis, now)) {

@@ -121,7 +121,7 @@ function stateTroubles({ state, clock }: Services): Trouble[] {
   }
   const keys = [...state.setAside].filter(([, at]) => clock.now() - at < SET_ASIDE_SHOWN_MS).map(([key]) => key);
   if (keys.length > 0) {
-    const message = `stored state held NaN or had the wrong shape, and was set aside (${keys.slice(0, 3).join(', ')}); learning goes on from the prior: see signalbox state show`;
+    const message = `a record in Redis was corrupt, and was set aside (${keys.slice(0, 3).join(', ')}); the router learns that part again: see signalbox state show`;
     troubles.push({ type: 'StateValid', reason: 'StateSetAside', message });
   }
   return troubles;

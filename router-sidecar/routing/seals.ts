@@ -59,7 +59,7 @@ export class Seals {
     const notes = await this.state.link.ask((store) => store.getNotes([note]));
     if (!notes) {
       const message =
-        'that decision cannot be checked while the shared store is away: try again, or ask the router that made it';
+        'that decision cannot be checked while Redis is not answering: try again, or ask the router that made it';
       throw new Refusal('not_ready', message, { retryAfterMs: 1000 });
     }
     if (!notes[0]) return undefined;

@@ -32,11 +32,11 @@ const STALLS: Record<Exclude<AuditionResult, 'graded'>, [reason: string, message
   judge_failed: ['JudgeFailing', 'the judge fails its calls: check its address, key and model'],
   too_few_answers: [
     'TooFewAnswers',
-    'no other backend may take, or answers, these requests: check their health, windows, capabilities and routes',
+    'no other backend can take these requests, or none answers them: check their health, windows, capabilities and routes',
   ],
   not_replayable: [
     'NotReplayable',
-    'these requests opt out, are not all text, have side effects or are only decided here, so none can be auditioned',
+    'recent requests cannot be sent again: they turn auditions off, are not all text, have side effects, or are gRPC Route calls',
   ],
   judge_not_allowed: [
     'JudgeNotAllowed',
@@ -48,7 +48,7 @@ const STALLS: Record<Exclude<AuditionResult, 'graded'>, [reason: string, message
   ],
   no_room: [
     'NoSpareRoom',
-    'the backends or the judge have no slots to spare, or the store is away: raise maxConcurrency, or wait for a quiet time',
+    'the backends or the judge have no slots to spare, or Redis is down: raise maxConcurrency, or wait for a quiet time',
   ],
   over_cap: [
     'CapReached',

@@ -82,7 +82,7 @@ function quality(
   const basis = recent.basis === 'measured' ? 'by their grades' : 'by prediction alone, since none has been graded';
   return {
     question,
-    short: fixed(recent.value, 2),
+    short: recent.basis === 'measured' ? fixed(recent.value, 2) : 'Not measured',
     scope: `${whose}, over recent requests.`,
     sentences: [...sentences, `Recent answers average ${fixed(recent.value, 2)}, ${basis}.`],
   };

@@ -13,15 +13,24 @@ const budgetUsed = ratio(fleetGauge('period_spend_usd'), budget);
 const averageQuality = `(${fleetGauge('quality', 'basis')} unless on () ${series('learning_phase')})`;
 const quality = `label_replace(${servedQuality('')}, "basis", "served", "", "") or on () ${averageQuality}`;
 
+const isDown = `${fleetGauge('backend_healthy_endpoints', 'backend')} == bool 0 unless on (backend) ${series('backend_scaled_to_zero')}`;
+
 export const overview: DashboardSpec = {
   title: 'Overview',
-  description: 'What a policy spends and saves, and whether it keeps its promises.',
+  description: 'Whether a policy is serving, whether its quality held, and what it saved.',
   stats: [
     {
-      title: 'Requests',
-      description: 'In the chosen time range.',
+      title: 'Backends down',
+      description: 'Backends that have no healthy pod, and were not scaled to zero.',
       unit: 'short',
-      queries: { requests: overRange('requests_total') },
+      queries: { down: `sum(${isDown})` },
+    },
+    {
+      title: 'Quality',
+      description:
+        "With auditions, the quality served, as a share of the reference's. Otherwise the average of feedback, or of predictions until there is feedback.",
+      unit: 'percentunit',
+      queries: { '{{basis}}': quality },
     },
     {
       title: 'Spent',
@@ -32,22 +41,15 @@ export const overview: DashboardSpec = {
     },
     {
       title: 'Saved',
-      description: 'Against sending every request to the best backend.',
+      description: 'Against sending every request to the reference, or else the best backend.',
       unit: 'currencyUSD',
       queries: { saved: `${baseline} - ${spent}` },
     },
     {
       title: 'Saving',
-      description: 'As a share of what the best backend would have cost.',
+      description: 'As a share of what that backend alone would have cost.',
       unit: 'percentunit',
       queries: { saving: `1 - ${ratio(spent, baseline)}` },
-    },
-    {
-      title: 'Quality',
-      description:
-        "With auditions, the quality served, as a share of the reference's. Otherwise the average of feedback, or of predictions until there is feedback.",
-      unit: 'percentunit',
-      queries: { '{{basis}}': quality },
     },
     {
       title: 'Budget used',
@@ -59,23 +61,28 @@ export const overview: DashboardSpec = {
   ],
   graphs: [
     {
-      title: 'Traffic share',
-      description: "Each backend's share of the requests.",
-      unit: 'percentunit',
-      stacked: true,
+      title: 'Requests and refusals',
+      description: 'Admitted requests by how they ended, and those that the router refused.',
+      unit: 'reqps',
       queries: {
-        '{{backend}}': `${perSecond('requests_total', 'backend')} / scalar(${perSecond('requests_total')} > 0)`,
+        '{{result}}': perSecond('requests_total', 'result'),
+        'refused: {{code}}': perSecond('refusals_total', 'code'),
       },
     },
     {
-      title: 'Spend an hour, against always using the best model',
+      title: 'Backends that are not serving',
       description:
-        'The gap between the lines is the saving. It counts tokens only: the Replicas dashboard has the whole bill.',
-      unit: 'currencyUSD',
+        "1 while a backend is not serving, with the cause if a router knows it. The policy's conditions give the fix.",
+      unit: 'short',
       queries: {
-        routed: `3600 * ${perSecond('spend_usd_total')}`,
-        'best model alone': `3600 * ${perSecond('baseline_spend_usd_total')}`,
+        '{{backend}} {{reason}}': `${fleetGauge('backend_problem', 'backend, reason')} or on (backend) (${isDown})`,
       },
+    },
+    {
+      title: 'Routers in trouble',
+      description: 'How many routers report each condition as false. kubectl describe gives the cause.',
+      unit: 'short',
+      queries: { '{{type}}': `sum by (type) (1 - ${series('condition')})` },
     },
     {
       title: 'Quality against the floor',
@@ -89,26 +96,31 @@ export const overview: DashboardSpec = {
       },
     },
     {
+      title: 'Traffic share',
+      description: "Each backend's share of the requests.",
+      unit: 'percentunit',
+      stacked: true,
+      queries: {
+        '{{backend}}': `${perSecond('requests_total', 'backend')} / scalar(${perSecond('requests_total')} > 0)`,
+      },
+    },
+    {
+      title: 'Spend an hour, against the baseline',
+      description:
+        'The baseline is what the reference, or else the best backend, would have cost alone. It counts tokens only: the Replicas dashboard has the whole bill.',
+      unit: 'currencyUSD',
+      queries: {
+        routed: `3600 * ${perSecond('spend_usd_total')}`,
+        'of which learning': `3600 * ${perSecond('learning_spend_usd_total')}`,
+        baseline: `3600 * ${perSecond('baseline_spend_usd_total')}`,
+      },
+    },
+    {
       title: 'Budget burn',
       description: 'Spend above the even pace will run out before the period ends.',
       unit: 'percentunit',
       noValue: 'No budget',
       queries: { used: budgetUsed, 'even pace': `(time() % ${period}) / ${period}` },
-    },
-    {
-      title: 'Requests and refusals',
-      description: 'Admitted requests by how they ended, and those that the router refused.',
-      unit: 'reqps',
-      queries: {
-        '{{result}}': perSecond('requests_total', 'result'),
-        'refused: {{code}}': perSecond('refusals_total', 'code'),
-      },
-    },
-    {
-      title: 'Routers in trouble',
-      description: 'How many routers report each condition as false. kubectl describe gives the cause.',
-      unit: 'short',
-      queries: { '{{type}}': `sum by (type) (1 - ${series('condition')})` },
     },
     {
       title: 'Budget used by each key',

@@ -87,7 +87,7 @@ spec:
               properties:
                 model:
                   type: string
-                  description: The name sent upstream, and used in data sets and trained models. Only a variant may omit it.
+                  description: The model name that the server expects. Data sets and trained models use it too. Only a variant may omit it.
                   minLength: 1
                   maxLength: 512
                 variantOf:
@@ -126,7 +126,7 @@ spec:
                     - port
                 inferencePool:
                   type: object
-                  description: A pool whose ready pods routers call directly, not through its picker.
+                  description: An InferencePool to use in place of a Service. Routers call its ready pods directly, and do not use its endpoint picker.
                   properties:
                     name:
                       type: string
@@ -148,7 +148,7 @@ spec:
                   pattern: ^https?:\/\/[^\s/?#@]+(\/[^\s#]*)?$
                 engine:
                   type: string
-                  description: Which queue gauges to read. `external` reads none; when omitted, every known engine is tried.
+                  description: The server software. It decides which queue metrics are read from Prometheus, and how priorities are sent. `external` reads none. When omitted, the metrics of every known engine are tried.
                   enum:
                     - vllm
                     - sglang
@@ -189,17 +189,17 @@ spec:
                       maximum: 1000000
                     cachedInputPerMillionTokens:
                       type: number
-                      description: For prompt tokens read from the provider's cache. By default, the input price.
+                      description: US dollars for a million prompt tokens read from the provider's cache. By default, the input price.
                       minimum: 0
                       maximum: 1000000
                     cacheWritePerMillionTokens:
                       type: number
-                      description: For prompt tokens written to its cache. By default, the input price.
+                      description: US dollars for a million prompt tokens written to the provider's cache. By default, the input price.
                       minimum: 0
                       maximum: 1000000
                     hourCacheWritePerMillionTokens:
                       type: number
-                      description: For those written to Anthropic's one-hour cache. By default, the cache-write price.
+                      description: US dollars for a million prompt tokens written to Anthropic's one-hour cache. By default, the cache-write price.
                       minimum: 0
                       maximum: 1000000
                     outputPerMillionTokens:
@@ -226,17 +226,17 @@ spec:
                             maximum: 1000000
                           cachedInputPerMillionTokens:
                             type: number
-                            description: For prompt tokens read from the provider's cache. By default, the input price.
+                            description: US dollars for a million prompt tokens read from the provider's cache. By default, the input price.
                             minimum: 0
                             maximum: 1000000
                           cacheWritePerMillionTokens:
                             type: number
-                            description: For prompt tokens written to its cache. By default, the input price.
+                            description: US dollars for a million prompt tokens written to the provider's cache. By default, the input price.
                             minimum: 0
                             maximum: 1000000
                           hourCacheWritePerMillionTokens:
                             type: number
-                            description: For those written to Anthropic's one-hour cache. By default, the cache-write price.
+                            description: US dollars for a million prompt tokens written to Anthropic's one-hour cache. By default, the cache-write price.
                             minimum: 0
                             maximum: 1000000
                           outputPerMillionTokens:
@@ -260,7 +260,7 @@ spec:
                     - outputPerMillionTokens
                 capacity:
                   type: object
-                  description: In place of `price`, for replicas that are paid for by the hour. The concurrency limit follows them.
+                  description: Set this in place of `price` if you pay for replicas by the hour. The concurrency limit then follows the number of ready replicas.
                   properties:
                     usdPerReplicaHour:
                       type: number
@@ -288,7 +288,7 @@ spec:
                       properties:
                         min:
                           type: integer
-                          description: The fewest replicas to ask for. With 0, an idle pool is given back whole.
+                          description: The fewest replicas to ask for. With 0, an idle backend is scaled to zero.
                           default: 1
                           minimum: 0
                           maximum: 10000
@@ -319,7 +319,7 @@ spec:
                       message: 'with no replicas and no autoscaling nothing could ever be served: raise replicas, or set autoscaling'
                 maxConcurrency:
                   type: integer
-                  description: Most requests at once, across routers and policies.
+                  description: The most requests that this server is sent at once, across all routers and policies in the namespace.
                   minimum: 1
                   maximum: 1000000
                 rateLimit:
@@ -341,7 +341,7 @@ spec:
                       message: set requestsPerMinute, tokensPerMinute or both
                 contextWindow:
                   type: integer
-                  description: Most tokens of prompt plus requested output.
+                  description: The most tokens that the server accepts, for the prompt and the answer together. Longer prompts go to other backends.
                   minimum: 1
                   maximum: 1000000000
                 capabilities:
@@ -359,7 +359,7 @@ spec:
                       - video
                 apis:
                   type: array
-                  description: The routes the server speaks. When omitted, any is tried, and a 404 moves on to the next backend.
+                  description: The APIs that the server speaks. When omitted, the router tries any API, and moves on to the next backend after a 404.
                   minItems: 1
                   maxItems: 8
                   items:
@@ -372,7 +372,7 @@ spec:
                       - messages
                 expected:
                   type: object
-                  description: Starting beliefs, used until training or traffic gives better ones.
+                  description: Your own estimates for this backend. The router uses them until training or traffic gives it better ones.
                   properties:
                     quality:
                       type: number
@@ -541,7 +541,7 @@ spec:
                   format: date-time
                 conditions:
                   type: array
-                  description: What is well and what is not.
+                  description: The health of this resource. A false condition says what is wrong, and how to fix it.
                   items:
                     type: object
                     properties:
@@ -566,7 +566,7 @@ spec:
                         maxLength: 32768
                       observedGeneration:
                         type: integer
-                        description: The `metadata.generation` that it was judged on.
+                        description: The `metadata.generation` that this condition describes.
                       lastTransitionTime:
                         type: string
                         description: When `status` last changed.
@@ -582,7 +582,7 @@ spec:
                     - type
                 model:
                   type: string
-                  description: The model name sent upstream. A variant may have it from its parent.
+                  description: The model name that is sent to the server. A variant may inherit it from its parent.
                 concurrencyLimit:
                   type: integer
                   description: The most requests that its server is sent at once. Variants share it.
@@ -597,14 +597,14 @@ spec:
                   description: Requests that routers have open to it.
                 replicas:
                   type: object
-                  description: Under `capacity`, the replicas of its server.
+                  description: The replicas of its server. Present with `spec.capacity`.
                   properties:
                     ready:
                       type: integer
                       description: The replicas that can serve now.
                     used:
                       type: number
-                      description: The slots in use, counted in replicas, as a recent mean.
+                      description: How many replicas the running requests would fill, as a recent mean.
                     desired:
                       type: integer
                       description: The replicas that the namespace's routers want. Absent when unknown.
