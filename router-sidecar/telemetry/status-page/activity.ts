@@ -1,5 +1,6 @@
 import type { Settlement } from '../../values/observer';
 import type { Refusal } from '../../values/refusal';
+import type { RolloutSide } from '../../values/rollout';
 
 const RECENT_REQUESTS = 20;
 /** A search reaches this far back. They take about a megabyte. */
@@ -15,6 +16,7 @@ export type RecentRequest = Pick<Settlement, 'backend' | 'result' | 'costUsd' | 
   /** These are absent from routers of earlier releases. */
   idEnd?: string;
   workload?: string;
+  side?: RolloutSide;
   outputTokens?: number;
   durationSeconds?: number;
 };
@@ -72,6 +74,7 @@ export class Activity {
       at: Date.now(),
       idEnd: id.slice(-ID_END_LENGTH),
       workload: request.workload?.name,
+      side: request.side,
       backend,
       result,
       costUsd,

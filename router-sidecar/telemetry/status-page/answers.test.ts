@@ -108,9 +108,23 @@ it("gives a backend's cause and since when, once, and lists it first", () => {
 });
 
 it.each([
-  [true, true, 'All routers of this policy'],
+  [true, true, 'all routers of this policy'],
   [true, false, 'as last heard'],
-  [false, true, 'This router'],
+  [false, true, 'For this router'],
 ])('says whose bill it is, if Redis is set (%s) and answers (%s)', (isShared, healthy, words) => {
   expect(answer(/save/, { sync: { healthy } }, {}, { isShared })).toContain(words);
+});
+
+it('does not say that a caller named the reference when the rollout chose it', () => {
+  const request = { at: 0, backend: 'own', result: 'completed', forecast: {}, grounds: { cause: 'named' } };
+  const why = (side?: string) => answer(/go there/, {}, {}, { recent: [{ ...request, side }] });
+  expect(why('reference')).toContain('The rollout keeps');
+  expect(why()).toContain('The caller named it');
+});
+
+it('gives a workload no baseline when replicas are paid for by the hour', () => {
+  const workloads = [{ name: 'batch', priority: 0, queued: 0 }];
+  const traffic = { workloads: [{ workload: 'batch', costUsd: 2, baselineUsd: 3 }] };
+  expect(answer(/each workload/, { workloads }, {}, traffic)).toContain('$2.00 $3.00');
+  expect(answer(/each workload/, { workloads, servers: [SERVER] }, {}, traffic)).toContain('$2.00 n/a');
 });

@@ -73,7 +73,7 @@ function quality(
   }
   const isMissed = troubles.some(({ type }) => type === 'FloorReachable');
   const promise =
-    floor?.relative === undefined ? fixed(floor?.target, 2) : `${percent(floor.relative)} of the reference's`;
+    floor?.relative === undefined ? fixed(floor?.target, 2) : `${percent(floor.relative)} of the reference's quality`;
   const sentences = [
     floor ? `The floor is ${promise}${isMissed ? ', and it is not being kept' : ''}.` : 'The policy sets no floor.',
   ];
@@ -137,7 +137,7 @@ function recent({ recent: requests }: Overview): Answer {
   return {
     question,
     sentences: ['Prompts are not kept. To see the whole ranking for one, run signalbox explain.'],
-    scope: 'This router, newest first.',
+    scope: 'For this router, newest first.',
     table: {
       columns: ['UTC', 'Id ends with', 'Tokens in', 'Backend', 'Result', 'Why'],
       rows,

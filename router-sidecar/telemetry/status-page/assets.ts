@@ -17,6 +17,7 @@ h3 { font-size: 1rem; margin: 24px 0 4px; }
 a.card { color: inherit; text-decoration: none; }
 #gone { position: sticky; top: 0; z-index: 200; margin: 0; background: var(--bad); color: var(--page); font-weight: 600; }
 #gone:not(:empty) { padding: 10px 14px; }
+#gone:not(:empty) ~ #headlines strong { color: var(--muted); text-decoration: line-through; }
 #updated { min-height: 1.5em; }
 figure { margin: 16px 0; }
 figcaption { overflow-wrap: anywhere; }

@@ -54,8 +54,10 @@ function savingCharts(overview: Overview, workload: string | undefined): Chart[]
   ];
   const baseline = `The baseline is what ${status.teaching?.reference ?? 'the best backend'} alone would have cost.`;
   if (workload) {
-    const caption = `What the requests of the workload ${workload} have cost. ${baseline} This router, since it started.`;
-    return [{ id: 'bill-chart', caption, unit: 'dollars', lines }];
+    // Replicas are not billed by the request, so a workload has no share of their bill, and no baseline.
+    const isHourly = Boolean(status.servers?.length);
+    const caption = `What the tokens of the workload ${workload} have cost. ${isHourly ? 'Replicas are left out.' : baseline} For this router, since it started.`;
+    return [{ id: 'bill-chart', caption, unit: 'dollars', lines: isHourly ? lines.slice(0, 1) : lines }];
   }
   if (status.teaching)
     lines.push({ figure: 'learning', label: 'Learning, since it began', colour: 'warn', dash: [2, 3] });

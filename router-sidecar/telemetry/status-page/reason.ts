@@ -2,13 +2,13 @@ import { dollars, fixed } from '../report/format';
 import type { RecentRequest } from './activity';
 
 /** Why a request went to its backend, in a sentence. */
-export function describeReason({ grounds, forecast }: RecentRequest): string {
+export function describeReason({ grounds, forecast, side }: RecentRequest): string {
   if (!grounds) return 'Another router decided it.';
   const { cause, route, rival } = grounds;
   const estimate = ({ quality, costUsd }: typeof forecast | NonNullable<typeof rival>): string =>
-    `${fixed(quality, 2)} for ${dollars(costUsd)}`;
+    `quality ${fixed(quality, 2)} for ${dollars(costUsd)}`;
   const reasons: Record<typeof cause, string> = {
-    named: 'The caller named it.',
+    named: side === 'reference' ? 'The rollout keeps this conversation on the reference.' : 'The caller named it.',
     failover: 'An earlier attempt failed.',
     shadow: `Shadow mode: routing would have chosen ${rival?.backend ?? 'the same'}.`,
     conversation: 'It holds the conversation.',
@@ -18,7 +18,7 @@ export function describeReason({ grounds, forecast }: RecentRequest): string {
     'only-proven': 'No other backend has earned this traffic in auditions.',
     ranked: rival
       ? `Expected ${estimate(forecast)}, against ${rival.backend}'s ${estimate(rival)}.`
-      : `Both the best and the cheapest: ${estimate(forecast)}.`,
+      : `It was expected to be both the best and the cheapest: ${estimate(forecast)}.`,
   };
   return route ? `Route ${route}. ${reasons[cause]}` : reasons[cause];
 }

@@ -5,11 +5,11 @@ export const timeOf = (at: number): string => new Date(at).toISOString().slice(1
 
 export const momentOf = (at: number): string => `${new Date(at).toISOString().slice(0, 10)} ${timeOf(at)} UTC`;
 
-export const thisRouter = ({ since }: Overview): string => `This router, since it started at ${momentOf(since)}.`;
+export const thisRouter = ({ since }: Overview): string => `For this router, since it started at ${momentOf(since)}.`;
 
 /** For the figures that routers pool through Redis. Routers of earlier releases do not say whether they do. */
 export function fleet({ isShared, policy }: Overview): string {
-  if (isShared === false) return 'This router, which has no Redis';
-  if (!policy?.status.sync?.healthy) return "The policy's routers as last heard, since Redis is not answering";
-  return isShared ? 'All routers of this policy' : 'All routers that share its Redis';
+  if (isShared === false) return 'For this router, which has no Redis';
+  if (!policy?.status.sync?.healthy) return "For the policy's routers as last heard, since Redis is not answering";
+  return isShared ? 'For all routers of this policy' : 'For all routers that share its Redis';
 }

@@ -6,7 +6,7 @@ import { describeInterval } from '../report/served-quality';
 import type { Answer } from './overview';
 
 export function workloadAnswer(
-  { workloads = [], workloadQuality = {} }: RouterStatus,
+  { workloads = [], workloadQuality = {}, servers }: RouterStatus,
   traffic: WorkloadTraffic[],
 ): Answer {
   const qualities = new Map(Object.entries(workloadQuality));
@@ -23,7 +23,7 @@ export function workloadAnswer(
       name,
       ...[priority, requests, failed, refused, queued].map(String),
       dollars(costUsd),
-      dollars(baselineUsd),
+      servers?.length ? 'n/a' : dollars(baselineUsd),
       firstToken?.total ? `${percent(firstToken.met / firstToken.total, 0)} within ${firstToken.targetSeconds} s` : '',
       served
         ? `${percent(served.value)} (${describeInterval(served)}); floor of ${percent(served.floor)} ${served.verdict.toLowerCase()}`
@@ -33,8 +33,11 @@ export function workloadAnswer(
   return {
     question: 'How is each workload served?',
     sentences: [
-      "Counts and costs are this router's, since it started. The baseline is what the reference alone would have cost. First tokens and quality are those of recent traffic.",
+      servers?.length
+        ? 'Costs leave out replicas, which are not billed by the request. So a workload has no baseline.'
+        : 'The baseline is what the reference alone would have cost.',
     ],
+    scope: 'Counts and costs are for this router, since it started. First tokens and quality are for recent traffic.',
     table: {
       columns: [
         'Workload',
