@@ -9,7 +9,7 @@ import type { RouterSecrets } from '../../../crds/router-config';
 import { packagePath } from '../../../proto/package-path';
 import type { RouterOptions } from '../../../router-sidecar/runtime/router-options';
 import { startRouter } from '../../../router-sidecar/runtime/start-router';
-import { freePort, scratchDir, startModel, onStopAll, startProcess, toolPath } from '../../harness';
+import { eventually, freePort, scratchDir, startModel, onStopAll, startProcess, toolPath } from '../../harness';
 
 export type BackendPlan = { server?: SimulatedModelOptions } & Record<string, unknown>;
 
@@ -63,6 +63,9 @@ export async function stage<Name extends string>(
   for (const backend of config.backends)
     if (backendKeys[backend.name]) backend.apiKeySecretRef = { name: 'keys', key: 'key' };
   for (const router of [routers].flat()) await router.apply(config, { backendKeys, ...secrets });
+  // A router waits only a second for Redis, and then shares nothing until it has caught up.
+  for (const router of [routers].flat())
+    await eventually(() => router.status().troubles.every(({ reason }) => reason !== 'StoreUnavailable'));
   return models;
 }
 
