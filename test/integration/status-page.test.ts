@@ -27,6 +27,7 @@ beforeAll(async () => {
     policyManifest({
       objective: { qualityFloor: { relative: 0.97 } },
       learning: { judge: { backend: 'large' }, audition: {} },
+      aliases: ['nightly'],
       workloads: [{ name: 'batch', models: ['nightly'] }],
     }),
   ];
