@@ -159,13 +159,15 @@ const answer = {
       referenceUsd: usd[this.reference.index],
       isRoutable: isAllText(request) && fitting.some(contends),
     };
-    for (const answers of this.#answersOf(request)) answers.served(answer);
+    this.#answers.served({ ...answer, uncertainty: forecaster.uncertaintyOf(at) });
+    const { name = '' } = request.workload ?? {};
+    this.#workloadAnswers.get(name)?.served({ ...answer, uncertainty: forecaster.uncertaintyOf(at, name) });
   }
 
   /** `gain` is what the judge's verdict makes a served answer worth, beside the reference's. */
-  audited({ request, forecasts: { quality } }: PlannedRequest, backend: Backend, gain: number): void {
+  audited({ request, forecasts: { quality } }: PlannedRequest, backend: Backend, gain: number, chance: number): void {
     const surprise = gain - (quality[backend.index] - quality[this.reference.index]);
-    for (const answers of this.#answersOf(request)) answers.audited(this.candidates.indexOf(backend), surprise);
+    for (const answers of this.#answersOf(request)) answers.audited(this.candidates.indexOf(backend), surprise, chance);
   }
 
   /** Whether the backend's latest answers were worse than forecast, in this request's workload or overall. */
@@ -188,20 +190,20 @@ const answer = {
 
   get workloadQuality(): Record<string, ServedQuality> | undefined {
     const figures = this.goal.workloads.flatMap(({ name, relative }) => {
-      const figure = this.#estimate(this.#workloadAnswers.get(name)!, relative, name);
+      const figure = this.#estimate(this.#workloadAnswers.get(name)!, relative);
       return figure ? [[name, figure] as const] : [];
     });
     return figures.length > 0 ? Object.fromEntries(figures) : undefined;
   }
 
-  #estimate(answers: ServedAnswers, floor: number, workload?: string): ServedQuality | undefined {
+  #estimate(answers: ServedAnswers, floor: number): ServedQuality | undefined {
     const { forecaster, goal } = this;
     const { byPeople = 0, byModel = 0 } = forecaster.fittedPolicy?.reviews ?? {};
     return answers.estimate({
       floor,
       confidence: goal.confidence,
       basis: byPeople + byModel >= REVIEWED_FROM ? 'Reviewed' : 'Judged',
-      uncertaintyOf: (at) => forecaster.uncertaintyOf(at, workload),
+      
     });
   }
 

@@ -1,6 +1,7 @@
 // Simulated: a router that starts with no model and no feedback. The best backend is its reference, and its judge and
 // reviewer cost as much. With --tune, only the training split is sent. SET is a folder of DIR.
-// usage: self-teaching.js --data DIR [--tune] [--seeds N] [--in-order] [--confidence LEVEL] [--easy-controls] SET RUN...
+// usage: self-teaching.js --data DIR [--tune] [--seeds N] [--first-seed N] [--each] [--in-order]
+//   [--confidence LEVEL] [--easy-controls] SET RUN...
 // A RUN is JUDGE, JUDGE+people, JUDGE+REVIEWER or JUDGE+trusted, with names from DIR/judges/profiles.json; or halved or added.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -52,7 +53,7 @@ const CHANGES: Record<string, Part> = {
   },
 };
 
-function inThirds(policyOf: (pool: SimulatedPool) => object, scenario: Partial<Scenario>): Part {
+function inThirds(label: string, isVerbose: boolean, policyOf: (pool: SimulatedPool) => object, scenario: Partial<Scenario>): Part {
   return async (pool, seeds) => {
     const runs: Record<string, number>[] = [];
     for (const seed of seeds) {
@@ -120,6 +121,8 @@ async function main(): Promise<void> {
     data: { type: 'string' },
     seeds: { type: 'string', default: '10' },
     tune: { type: 'boolean' },
+each: { type: 'boolean' },
+'first-seed': { type: 'string', default: '1' },
     'in-order': { type: 'boolean' },
     'easy-controls': { type: 'boolean' },
     confidence: { type: 'string' },
@@ -139,7 +142,7 @@ async function main(): Promise<void> {
     examples.map(({ prompt }) => prompt),
   );
   const pool = new SimulatedPool(prices, examples, model, !values['in-order']);
-  const seeds = Array.from({ length: Number(values.seeds) }, (_, index) => index + 1);
+  const seeds = Array.from({ length: Number(values.seeds) }, (_, index) => index + Number(values['first-seed']));
   const profiles = join(values.data, 'judges', 'profiles.json');
   const floor = values.confidence ? { confidence: Number(values.confidence) } : {};
   const partOf = async (name: string): Promise<Part> => {
@@ -151,7 +154,7 @@ async function main(): Promise<void> {
     const reviewerProfile = isModel ? await readJudgeProfile(`${profiles}#${helper}`, 'the reviewer') : undefined;
     const review = isModel ? { backend: 'reviewer' } : helper === 'people' ? PEOPLE : undefined;
     const scenario = { judgeFaults: { profile }, reviewerProfile, inOrder: values['in-order'] };
-    return inThirds((pool) => pool.selfTeaching(review, floor, helper === 'trusted' ? 'Full' : undefined), scenario);
+    return inThirds(name, values.each === true,(pool) => pool.selfTeaching(review, floor, helper === 'trusted' ? 'Full' : undefined), scenario);
   };
   for (const name of chosen) console.log(`${set}, ${name}: ${await (await partOf(name))(pool, seeds)}`);
 }

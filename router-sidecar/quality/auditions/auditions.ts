@@ -171,7 +171,7 @@ export class Auditions {
     const summary = teaching.forecaster.summaryOf(teaching.candidates.indexOf(served.backend));
     if (own && own !== reference && summary?.grades) {
       const gain = summary.losses ? -summary.losses[relationOf(own, reference)] : own.quality - reference.quality;
-      teaching.audited(plan, served.backend, gain);
+      teaching.audited(plan, served.backend, gain, audition.chance ?? 1);
     }
     const review = this.#reviewing.draw(audition, row, answers);
     const isStored = await teaching.trainer.add({ ...row, hasReview: review ? true : undefined });

@@ -16,10 +16,15 @@ const USUAL_AUDIT = { variance: 0.1, weight: 5 };
 /** Forecasts for prompts that a backend would not usually serve, as in an outage, may be off by this share of the loss. */
 const EXTRAPOLATION = 0.1;
 
-/** Where each sum is in the record of requests. The number that each backend served follows. */
-const [REQUESTS, LEVEL, LOSS, REFERENCE_USD, ROUTABLE_USD, SERVED] = [0, 1, 2, 3, 4, 5];
-/** Each backend has a weight, a sum and a sum of squares in the record of audits. */
-const AUDIT_SIZE = 3;
+/** Of a loss that audits found, this share may be owed to cautious values. */
+const FOUND_DOUBT = 0.2;
+
+/** Where each sum is in the record of requests. Three sums for each backend follow. */
+const [REQUESTS, LEVEL, LOSS, REFERENCE_USD, ROUTABLE_USD, VARIANCE, BELOW, ABOVE, BACKENDS] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+/** Its forecasts' standard errors; and its audits' surprises, each divided by its chance, and their squares. */
+const [ERROR, SURPRISE, SURPRISE_SQUARES] = [0, 1, 2];
+/** In the record of audits, each backend has three sums too: a weight, the surprises and their squares. */
+const PER_BACKEND = 3;
 
 export interface ServedAnswer {
   /** The backend's place among the candidates. */
@@ -30,14 +35,15 @@ export interface ServedAnswer {
   referenceUsd: number;
   /** Whether any backend but the reference could have been auditioned on it. */
   isRoutable: boolean;
+/** Undefined for the reference. */
+uncertainty: Uncertainty | undefined;
 }
 
 export interface IntervalTerms {
   floor: number;
   confidence: number | undefined;
   basis: ServedQuality['basis'];
-  /** Undefined for the reference. */
-  uncertaintyOf(at: number): Uncertainty | undefined;
+  
 }
 
 /** The fleet's recent answers, of a whole policy or of one workload. */
@@ -53,25 +59,36 @@ export class ServedAnswers {
     scope: string[],
   ) {
     const name = digest(JSON.stringify([keys, scope]));
-    this.#requests = open(`served:1:${name}`, { size: SERVED + keys.length, maxWeight: WINDOW });
-    this.#audits = open(`audits:1:${name}`, { size: 1 + AUDIT_SIZE * keys.length, large: true });
-    this.#addition = new Float64Array(SERVED + keys.length);
+    this.#requests = open(`served:1:${name}`, { size: BACKENDS + PER_BACKEND * keys.length, maxWeight: WINDOW });
+    this.#audits = open(`audits:1:${name}`, { size: 1 + PER_BACKEND * keys.length, large: true });
+    this.#addition = new Float64Array(this.#requests.values.length);
   }
 
-  served({ at, level, quality, referenceUsd, isRoutable }: ServedAnswer): void {
+  served({ at, level, quality, referenceUsd, isRoutable, uncertainty }: ServedAnswer): void {
     const sums = this.#addition.fill(0);
-    sums[REQUESTS] = sums[SERVED + at] = 1;
+    sums[REQUESTS] = 1;
     sums[LEVEL] = level;
     sums[LOSS] = level - quality;
     sums[REFERENCE_USD] = referenceUsd;
     sums[ROUTABLE_USD] = isRoutable ? referenceUsd : 0;
-    this.#requests.add(sums);
+    if (uncertainty) {
+sums[BACKENDS + PER_BACKEND * at + ERROR] = uncertainty.error;
+sums[VARIANCE] = uncertainty.spread ** 2;
+sums[BELOW] = uncertainty.below;
+sums[ABOVE] = uncertainty.above;
+}
+this.#requests.add(sums);
   }
 
   /** `surprise` is what the audit found a served answer to be worth, less its forecast. */
-  audited(at: number, surprise: number): void {
+  audited(at: number, surprise: number, chance: number): void {
+const weighted = this.#addition.fill(0);
+weighted[BACKENDS + PER_BACKEND * at + SURPRISE] = surprise / chance;
+weighted[BACKENDS + PER_BACKEND * at + SURPRISE_SQUARES] = (surprise / chance) ** 2;
+this.#requests.add(weighted);
+
     const sums = new Float64Array(this.#audits.values.length);
-    const start = 1 + AUDIT_SIZE * at;
+    const start = 1 + PER_BACKEND * at;
     sums[0] = 1;
     // Each backend's audits fade with its own, so that one that no longer serves keeps its record.
     [1, surprise, surprise ** 2].forEach((value, part) => {
@@ -92,25 +109,21 @@ export class ServedAnswers {
     return values[REFERENCE_USD] > 0 ? values[ROUTABLE_USD] / values[REFERENCE_USD] : 1;
   }
 
-  estimate({ floor, confidence, basis, uncertaintyOf }: IntervalTerms): ServedQuality | undefined {
+  estimate({ floor, confidence, basis }: IntervalTerms): ServedQuality | undefined {
     const { values } = this.#requests;
     if (!(values[REQUESTS] > 0 && values[LEVEL] > 0)) return undefined;
     const errors = errorsFor(confidence);
     // A fading average of a full window is as steady as a plain one of twice as many.
     const steadiness = 1 + Math.min(1, values[REQUESTS] / WINDOW) ** 2;
-    let [gain, variance, below, above] = [-values[LOSS], 0, 0, 0];
+    let [gain, variance, below, above] = [-values[LOSS], values[VARIANCE] / steadiness, values[BELOW], values[ABOVE]];
     this.keys.forEach((_, at) => {
-      const [count, uncertainty] = [values[SERVED + at], uncertaintyOf(at)];
-      if (!uncertainty || !(count > 0)) return;
-      const { surprise, error } = this.#auditsOf(at);
-      const found = beyondChance(surprise, error, CONVINCING);
-      const doubt = Math.abs(surprise) > SUSPICIOUS * error ? error : 0;
-      gain += count * found;
-      variance += (count * Math.hypot(uncertainty.error, doubt)) ** 2 + (count * uncertainty.spread ** 2) / steadiness;
-      below += count * uncertainty.below;
-      above += count * uncertainty.above;
+      const found = this.#foundBy(at, errors);
+      gain += found.gain;
+      variance += values[BACKENDS + PER_BACKEND * at + ERROR] ** 2;
+      below += found.below;
+      above += found.above;
     });
-    const reach = Math.hypot(errors * Math.sqrt(variance), EXTRAPOLATION * gain);
+    const reach = Math.hypot(errors * Math.sqrt(variance), EXTRAPOLATION * values[LOSS]);
     const [low, value, high] = [gain - Math.hypot(reach, below), gain, gain + Math.hypot(reach, above)].map((sum) =>
       Math.max(0, 1 + sum / values[LEVEL]),
     );
@@ -118,9 +131,25 @@ export class ServedAnswers {
     return { value, low, high, basis, verdict: verdictOf({ low, high, floor }), floor, requests };
   }
 
+  /**
+   * What the audits add to a backend's forecasts in the window (Horvitz and Thompson). A few audits stand for many
+   * answers, so their sum counts only once they plainly disagree with the forecasts.
+   */
+  #foundBy(at: number, errors: number): { gain: number; below: number; above: number } {
+    const [sum, squares] = [SURPRISE, SURPRISE_SQUARES].map((part) => this.#requests.values[BACKENDS + PER_BACKEND * at + part]);
+    const { surprise, error } = this.#auditsOf(at);
+    const lately = sum * surprise > 0 ? beyondChance(surprise, error, CONVINCING) / surprise : 0;
+    const size = Math.max(lately * Math.abs(sum), Math.abs(beyondChance(sum, Math.sqrt(squares), CONVINCING)));
+    if (size === 0) return { gain: 0, below: this.isSuspected(at) ? Math.max(0, -sum) : 0, above: 0 };
+    // A sum of a few large terms is known only to within a factor.
+    const reach = errors * Math.sqrt(squares);
+    const [less, more] = [size * (1 - (1 - FOUND_DOUBT) * Math.exp(-reach / Math.abs(sum))), Math.abs(sum) - size + reach];
+    return sum < 0 ? { gain: -size, below: more, above: less } : { gain: size, below: less, above: more };
+  }
+
   #auditsOf(at: number): { surprise: number; error: number } {
     const { values } = this.#audits;
-    const start = 1 + AUDIT_SIZE * at;
+    const start = 1 + PER_BACKEND * at;
     const [count, sum, squares] = [values[start], values[start + 1], values[start + 2]];
     if (!(count > 0.5)) return { surprise: 0, error: Infinity };
     const { variance: usual, weight } = USUAL_AUDIT;

@@ -6,14 +6,16 @@ import { type Relation, RELATIONS, type Review } from '../sample/review';
 import { relationOf, type SampleRow } from '../sample/row';
 import { type JudgeRecord, judgeRecordOf } from './controls';
 import { byRelation, DIFFERING, type Differing, type Loss, ReviewedLosses } from './reviewed-losses';
-import { Moments } from './statistics';
+import { errorsFor, Moments } from './statistics';
 
-/** Losses, as shares of the reference's average quality: before any review, and the bounds of what is believable. */
-const LOSSES: Record<Differing, { least: number; start: number; most: number }> = {
-  worse: { least: 0.1, start: 1, most: 1.15 },
-  tied: { least: -0.05, start: 0.7, most: 0.9 },
-  better: { least: -0.6, start: 0.3, most: 0.5 },
+/** Losses, as shares of the reference's average quality: before any review, and the most that is believable. */
+const LOSSES: Record<Differing, { start: number; most: number }> = {
+  worse: { start: 1, most: 1.15 },
+  tied: { start: 0.7, most: 0.9 },
+  better: { start: 0.3, most: 0.5 },
 };
+/** Judges understate the gap between two backends, so the least believable loss is most of the judge's own gap. */
+const LEAST_OF_GAP = 0.8;
 /** What agreeing answers may lose to mistakes that are subtler than the controls. It halves with this many reviews. */
 const SUBTLE_LOSS = { share: 0.012, reviews: 60 };
 /** The part of a model's correction that may be owed to its own leniency. */
@@ -121,14 +123,14 @@ export class Valuation {
       valueOf: (row) => (row.graded[key].same === undefined ? earlier.valueOf(row) : checkedValue(row)),
       uncertaintyOn: (rows) => {
         const served = sharesOf(this.#gapsOn(rows, key), shares);
-        const { error, spread, below, above } = uncertaintyOf(served, pooled, same.count);
+        const { error, spread, below, above } = uncertaintyOf(served, pooled, same.count, (relation) => startOf(relation) - LEAST_OF_GAP * gapOf(relation));
         if (!judge) return { error: level * error, spread: 0, below: 0, above: 0 };
         const blind = isBlind ? served.same * LOSSES.tied.start : 0;
         return {
-          error: Math.hypot(level * error * (1 + missed), earlier.error),
+          error: level * error * (1 + missed),
           spread: level * spread,
-          below: level * (below + earlier.doubt),
-          above: level * (above * (1 + missed) + blind),
+          below: level * below + earlier.doubt,
+          above: level * (above * (1 + missed) + blind) + earlier.doubt / 2,
         };
       },
     };
@@ -159,20 +161,21 @@ function uncertaintyOf(
   shares: Record<Relation, number>,
   pooled: Record<Differing, Loss>,
   sameReviews: number,
+cautionOf: (relation: Differing) => number,
 ): Uncertainty {
   let [squares, below, above] = [0, (shares.same * SUBTLE_LOSS.share) / (1 + sameReviews / SUBTLE_LOSS.reviews), 0];
   for (const relation of DIFFERING) {
-    const [{ least, start, most }, { value, error, unchecked }] = [LOSSES[relation], pooled[relation]];
+    const [{ start, most }, { value, error, unchecked }] = [LOSSES[relation], pooled[relation]];
     squares += (shares[relation] * error) ** 2;
     below += shares[relation] * unchecked * (most - start + MODEL_DOUBT * Math.max(0, start - value));
-    above += shares[relation] * unchecked * (start - least);
+    above += shares[relation] * unchecked * cautionOf(relation);
   }
   return { error: Math.sqrt(squares), spread: Math.sqrt(DIFFERING_VARIANCE * (1 - shares.same)), below, above };
 }
 
 /** Rows of format 1 have grades and no groups. Each is valued as the grouped answers with grades like its own are. */
 class EarlierGrades {
-  readonly error: number = 0;
+  
   readonly doubt: number = 0;
   /** For answers graded below, level with and above the reference's. */
   readonly #corrections = [new Moments(), new Moments(), new Moments()];
@@ -192,9 +195,9 @@ class EarlierGrades {
       for (const moments of [all, this.#corrections[1 + Math.sign(gain)]]) moments.add(checkedValue(row) - gain);
     }
     const [part, { doubt, weight }] = [1 - checked.length / graded.length, EARLIER_GRADES];
-    this.error = part * Math.sqrt(all.variance(doubt ** 2, weight) / (all.count + weight));
-    this.doubt = (part * doubt * weight) / (all.count + weight);
-  }
+    const error = Math.sqrt(all.variance(0, weight) / (all.count + weight));
+this.doubt = part * (errorsFor() * error + (doubt * weight) / (all.count + weight));
+}
 
   valueOf(row: SampleRow): number {
     const gain = this.#gainIn(row);

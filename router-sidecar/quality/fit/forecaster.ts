@@ -68,7 +68,7 @@ export class Forecaster {
     const { grades, uncertainty } = this.#summaries[at] ?? {};
     if (!grades || !uncertainty) return UNKNOWN;
     const own = workload === undefined ? undefined : this.#workloads.get(workload)?.terms[at];
-    return { ...uncertainty, error: Math.hypot(uncertainty.error, own?.error ?? 0) };
+    return own ? { ...uncertainty, error: Math.hypot(uncertainty.error, own.error) } : uncertainty;
   }
 
   /**

@@ -22,7 +22,7 @@ const EASE_DOUBT = 0.1;
 const EASE_SPREAD = 0.4;
 
 /** In standard errors of what reviews found. A lucky few would otherwise move the most traffic just when they flatter most. */
-const REVIEWS_MARGIN = 0.7;
+const REVIEWS_MARGIN = 0.5;
 /** Fewer rows cannot stand for a workload's prompts. */
 const LEAST_WORKLOAD_ROWS = 20;
 

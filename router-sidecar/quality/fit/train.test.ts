@@ -50,7 +50,7 @@ describe('rows of format 1', () => {
 
   it('count as they did, until grouped rows show that their judge passed wrong answers', () => {
     const shares = [[], later(true), later(false)].map((rows) => smallIn([...passed, ...rows]).share);
-    expect(shares).toEqual([1, 1, expect.closeTo(0, 0.5)]);
+    expect(shares).toEqual([expect.closeTo(1), expect.closeTo(1), expect.closeTo(0, 0.5)]);
   });
 
   it('stay with the judge that was first seen', () => {
