@@ -10,6 +10,9 @@ import type { ChatModel } from '../harness/tools/chat-model';
 
 export const CONTEXT_WINDOW = 1280;
 
+/** With its thinking on, SmolLM3 would take minutes of a core for each verdict. */
+const SETTINGS = { temperature: 0, chat_template_kwargs: { enable_thinking: false } };
+
 type Body = { messages: { content: string }[] };
 
 export interface RealModel {
@@ -29,7 +32,7 @@ export async function startRealModel(weights: ChatModel): Promise<RealModel> {
   async function relay(body: object): Promise<unknown> {
     model.openCalls++;
     try {
-      const options = { method: 'POST', body: JSON.stringify({ ...body, temperature: 0 }), headersTimeout: 0 };
+      const options = { method: 'POST', body: JSON.stringify({ ...body, ...SETTINGS }), headersTimeout: 0 };
       const response = await request(`${llama.url}/chat/completions`, options);
       if (response.statusCode !== 200) throw new Error(`llama.cpp answered: ${await response.body.text()}`);
       const completion = await response.body.json();
