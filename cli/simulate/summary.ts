@@ -1,3 +1,4 @@
+import { dataName } from '../../crds/complete-spec';
 import { costUsd } from '../../crds/price';
 import type { BackendConfig } from '../../crds/router-config';
 import { mean } from '../../predictors/numerics/vectors';
@@ -40,10 +41,11 @@ export const learningIn = (requests: Served[]): number =>
 
 /** What each backend would have given and cost for each request, had it served them all with no wait. */
 export function singleBackends(
-  backends: Pick<BackendConfig, 'name' | 'model' | 'price'>[],
+  backends: Pick<BackendConfig, 'name' | 'model' | 'variantOf' | 'price'>[],
   examples: Example[],
 ): (Point & { name: string })[] {
-  return backends.map(({ name, model, price }) => {
+  return backends.map((backend) => {
+    const [{ name, price }, model] = [backend, dataName(backend)];
     const outcomes = examples.map((example) => example.outcomes[model]);
     return {
       name,

@@ -15,7 +15,7 @@ const REQUESTS = 1200;
 
 /** The first half of the prompts are easy. The large model gets one in five wrong, and the small one
  * says the same but on the hard ones. */
-function run(policy: object, ...flags: string[]) {
+function run({ small, ...policy }: any, ...flags: string[]) {
   const random = seededRandom(1);
   const outcome = (isRight: boolean, conclusion: string) => ({
     quality: Number(isRight),
@@ -32,6 +32,7 @@ function run(policy: object, ...flags: string[]) {
   writeFileSync(data, rows.join('\n'));
   const url = 'http://127.0.0.1:1/v1';
   const backends = [backendManifest('small', { url, price: 0.5 }), backendManifest('large', { url, price: 10 })];
+  if (small) backends[0].spec = { ...small, price: backends[0].spec.price };
   const manifests = writeManifests([...backends, policyManifest({ latency: { penaltyWeight: 0 }, ...policy })]);
   return runSignalbox(['simulate', '-f', manifests, '--data', data, '--feedback', '0', ...flags]);
 }
@@ -55,6 +56,13 @@ describe('signalbox simulate, with auditions', () => {
     // Each verdict reads the instructions, the prompt and two answers, and writes two grades.
     expect(judgeUsd).toBeGreaterThanOrEqual((teaching!.auditions * (300 + 50 + 2 * 200 + 32) * 10) / 1e6 - 1e-9);
     expect(readFileSync(page, 'utf8')).toContain('Self-teaching');
+  });
+
+  it("reads a variant's answers under its own name", async () => {
+    const small = { variantOf: 'large', request: { body: { reasoning_effort: 'low' } } };
+    const { backends, best } = await figures({ ...TEACHING, small }, '--in-order', '--requests', '200');
+    expect(backends.map(({ name }) => name).sort()).toEqual(['large', 'small']);
+    expect(best!.quality).toBeCloseTo(0.8);
   });
 
   it('sends prompts in order, to a judge that errs or is biased', async () => {
