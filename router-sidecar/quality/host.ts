@@ -22,7 +22,7 @@ export interface PlannedRequest {
   /** Whether routing chose the backend, and not the caller. */
   readonly isRouted: boolean;
   /** The backends that passed the filters, healthy or not. */
-readonly fitting: Backend[];
+  readonly fitting: Backend[];
   /** The routes that said where this prompt may go. They are only compared. */
   readonly routes: object | undefined;
   /** Whether the prompt, asked in this way, may also go to this backend. */

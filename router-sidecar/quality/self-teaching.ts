@@ -151,8 +151,9 @@ export class Teaching implements TrainingSpec {
     if (at < 0) return;
     const { quality, costUsd: usd } = forecasts;
     const { forecaster, candidates, reference } = this;
-const contends = (one: Backend): boolean => one !== reference && !forecaster.summaryOf(candidates.indexOf(one))?.dropped;
-const answer = {
+    const contends = (one: Backend): boolean =>
+      one !== reference && !forecaster.summaryOf(candidates.indexOf(one))?.dropped;
+    const answer = {
       at,
       level: quality[this.reference.index],
       quality: quality[backend.index],
@@ -203,7 +204,6 @@ const answer = {
       floor,
       confidence: goal.confidence,
       basis: byPeople + byModel >= REVIEWED_FROM ? 'Reviewed' : 'Judged',
-      
     });
   }
 

@@ -170,8 +170,8 @@ describe("learning's spend", () => {
     await school.run(1);
     [school.backgroundMs, school.verdictOf] = [5000, () => 'Restarting'];
     await school.run(16, {}, [0], 1);
- await school.fleet.clock.advance(12_000);
- expect(school.results.filter((result) => result === 'unreadable_verdict').length).toBeGreaterThan(10);
+    await school.fleet.clock.advance(12_000);
+    expect(school.results.filter((result) => result === 'unreadable_verdict').length).toBeGreaterThan(10);
     [school.backgroundMs, school.verdictOf] = [50, fairly];
     await school.run(1);
     expect(school.results.at(-1)).toBe('graded');

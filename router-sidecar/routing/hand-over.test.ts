@@ -64,7 +64,6 @@ describe('teaching from nothing', () => {
   it('gives a useless backend nothing, although the average has room', async () => {
     const school = await open({ cheap: { hard: 0 } });
     expect([shareOf(await school.run(400), 'cheap'), school.teaching().phase]).toEqual([0, 'NothingCheaper']);
-    
   });
 
   it('does not wait for ever on a backend that is never graded', async () => {
@@ -122,7 +121,7 @@ describe('keeping watch', () => {
   it('learns a new kind of prompt', async () => {
     const school = await settled({ cheap: { ...EASY_ONLY, legal: 1 } });
     school.apartMs = 50;
-expect((await watchRun(school, 200)).alarms).toEqual([]);
+    expect((await watchRun(school, 200)).alarms).toEqual([]);
     school.kinds = ['legal'];
     expect((await watchRun(school, 300)).alarms).toContain('TrafficDrifted');
     expect(shareOf(await school.run(100), 'cheap')).toBeGreaterThan(0.9);
@@ -131,8 +130,8 @@ expect((await watchRun(school, 200)).alarms).toEqual([]);
   it('soon takes a new kind of prompt from a backend that is poor at it, and keeps the floor on it if it lasts', async () => {
     const school = await settled({ cheap: { hard: 1, legal: 0.5 } });
     school.apartMs = 50;
-expect(shareOf(await school.run(100), 'cheap')).toBeGreaterThan(0.9);
- school.kinds = ['legal'];
+    expect(shareOf(await school.run(100), 'cheap')).toBeGreaterThan(0.9);
+    school.kinds = ['legal'];
     expect(meanQuality(await school.run(200))).toBeGreaterThan(0.75);
     expect(meanQuality((await school.run(3500, {}, [0], 5)).slice(3000))).toBeGreaterThan(0.95);
   });
@@ -140,7 +139,7 @@ expect(shareOf(await school.run(100), 'cheap')).toBeGreaterThan(0.9);
   it('spends little on traffic shifts that are over before their grades could help', async () => {
     const school = await settled();
     school.apartMs = 50;
-const shifts: Awaited<ReturnType<typeof watchRun>>[] = [];
+    const shifts: Awaited<ReturnType<typeof watchRun>>[] = [];
     for (let shift = 0; shift < 10; shift++) {
       school.kinds = [shift % 2 ? 'easy' : 'hard'];
       shifts.push(await watchRun(school, 100));
@@ -153,8 +152,8 @@ const shifts: Awaited<ReturnType<typeof watchRun>>[] = [];
     const school = await settled();
     for (let count = 0; count < 400; count++) {
       await school.fleet.core.feedback((await school.ask()).id, { quality: 0.5 });
- }
-await school.run(600);
+    }
+    await school.run(600);
     expect([school.teaching().alarm, school.summary('cheap').share > 0.4]).toEqual([undefined, true]);
   });
 });

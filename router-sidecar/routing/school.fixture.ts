@@ -43,7 +43,7 @@ export class School {
   readonly results: string[] = [];
   readonly trains: number[] = [];
   backgroundMs = 50;
-apartMs = 100;
+  apartMs = 100;
   qualityOf = (backend: string, text: string) => Number(backend === 'dear' || text.startsWith('Say'));
   verdictOf = fairly;
   reviewOf = fairly;
@@ -97,7 +97,7 @@ apartMs = 100;
   }
 
   /** Makes each backend right by chance, on easy and hard prompts. Skills may be changed later. All goes quickly,
- * since a router's watch on its traffic takes most of a test's time otherwise. */
+   * since a router's watch on its traffic takes most of a test's time otherwise. */
   teach(skills: Record<string, Skill>) {
     [this.kinds, this.apartMs, this.backgroundMs] = [['easy', 'hard'], 10, 2];
     this.qualityOf = (backend, text) => {

@@ -1,7 +1,7 @@
 // Simulated: a router that starts with no model and no feedback. The best backend is its reference, and its judge and
 // reviewer cost as much. With --tune, only the training split is sent. SET is a folder of DIR.
 // usage: self-teaching.js --data DIR [--tune] [--seeds N] [--first-seed N] [--each] [--in-order]
-//   [--confidence LEVEL] [--easy-controls] SET RUN...
+//   [--floor SHARE] [--confidence LEVEL] [--easy-controls] SET RUN...
 // A RUN is JUDGE, JUDGE+people, JUDGE+REVIEWER or JUDGE+trusted, with names from DIR/judges/profiles.json; or halved or added.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -18,7 +18,7 @@ import { seededRandom } from '../../predictors/numerics/random';
 import { mean } from '../../predictors/numerics/vectors';
 import { untrainedModel } from '../../predictors/untrained';
 import { fixed } from '../../router-sidecar/telemetry/report/format';
-import { SimulatedPool } from './simulated-pool';
+import { RELATIVE, SimulatedPool } from './simulated-pool';
 
 /** A backend's share of traffic is read over this many requests. */
 const WINDOW = 200;
@@ -53,7 +53,7 @@ const CHANGES: Record<string, Part> = {
   },
 };
 
-function inThirds(label: string, isVerbose: boolean, policyOf: (pool: SimulatedPool) => object, scenario: Partial<Scenario>): Part {
+function inThirds(policyOf: (pool: SimulatedPool) => object, scenario: Partial<Scenario>, showsEach: boolean): Part {
   return async (pool, seeds) => {
     const runs: Record<string, number>[] = [];
     for (const seed of seeds) {
@@ -78,14 +78,14 @@ function inThirds(label: string, isVerbose: boolean, policyOf: (pool: SimulatedP
         reviews: byPeople + byModel,
         breakEven: compareWith(reference, requests)?.breakEven ?? Infinity,
       });
-      if (process.env.EACH_SEED)
-        console.log(
-          seed,
-          JSON.stringify(runs.at(-1), (_, v) => (typeof v === 'number' ? +v.toFixed(3) : v)),
-          status
-            .teaching!.backends.map(({ name, share }) => (share > 0.01 ? `${name}=${fixed(share, 2)}` : ''))
-            .join(' '),
-        );
+      if (!showsEach) continue;
+      const figures = Object.entries(runs.at(-1)!).map(([name, figure]) => `${name} ${fixed(figure)}`);
+      const serving = status.teaching!.backends.filter(({ share }) => share > 0.01);
+      console.log(
+        `seed ${seed}:`,
+        figures.join(', '),
+        ...serving.map(({ name, share }) => `${name}=${fixed(share, 2)}`),
+      );
     }
     const of = (name: string): number[] => runs.map((run) => run[name]);
     const means = Object.keys(runs[0])
@@ -121,10 +121,11 @@ async function main(): Promise<void> {
     data: { type: 'string' },
     seeds: { type: 'string', default: '10' },
     tune: { type: 'boolean' },
-each: { type: 'boolean' },
-'first-seed': { type: 'string', default: '1' },
+    each: { type: 'boolean' },
+    'first-seed': { type: 'string', default: '1' },
     'in-order': { type: 'boolean' },
     'easy-controls': { type: 'boolean' },
+    floor: { type: 'string', default: String(RELATIVE) },
     confidence: { type: 'string' },
   } as const;
   const {
@@ -144,7 +145,7 @@ each: { type: 'boolean' },
   const pool = new SimulatedPool(prices, examples, model, !values['in-order']);
   const seeds = Array.from({ length: Number(values.seeds) }, (_, index) => index + Number(values['first-seed']));
   const profiles = join(values.data, 'judges', 'profiles.json');
-  const floor = values.confidence ? { confidence: Number(values.confidence) } : {};
+  const floor = { relative: Number(values.floor), confidence: Number(values.confidence) || undefined };
   const partOf = async (name: string): Promise<Part> => {
     if (Object.hasOwn(CHANGES, name)) return CHANGES[name];
     const [judge, helper] = name.split('+');
@@ -154,7 +155,8 @@ each: { type: 'boolean' },
     const reviewerProfile = isModel ? await readJudgeProfile(`${profiles}#${helper}`, 'the reviewer') : undefined;
     const review = isModel ? { backend: 'reviewer' } : helper === 'people' ? PEOPLE : undefined;
     const scenario = { judgeFaults: { profile }, reviewerProfile, inOrder: values['in-order'] };
-    return inThirds(name, values.each === true,(pool) => pool.selfTeaching(review, floor, helper === 'trusted' ? 'Full' : undefined), scenario);
+    const trust = helper === 'trusted' ? 'Full' : undefined;
+    return inThirds((pool) => pool.selfTeaching(review, floor, trust), scenario, values.each === true);
   };
   for (const name of chosen) console.log(`${set}, ${name}: ${await (await partOf(name))(pool, seeds)}`);
 }

@@ -1,4 +1,5 @@
 // Runs `simulate` in this process, over every model of a data set, as the command would with its defaults.
+// Models that are named MODEL@EFFORT become variants on one server.
 import { poissonArrivals } from '../../cli/simulate/arrivals';
 import { capacitiesOf } from '../../cli/simulate/capacity';
 import type { Scenario, Served, SimulationResult } from '../../cli/simulate/scenario';
@@ -12,6 +13,8 @@ import type { RoutingModel } from '../../predictors/predictor';
 import type { Example, Prices } from '../../predictors/training/dataset';
 
 export const RELATIVE = 0.9725;
+/** The backend that variants are variants of. */
+const SERVER = 'server';
 /** The pace of a team's traffic; and a faster one, with backends as much faster, which takes less time to simulate. */
 const REQUESTS_PER_SECOND = 5;
 const QUICKENING = 10;
@@ -19,7 +22,7 @@ const QUICKENING = 10;
 export class SimulatedPool {
   /** The backend with the best average quality, and its averages over all the prompts. */
   readonly best: { name: string; quality: number; cost: number };
-  readonly #backends: { name: string; model: string; price: Prices[string] }[];
+  readonly #backends: { name: string; model: string; price: Prices[string]; variantOf?: string }[];
 
   constructor(
     prices: Prices,
@@ -27,7 +30,12 @@ export class SimulatedPool {
     private readonly model: RoutingModel,
     private readonly isQuick = false,
   ) {
-    this.#backends = Object.entries(prices).map(([model, price], index) => ({ name: `b${index}`, model, price }));
+    this.#backends = Object.entries(prices).map(([recorded, price], index) => {
+      const [model, effort] = recorded.split('@');
+      if (!effort) return { name: `b${index}`, model, price };
+      for (const { outcomes } of examples) outcomes[effort] = outcomes[recorded];
+      return { name: effort, model, price, variantOf: SERVER, request: { body: { reasoning_effort: effort } } };
+    });
     this.best = singleBackends(this.#backends, examples).reduce((a, b) => (b.quality > a.quality ? b : a));
   }
 
@@ -53,7 +61,11 @@ export class SimulatedPool {
     const specs = Object.fromEntries(this.#backends.map(({ name, ...spec }) => [name, spec]));
     const grader = { price: specs[this.best.name].price };
     const graders = 'learning' in policy && { judge: grader, reviewer: grader };
-    const made = testConfig({ ...specs, ...graders }, { latency: { penaltyWeight: 0, maxWait: '10m' }, ...policy });
+    const server = this.#backends[0].variantOf && { [SERVER]: {} };
+    const made = testConfig(
+      { ...specs, ...graders, ...server },
+      { latency: { penaltyWeight: 0, maxWait: '10m' }, ...policy },
+    );
     const config = { ...made, backends: made.backends.map((one) => ({ ...one, selected: one.name in specs })) };
     const arrivalsMs = poissonArrivals(examples.length, pace * REQUESTS_PER_SECOND, seededRandom(~seed));
     const capacities = capacitiesOf(config.backends, []);

@@ -20,7 +20,9 @@ const EXTRAPOLATION = 0.1;
 const FOUND_DOUBT = 0.2;
 
 /** Where each sum is in the record of requests. Three sums for each backend follow. */
-const [REQUESTS, LEVEL, LOSS, REFERENCE_USD, ROUTABLE_USD, VARIANCE, BELOW, ABOVE, BACKENDS] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const [REQUESTS, LEVEL, LOSS, REFERENCE_USD, ROUTABLE_USD, VARIANCE, BELOW, ABOVE, BACKENDS] = [
+  0, 1, 2, 3, 4, 5, 6, 7, 8,
+];
 /** Its forecasts' standard errors; and its audits' surprises, each divided by its chance, and their squares. */
 const [ERROR, SURPRISE, SURPRISE_SQUARES] = [0, 1, 2];
 /** In the record of audits, each backend has three sums too: a weight, the surprises and their squares. */
@@ -35,15 +37,14 @@ export interface ServedAnswer {
   referenceUsd: number;
   /** Whether any backend but the reference could have been auditioned on it. */
   isRoutable: boolean;
-/** Undefined for the reference. */
-uncertainty: Uncertainty | undefined;
+  /** Undefined for the reference. */
+  uncertainty: Uncertainty | undefined;
 }
 
 export interface IntervalTerms {
   floor: number;
   confidence: number | undefined;
   basis: ServedQuality['basis'];
-  
 }
 
 /** The fleet's recent answers, of a whole policy or of one workload. */
@@ -72,20 +73,20 @@ export class ServedAnswers {
     sums[REFERENCE_USD] = referenceUsd;
     sums[ROUTABLE_USD] = isRoutable ? referenceUsd : 0;
     if (uncertainty) {
-sums[BACKENDS + PER_BACKEND * at + ERROR] = uncertainty.error;
-sums[VARIANCE] = uncertainty.spread ** 2;
-sums[BELOW] = uncertainty.below;
-sums[ABOVE] = uncertainty.above;
-}
-this.#requests.add(sums);
+      sums[BACKENDS + PER_BACKEND * at + ERROR] = uncertainty.error;
+      sums[VARIANCE] = uncertainty.spread ** 2;
+      sums[BELOW] = uncertainty.below;
+      sums[ABOVE] = uncertainty.above;
+    }
+    this.#requests.add(sums);
   }
 
   /** `surprise` is what the audit found a served answer to be worth, less its forecast. */
   audited(at: number, surprise: number, chance: number): void {
-const weighted = this.#addition.fill(0);
-weighted[BACKENDS + PER_BACKEND * at + SURPRISE] = surprise / chance;
-weighted[BACKENDS + PER_BACKEND * at + SURPRISE_SQUARES] = (surprise / chance) ** 2;
-this.#requests.add(weighted);
+    const weighted = this.#addition.fill(0);
+    weighted[BACKENDS + PER_BACKEND * at + SURPRISE] = surprise / chance;
+    weighted[BACKENDS + PER_BACKEND * at + SURPRISE_SQUARES] = (surprise / chance) ** 2;
+    this.#requests.add(weighted);
 
     const sums = new Float64Array(this.#audits.values.length);
     const start = 1 + PER_BACKEND * at;
@@ -136,14 +137,19 @@ this.#requests.add(weighted);
    * answers, so their sum counts only once they plainly disagree with the forecasts.
    */
   #foundBy(at: number, errors: number): { gain: number; below: number; above: number } {
-    const [sum, squares] = [SURPRISE, SURPRISE_SQUARES].map((part) => this.#requests.values[BACKENDS + PER_BACKEND * at + part]);
+    const [sum, squares] = [SURPRISE, SURPRISE_SQUARES].map(
+      (part) => this.#requests.values[BACKENDS + PER_BACKEND * at + part],
+    );
     const { surprise, error } = this.#auditsOf(at);
     const lately = sum * surprise > 0 ? beyondChance(surprise, error, CONVINCING) / surprise : 0;
     const size = Math.max(lately * Math.abs(sum), Math.abs(beyondChance(sum, Math.sqrt(squares), CONVINCING)));
     if (size === 0) return { gain: 0, below: this.isSuspected(at) ? Math.max(0, -sum) : 0, above: 0 };
     // A sum of a few large terms is known only to within a factor.
     const reach = errors * Math.sqrt(squares);
-    const [less, more] = [size * (1 - (1 - FOUND_DOUBT) * Math.exp(-reach / Math.abs(sum))), Math.abs(sum) - size + reach];
+    const [less, more] = [
+      size * (1 - (1 - FOUND_DOUBT) * Math.exp(-reach / Math.abs(sum))),
+      Math.abs(sum) - size + reach,
+    ];
     return sum < 0 ? { gain: -size, below: more, above: less } : { gain: size, below: less, above: more };
   }
 

@@ -123,7 +123,12 @@ export class Valuation {
       valueOf: (row) => (row.graded[key].same === undefined ? earlier.valueOf(row) : checkedValue(row)),
       uncertaintyOn: (rows) => {
         const served = sharesOf(this.#gapsOn(rows, key), shares);
-        const { error, spread, below, above } = uncertaintyOf(served, pooled, same.count, (relation) => startOf(relation) - LEAST_OF_GAP * gapOf(relation));
+        const { error, spread, below, above } = uncertaintyOf(
+          served,
+          pooled,
+          same.count,
+          (relation) => startOf(relation) - LEAST_OF_GAP * gapOf(relation),
+        );
         if (!judge) return { error: level * error, spread: 0, below: 0, above: 0 };
         const blind = isBlind ? served.same * LOSSES.tied.start : 0;
         return {
@@ -161,7 +166,7 @@ function uncertaintyOf(
   shares: Record<Relation, number>,
   pooled: Record<Differing, Loss>,
   sameReviews: number,
-cautionOf: (relation: Differing) => number,
+  cautionOf: (relation: Differing) => number,
 ): Uncertainty {
   let [squares, below, above] = [0, (shares.same * SUBTLE_LOSS.share) / (1 + sameReviews / SUBTLE_LOSS.reviews), 0];
   for (const relation of DIFFERING) {
@@ -175,7 +180,6 @@ cautionOf: (relation: Differing) => number,
 
 /** Rows of format 1 have grades and no groups. Each is valued as the grouped answers with grades like its own are. */
 class EarlierGrades {
-  
   readonly doubt: number = 0;
   /** For answers graded below, level with and above the reference's. */
   readonly #corrections = [new Moments(), new Moments(), new Moments()];
@@ -196,8 +200,8 @@ class EarlierGrades {
     }
     const [part, { doubt, weight }] = [1 - checked.length / graded.length, EARLIER_GRADES];
     const error = Math.sqrt(all.variance(0, weight) / (all.count + weight));
-this.doubt = part * (errorsFor() * error + (doubt * weight) / (all.count + weight));
-}
+    this.doubt = part * (errorsFor() * error + (doubt * weight) / (all.count + weight));
+  }
 
   valueOf(row: SampleRow): number {
     const gain = this.#gainIn(row);

@@ -25,7 +25,9 @@ it('goes back to the reference alone when the reference is another', () => {
 });
 
 it("counts a difference as a loss whatever its grade, and never as less than the judge's own gap", () => {
-  const [passed, failed] = [1, 0].map((quality) => smallIn(rowsOf(60, (at) => (at % 2 ? { quality, same: false } : { quality: 1, same: true }))));
+  const [passed, failed] = [1, 0].map((quality) =>
+    smallIn(rowsOf(60, (at) => (at % 2 ? { quality, same: false } : { quality: 1, same: true }))),
+  );
   expect(passed.relativeQuality!.value).toBeLessThan(0.7);
   expect(failed.relativeQuality!.value).toBeLessThanOrEqual(0.51);
   expect(passed.relativeQuality!.high).toBeGreaterThan(0.95);
@@ -34,19 +36,24 @@ it("counts a difference as a loss whatever its grade, and never as less than the
 it('counts more loss for each difference that a judge sees, the more controls it misses', () => {
   const lossIf = (missEvery: number) => {
     const rows = rowsOf(90, (at) => ({ quality: 1, same: at % 5 > 0 }));
-    return smallIn(rows.map((row, at) => ({ ...row, control: { quality: 0, same: at % missEvery === 1 } }))).losses!.tied;
+    return smallIn(rows.map((row, at) => ({ ...row, control: { quality: 0, same: at % missEvery === 1 } }))).losses!
+      .tied;
   };
   expect(lossIf(3)).toBeGreaterThan(1.3 * lossIf(100));
 });
 
 it('keeps out a backend that is under the minimum, and no other', () => {
   const rows = rowsOf(200, (at) => ({ quality: Number(at % 7 < 2), same: at % 7 < 2 }));
-  expect([0.5, 0].map((minimum) => smallIn(rows, { ...GOAL, relative: 0.8, minimum }).share > 0.1)).toEqual([false, true]);
+  expect([0.5, 0].map((minimum) => smallIn(rows, { ...GOAL, relative: 0.8, minimum }).share > 0.1)).toEqual([
+    false,
+    true,
+  ]);
 });
 
 describe('rows of format 1', () => {
   const passed = ofFormatOne(rowsOf(300, () => ({ quality: 1 })));
-  const later = (same: boolean) => rowsOf(30, () => ({ quality: 1, same })).map((row) => ({ ...row, at: 300 + row.at }));
+  const later = (same: boolean) =>
+    rowsOf(30, () => ({ quality: 1, same })).map((row) => ({ ...row, at: 300 + row.at }));
 
   it('count as they did, until grouped rows show that their judge passed wrong answers', () => {
     const shares = [[], later(true), later(false)].map((rows) => smallIn([...passed, ...rows]).share);
