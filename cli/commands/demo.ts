@@ -19,8 +19,8 @@ interface Flags {
   exit?: boolean;
 }
 
-/** Short at first, where most changes. */
-const STAGES = [20, 80, 150, 250, 500, 1000, 1000];
+/** Short at first, where most changes. Reviews take some thousands of requests to repay. */
+const STAGES = [20, 80, 400, 500, 1000, 1000, 2000, 3000];
 /** A router hears of a new fitted policy four times a second, and these models answer far faster than real ones. */
 const PAUSE_MS = 500;
 const USUAL_PORT = 8080;
