@@ -49,6 +49,11 @@ const COMBINATION_RULES: Rule<PolicySpec>[] = [
     message: 'learning.review checks the verdicts of auditions: set learning.audition',
   },
   {
+    cel: "!has(self.learning) || !has(self.learning.judge) || !has(self.learning.judge.trust) || self.learning.judge.trust != 'Checked' || has(self.learning.audition)",
+    holds: ({ learning }) => learning.judge?.trust !== 'Checked' || learning.audition !== undefined,
+    message: 'a judge can be checked only in auditions: set learning.audition, or remove learning.judge.trust',
+  },
+  {
     cel: '!has(self.objective) || !has(self.objective.qualityFloor) || !has(self.objective.qualityFloor.confidence) || (has(self.learning) && has(self.learning.audition))',
     holds: ({ learning, objective }) =>
       objective?.qualityFloor?.confidence === undefined || learning.audition !== undefined,
