@@ -89,7 +89,8 @@ describe('signalbox simulate, with auditions', () => {
       figures(reviewed, '--reviews', '40'),
     ]);
     const shareOf = ({ quality, reference }: SimulationReport) => quality / reference!.quality;
-    expect([shareOf(trusted) < 0.9, shareOf(checked) > 0.96]).toEqual([true, true]);
+    expect(mean(trusted.timeline.slice(-3).map(({ quality }) => quality))).toBeLessThan(0.9 * 0.8);
+    expect(shareOf(checked)).toBeGreaterThan(0.96);
     expect(checked.teaching).toMatchObject({ reviews: { byPeople: 40 } });
     expect(checked.teaching!.judge.controls!.missed).toBeGreaterThan(0);
     expect(checked.servedQuality!.low).toBeLessThan(shareOf(checked));

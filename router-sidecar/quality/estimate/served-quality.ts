@@ -125,7 +125,8 @@ export class ServedAnswers {
       above += found.above;
     });
     const reach = Math.hypot(errors * Math.sqrt(variance), EXTRAPOLATION * values[LOSS]);
-    const [low, value, high] = [gain - Math.hypot(reach, below), gain, gain + Math.hypot(reach, above)].map((sum) =>
+    // Cautious values are known to err on the low side, so the whole of that doubt is added to the upper end.
+    const [low, value, high] = [gain - Math.hypot(reach, below), gain, gain + reach + above].map((sum) =>
       Math.max(0, 1 + sum / values[LEVEL]),
     );
     const requests = Math.round(values[REQUESTS]);

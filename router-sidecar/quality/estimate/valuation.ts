@@ -14,6 +14,8 @@ const LOSSES: Record<Differing, { start: number; most: number }> = {
   tied: { start: 0.7, most: 0.9 },
   better: { start: 0.3, most: 0.5 },
 };
+/** A backend's ties are taken to be like any answers, until it has about this many. */
+const TIES_WEIGHT = 5;
 /** Judges understate the gap between two backends, so the least believable loss is most of the judge's own gap. */
 const LEAST_OF_GAP = 0.8;
 /** What agreeing answers may lose to mistakes that are subtler than the controls. It halves with this many reviews. */
@@ -79,8 +81,9 @@ export class Valuation {
     const gaps = this.#gapsOn(this.rows, key);
     const shares = sharesOf(gaps);
     const gapOf = (relation: Relation): number => gaps[relation].mean() / level;
+    const stakes = { worse: 1, tied: this.#stakeInTies(key), better: 1 };
     const startOf = (relation: Differing): number =>
-      judge ? Math.max(LOSSES[relation].start, gapOf(relation)) : gapOf(relation);
+      judge ? Math.max(stakes[relation] * LOSSES[relation].start, gapOf(relation)) : gapOf(relation);
     const differing = (value: (relation: Differing) => number): number =>
       DIFFERING.reduce((sum, relation) => sum + shares[relation] * value(relation), 0);
 
@@ -123,12 +126,7 @@ export class Valuation {
       valueOf: (row) => (row.graded[key].same === undefined ? earlier.valueOf(row) : checkedValue(row)),
       uncertaintyOn: (rows) => {
         const served = sharesOf(this.#gapsOn(rows, key), shares);
-        const { error, spread, below, above } = uncertaintyOf(
-          served,
-          pooled,
-          same.count,
-          (relation) => startOf(relation) - LEAST_OF_GAP * gapOf(relation),
-        );
+        const { error, spread, below, above } = uncertaintyOf(served, pooled, same.count, startOf, gapOf);
         if (!judge) return { error: level * error, spread: 0, below: 0, above: 0 };
         const blind = isBlind ? served.same * LOSSES.tied.start : 0;
         return {
@@ -139,6 +137,20 @@ export class Valuation {
         };
       },
     };
+  }
+
+  /**
+   * Less is at stake where the judge ties two answers by failing both. A judge that grades at random fails the reference
+   * no more often there than elsewhere, and so earns nothing by this.
+   */
+  #stakeInTies(key: string): number {
+    const grades = new Moments();
+    for (const { graded } of this.rows) {
+      const [answer, reference] = [graded[key], graded[this.goal.reference]];
+      if (answer?.same === false && relationOf(answer, reference) === 'tied')
+        grades.add(reference.quality + this.#lift);
+    }
+    return this.level > 0 ? Math.min(1, grades.mean(this.level, TIES_WEIGHT) / this.level) : 1;
   }
 
   /** The reference's grade less the backend's, for the answers that were grouped. */
@@ -166,14 +178,16 @@ function uncertaintyOf(
   shares: Record<Relation, number>,
   pooled: Record<Differing, Loss>,
   sameReviews: number,
-  cautionOf: (relation: Differing) => number,
+  startOf: (relation: Differing) => number,
+  gapOf: (relation: Differing) => number,
 ): Uncertainty {
   let [squares, below, above] = [0, (shares.same * SUBTLE_LOSS.share) / (1 + sameReviews / SUBTLE_LOSS.reviews), 0];
   for (const relation of DIFFERING) {
-    const [{ start, most }, { value, error, unchecked }] = [LOSSES[relation], pooled[relation]];
+    const [start, { value, error, unchecked }] = [startOf(relation), pooled[relation]];
+    const worse = Math.max(0, LOSSES[relation].most - start) + MODEL_DOUBT * Math.max(0, start - value);
     squares += (shares[relation] * error) ** 2;
-    below += shares[relation] * unchecked * (most - start + MODEL_DOUBT * Math.max(0, start - value));
-    above += shares[relation] * unchecked * cautionOf(relation);
+    below += shares[relation] * unchecked * worse;
+    above += shares[relation] * unchecked * (start - LEAST_OF_GAP * gapOf(relation));
   }
   return { error: Math.sqrt(squares), spread: Math.sqrt(DIFFERING_VARIANCE * (1 - shares.same)), below, above };
 }
