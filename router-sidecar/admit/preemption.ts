@@ -41,7 +41,7 @@ export class Preemption {
     if (Math.max(health.pausedUntil, this.#closedUntil.get(name) ?? 0) > now) return false;
     return (
       freeSpareSlots > 0 &&
-      queue.pods.some((pod) => !pod.breaker.suspect && pod.backoff.allows(now)) &&
+      queue.pods.some((pod) => !pod.breaker.failedLately(now) && pod.backoff.allows(now)) &&
       queue.hasSpareRoom(now)
     );
   }

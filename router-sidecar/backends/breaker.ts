@@ -1,5 +1,5 @@
 // The values below are set by judgement; no measurement of them is recorded.
-const FAILURES_TO_EJECT = 3;
+export const FAILURES_TO_EJECT = 3;
 const FIRST_PAUSE_MS = 1000;
 const MAX_PAUSE_MS = 16_000;
 const NEWS_MS = 60_000;
@@ -11,6 +11,7 @@ export class Breaker {
   #failures = 0;
   #pauseMs = FIRST_PAUSE_MS;
   #ejectedUntil = 0;
+  #failedAt = 0;
   /** The shapes of the failed requests, while those alone may be to blame. Other shapes are then still let through. */
   #shapes: string[] | undefined;
 
@@ -34,6 +35,10 @@ export class Breaker {
     return this.ejected && now < this.#ejectedUntil + NEWS_MS;
   }
 
+  failedLately(now: number): boolean {
+    return this.suspect && now < this.#failedAt + NEWS_MS;
+  }
+
   /** True when it is healthy, or due a probe. */
   allows(now: number, shape?: string): boolean {
     return now >= this.#ejectedUntil || (shape !== undefined && this.#shapes?.includes(shape) === false);
@@ -51,6 +56,7 @@ export class Breaker {
     const before = this.#failures === 0 ? [] : this.#shapes;
     const shapes = before && shape !== undefined ? [...new Set([...before, shape])] : undefined;
     this.#shapes = shapes && shapes.length <= MAX_PROVOKING_SHAPES ? shapes : undefined;
+    this.#failedAt = now;
     if (++this.#failures >= this.failuresToEject) this.#ejectedUntil = now + this.#pauseMs;
   }
 

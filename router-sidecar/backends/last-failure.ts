@@ -1,4 +1,5 @@
 import type { Failure } from '../values/decision';
+import { FAILURES_TO_EJECT } from './breaker';
 
 /** A backend that has answered or been checked this lately is not checked. */
 const CHECK_INTERVAL_MS = 300_000;
@@ -12,14 +13,23 @@ export class LastFailure {
   isFromCheck = false;
   #heardAt = -Infinity;
   #trustsChecks = true;
+  #faults = { count: 0, at: 0 };
 
   /** Whether a request has found its key refused, or its account empty. */
   get isUnusable(): boolean {
     return this.failure?.unusable !== undefined && !this.isFromCheck;
   }
 
-  failed(failure: Failure, wall: number): void {
-    if (!this.failure) this.since = wall;
+  /** Auditions eject no pod, so this is the only sign of a dead backend that callers are not sent to. */
+  keepsFailingAuditions(wall: number): boolean {
+    const { count, at } = this.#faults;
+    return this.failure?.kind === 'fault' && count >= FAILURES_TO_EJECT && wall - at < CHECK_INTERVAL_MS;
+  }
+
+  failed(failure: Failure, wall: number, isAudition = false): void {
+    if (!this.failure) [this.since, this.#faults.count] = [wall, 0];
+    if (isAudition && failure.kind === 'fault' && !failure.mayBeProvoked)
+      this.#faults = { count: this.#faults.count + 1, at: wall };
     [this.failure, this.isFromCheck] = [failure, false];
   }
 

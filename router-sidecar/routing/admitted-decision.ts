@@ -111,7 +111,8 @@ export class AdmittedDecision implements Decision {
     if (this.#reserved.reservation.settled) return false;
     const { retryState, services } = this;
     const { target, pod } = this.#attempt;
-    if (!blamesRequest(failure.kind)) target.support.lastFailure.failed(failure, services.clock.wall());
+    if (!blamesRequest(failure.kind))
+      target.support.lastFailure.failed(failure, services.clock.wall(), this.#isPreemptible);
     if (failure.unusable) services.warn(describeUnusable(target.config.name, failure));
     if (this.#isPreemptible) {
       services.admission.preemption.failed(target.server, failure);

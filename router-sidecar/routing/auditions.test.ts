@@ -187,6 +187,18 @@ describe("learning's spend", () => {
     expect(school.fleet.core.status().troubles).toMatchObject([{ message: expect.stringContaining('without stuck') }]);
   });
 
+  it('names a contender that is dead, though no caller meets it, until it answers again', async () => {
+    const school = await School.open();
+    [school.failing, school.failure] = ['cheap', { kind: 'fault', cause: 'refused the connection' }];
+    await school.run(10, {}, [0], 5000);
+    expect(school.fleet.core.status().troubles).toMatchObject([
+      { reason: 'BackendFailing', message: expect.stringMatching(/cheap keep failing.*refused the connection/) },
+    ]);
+    school.failing = undefined;
+    await school.run(10, {}, [0], 5000);
+    expect(school.fleet.troubles()).toEqual([]);
+  });
+
   it('stops, and says why, when nothing is cheaper at that quality', async () => {
     const school = await School.open();
     school.qualityOf = (backend) => Number(backend === 'dear');

@@ -25,7 +25,7 @@ export function problemOf({ config, server, support }: Backend, clock: Clock): B
     : '';
   if (pods.length === 0) return undefined;
   if (failure?.unusable) return { reason: failure.unusable, message: describeUnusable(name, failure), since };
-  if (pods.every(({ breaker }) => breaker.isFailing(now))) {
+  if (support.lastFailure.keepsFailingAuditions(clock.wall()) || pods.every(({ breaker }) => breaker.isFailing(now))) {
     const message = `calls to ${name} keep failing${cause}: check that the server is running, and that its address is right`;
     return { reason: 'Failing', message, since: failure ? since : clock.wall() };
   }

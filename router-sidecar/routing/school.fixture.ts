@@ -2,7 +2,7 @@ import { seededRandom } from '../../predictors/numerics/random';
 import { type Kind, kindOf, promptOf as madeUpPrompt } from '../quality/fit/made-up.fixture';
 import { runTraining } from '../quality/fit/run-training';
 import { digest } from '../state/digest';
-import type { Outcome } from '../values/decision';
+import type { Failure, Outcome } from '../values/decision';
 import type { BackendCaller, BackgroundRequest } from '../values/background-request';
 import type { RouteRequest } from '../values/request';
 import { request, TestFleet, USAGE } from './fleet.fixture';
@@ -54,6 +54,7 @@ export class School {
   hanging: string | undefined;
   readonly #random = seededRandom(1);
   failing: string | undefined;
+  failure: Failure = { kind: 'busy', retryAfterMs: 60_000 };
   #sent = 0;
 
   private constructor(backends: object, policy: object) {
@@ -168,7 +169,7 @@ export class School {
         const end = (outcome: Outcome) => {
           cancelTimer();
           cancellation.onCancel = undefined;
-          if (outcome.result === 'failed') void decision.failOver({ kind: 'busy', retryAfterMs: 60_000 });
+          if (outcome.result === 'failed') void decision.failOver(this.failure);
           decision.settle(outcome);
           sent.result = outcome.result;
           resolve(outcome);
