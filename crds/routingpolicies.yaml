@@ -867,6 +867,8 @@ spec:
                   message: 'learning.audition measures backends against a reference: set objective.qualityFloor.relative'
                 - rule: '!has(self.learning) || !has(self.learning.review) || has(self.learning.audition)'
                   message: 'learning.review checks the verdicts of auditions: set learning.audition'
+                - rule: '!has(self.learning) || !has(self.learning.judge) || !has(self.learning.judge.trust) || self.learning.judge.trust != ''Checked'' || has(self.learning.audition)'
+                  message: 'a judge can be checked only in auditions: set learning.audition, or remove learning.judge.trust'
                 - rule: '!has(self.objective) || !has(self.objective.qualityFloor) || !has(self.objective.qualityFloor.confidence) || (has(self.learning) && has(self.learning.audition))'
                   message: 'qualityFloor.confidence needs the interval that auditions give: set learning.audition'
                 - rule: '!has(self.predictor) || !has(self.predictor.kind) || self.predictor.kind == ''standard'' || has(self.predictor.model)'
