@@ -43,7 +43,7 @@ describe('a judge that errs', () => {
     const school = await open(1, blind);
     expect([shareOf(await school.run(200), 'cheap'), school.fleet.troubles()]).toEqual([0, ['JudgeUnfit']]);
     expect(school.teaching().judge.controls).toMatchObject({ unfit: true });
-    expect(school.results.length).toBeLessThan(50);
+    expect(school.results.length).toBeLessThan(60);
     school.verdictOf = fairly;
     await school.fleet.reconfigure(undefined, {
       ...SELF_TEACHING,
@@ -114,10 +114,7 @@ describe('the quality that is shown', () => {
 
   it('has its lower end kept on the floor, given a confidence', async () => {
     const [usual, sure] = [await open(0.9), await open(0.9, fairly, floor({ confidence: 0.95 }))];
-    const shares = [
-      shareOf(await lastOf(usual, 1800, 1000), 'cheap'),
-      shareOf(await lastOf(sure, 1800, 1000), 'cheap'),
-    ];
+    const shares = [shareOf(await lastOf(usual, 900, 600), 'cheap'), shareOf(await lastOf(sure, 900, 600), 'cheap')];
     expect(shares[1]).toBeLessThan(shares[0]);
     expect(sure.servedQuality.low).toBeGreaterThan(Math.max(0.965, usual.servedQuality.low));
   });

@@ -103,12 +103,11 @@ describe('keeping watch', () => {
     const skills: Record<string, Skill> = { cheap: EASY_ONLY };
     const school = await settled(skills);
     skills.cheap = { easy: 0.2, hard: 0 };
-    const verdicts = new Set<string>();
-    for (let sent = 0; sent < 1200; sent += 20) {
-      await school.run(20);
-      verdicts.add(school.servedQuality.verdict);
-    }
-    expect(verdicts).toContain('Missed');
+    const truth = (800 + 500 * meanQuality(await school.run(500))) / 1300;
+    const { value, low, high, verdict } = school.servedQuality;
+    expect(truth).toBeLessThan(0.93);
+    expect([low < truth, value < 0.93, high > truth, verdict === 'Held']).toEqual([true, true, true, false]);
+    await school.run(400);
     expect(meanQuality(await school.run(300))).toBeGreaterThan(0.95);
   });
 

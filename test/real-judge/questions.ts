@@ -15,6 +15,9 @@ const CAPITALS = `France:Paris Japan:Tokyo Egypt:Cairo Kenya:Nairobi Peru:Lima N
   Uruguay:Montevideo Venezuela:Caracas Lebanon:Beirut Qatar:Doha Mali:Bamako Angola:Luanda Albania:Tirana
   Armenia:Yerevan Belarus:Minsk Lithuania:Vilnius Slovakia:Bratislava Slovenia:Ljubljana Tunisia:Tunis Syria:Damascus`;
 
+/** Otherwise the models set out their working, and are cut off before the result. */
+const BRIEFLY = 'Reply with the number only.';
+
 /** Half are capitals, which both models mostly know, and half are sums, which the small one often gets wrong. */
 export function knownQuestions(count: number, seed: number): Question[] {
   const random = seededRandom(seed);
@@ -25,8 +28,8 @@ export function knownQuestions(count: number, seed: number): Question[] {
     if (at % 2 === 0) return { prompt: `What is the capital of ${country}?`, right: city };
     const [a, b] = at % 4 === 1 ? [upTo(60), upTo(60)] : [upTo(19), upTo(12)];
     return at % 4 === 1
-      ? { prompt: `What is ${a} + ${b}?`, right: String(a + b) }
-      : { prompt: `What is ${a} times ${b}?`, right: String(a * b) };
+      ? { prompt: `What is ${a} + ${b}? ${BRIEFLY}`, right: String(a + b) }
+      : { prompt: `What is ${a} times ${b}? ${BRIEFLY}`, right: String(a * b) };
   });
 }
 

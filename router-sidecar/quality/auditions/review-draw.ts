@@ -20,7 +20,9 @@ export interface Pair {
   isServed: boolean;
 }
 
-export const modelShare = ({ byModel }: ReviewSummary): number => (byModel < ENOUGH_REVIEWS ? 1 : LATER_SHARE);
+/** `unfitted` counts the rows and reviews that the summary has not seen. At most half of them are reviews. */
+export const modelShare = ({ byModel }: ReviewSummary, unfitted: number): number =>
+  byModel + unfitted / 2 < ENOUGH_REVIEWS ? 1 : LATER_SHARE;
 
 /** `differs` is the share of the leading backend's answers that differ, and `moved` the share of traffic off the reference. */
 export function reviewRate(differs: number, moved: number): number {

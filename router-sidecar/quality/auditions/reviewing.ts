@@ -52,7 +52,7 @@ export class Reviewing {
         isServed: answer.backend === served.backend,
       }));
     const drawn = drawForReview(pairs, reviews, this.host.random);
-    const isForModel = reviewer !== undefined && this.host.random() < modelShare(reviews);
+    const isForModel = reviewer !== undefined && this.host.random() < modelShare(reviews, teaching.trainer.newRows);
     if (!drawn || !(isForModel || reviewQueue)) return undefined;
     const {
       pair: { answer, relation },

@@ -116,7 +116,7 @@ export class ServedAnswers {
     const errors = errorsFor(confidence);
     // A fading average of a full window is as steady as a plain one of twice as many.
     const steadiness = 1 + Math.min(1, values[REQUESTS] / WINDOW) ** 2;
-    let [gain, variance, below, above] = [-values[LOSS], values[VARIANCE] / steadiness, values[BELOW], values[ABOVE]];
+    let [gain, variance, below, above] = [-values[LOSS], values[VARIANCE] / steadiness, values[BELOW], 0];
     this.keys.forEach((_, at) => {
       const found = this.#foundBy(at, errors);
       gain += found.gain;
@@ -126,9 +126,8 @@ export class ServedAnswers {
     });
     const reach = Math.hypot(errors * Math.sqrt(variance), EXTRAPOLATION * values[LOSS]);
     // Cautious values are known to err on the low side, so the whole of that doubt is added to the upper end.
-    const [low, value, high] = [gain - Math.hypot(reach, below), gain, gain + reach + above].map((sum) =>
-      Math.max(0, 1 + sum / values[LEVEL]),
-    );
+    const ends = [gain - Math.hypot(reach, below), gain, gain + Math.hypot(reach, above) + values[ABOVE]];
+    const [low, value, high] = ends.map((sum) => Math.max(0, 1 + sum / values[LEVEL]));
     const requests = Math.round(values[REQUESTS]);
     return { value, low, high, basis, verdict: verdictOf({ low, high, floor }), floor, requests };
   }
@@ -144,7 +143,8 @@ export class ServedAnswers {
     const { surprise, error } = this.#auditsOf(at);
     const lately = sum * surprise > 0 ? beyondChance(surprise, error, CONVINCING) / surprise : 0;
     const size = Math.max(lately * Math.abs(sum), Math.abs(beyondChance(sum, Math.sqrt(squares), CONVINCING)));
-    if (size === 0) return { gain: 0, below: this.isSuspected(at) ? Math.max(0, -sum) : 0, above: 0 };
+    const suspected = this.isSuspected(at) ? Math.max(0, -sum - Math.sqrt(squares)) : 0;
+    if (size === 0) return { gain: 0, below: suspected, above: 0 };
     // A sum of a few large terms is known only to within a factor.
     const reach = errors * Math.sqrt(squares);
     const [less, more] = [
