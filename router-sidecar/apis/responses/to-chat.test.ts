@@ -62,6 +62,13 @@ test("carries a tool loop in Codex's shape", () => {
   });
 });
 
+test('answers a call that was cut off before the next turn begins', () => {
+  const call = (call_id: string) => ({ type: 'function_call', call_id, name: 'f', arguments: '{}' });
+  const output = (call_id: string) => ({ type: 'function_call_output', call_id, output: 'Done' });
+  const { messages } = translate({ input: [call('a'), call('cut'), output('a'), call('b'), output('b')] });
+  expect(messages.map(({ role, tool_call_id: id = role }) => id)).toEqual(['assistant', 'a', 'cut', 'assistant', 'b']);
+});
+
 test('keeps flattened names apart and within 64 characters', () => {
   const tools = ['a', 'b'].map((first) => ({ type: 'namespace', name: first + 'n'.repeat(60), tools: [fn('search')] }));
   const names = translate({ tools }).tools.map((tool: any) => tool.function.name);

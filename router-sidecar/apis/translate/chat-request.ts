@@ -139,9 +139,9 @@ export class ChatHistory {
 
   /** Reasoning, text and calls that follow one another are one turn. */
   #assistant(): ChatMessage {
-    if (this.#afterResults.length > 0) this.#release();
     const last = this.#messages.at(-1);
-    if (last?.role === 'assistant') return last;
+    if (last?.role === 'assistant' && this.#afterResults.length === 0) return last;
+    this.#release();
     const message: ChatMessage = { role: 'assistant', content: '' };
     this.#messages.push(message);
     return message;

@@ -95,7 +95,7 @@ const turns = (...jsons: string[]) => {
     stream: fc.boolean(),
     interrupts: fc.boolean(),
   });
-  return fc.array(turn, { minLength: 3, maxLength: 3 });
+  return fc.array(turn, { minLength: 3, maxLength: 5 });
 };
 const BROKEN = ['{"path": "notes/to', '[1]'];
 
