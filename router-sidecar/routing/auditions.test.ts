@@ -199,6 +199,13 @@ describe("learning's spend", () => {
     expect(school.fleet.troubles()).toEqual([]);
   });
 
+  it("asks another source of the judge's model while the judge has no room", async () => {
+    const school = await School.open({ ...POOL, judge: { model: 'dear', maxConcurrency: 1 } }, {}, 2);
+    await school.run(5);
+    const questions = school.backgroundRequests.filter(({ text }) => text.includes('"answers"'));
+    expect(questions.map(({ backend }) => backend)).toEqual(new Array(5).fill('dear'));
+  });
+
   it('stops, and says why, when nothing is cheaper at that quality', async () => {
     const school = await School.open();
     school.qualityOf = (backend) => Number(backend === 'dear');

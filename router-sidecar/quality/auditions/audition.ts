@@ -39,6 +39,21 @@ export function mayGrade(plan: PlannedRequest, { config }: Backend): boolean {
   return plan.allowsBeside(config, asked);
 }
 
+/** The grader, or while it is full, the same model from another source. A pool that is always full could not learn otherwise. */
+export function graderWithRoom(
+  grader: Backend,
+  { plan, teaching }: Pick<Audition, 'plan' | 'teaching'>,
+  { backgroundRequests }: QualityHost,
+): Backend | undefined {
+  if (backgroundRequests.hasSpareRoom(grader)) return grader;
+  return teaching.candidates.find(
+    (other) =>
+      other.fingerprint.value === grader.fingerprint.value &&
+      mayGrade(plan, other) &&
+      backgroundRequests.hasSpareRoom(other),
+  );
+}
+
 /** Has the judge or the reviewer grade answers, of which the first is the reference's. A control, if wanted, goes last. */
 export async function askGrader(
   grader: Backend,
@@ -47,10 +62,11 @@ export async function askGrader(
   { plan, teaching, host }: Pick<Audition, 'plan' | 'teaching'> & { host: QualityHost },
 ): Promise<{ grades: Grade[]; control: Grade | undefined } | NoVerdict> {
   const { backgroundRequests, random } = host;
-  const { name } = grader.config;
+  const { config } = graderWithRoom(grader, { plan, teaching }, host) ?? grader;
+  const { name } = config;
   const shown = answers.map(({ text, toolCalls }) => ({ text, toolCalls }));
   const control = wantsControl ? controlFor(shown[0], shown.slice(1), random) : undefined;
-  const verdict = await Judge.of(grader.config, teaching.rubric).grade(
+  const verdict = await Judge.of(config, teaching.rubric).grade(
     taskOf(plan.request),
     control ? [...shown, control] : shown,
     random,

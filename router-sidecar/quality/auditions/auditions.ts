@@ -11,7 +11,7 @@ import type { PlannedRequest, QualityHost } from '../host';
 import { JUDGE_TOKENS } from '../judge/prompt';
 import { relationOf } from '../sample/row';
 import { isAllText, type Teaching } from '../self-teaching';
-import { type Audition, judgeAudition, mayGrade } from './audition';
+import { type Audition, graderWithRoom, judgeAudition, mayGrade } from './audition';
 import { Replays } from './replays';
 import { Reviewing } from './reviewing';
 
@@ -195,14 +195,20 @@ export class Auditions {
     return allowed.sort((a, b) => Number(b === reference) - Number(a === reference));
   }
 
-  #lackOfRoom({ teaching: { reference, judge }, served, others }: Audition, bytes: number): AuditionResult | undefined {
+  #lackOfRoom(audition: Audition, bytes: number): AuditionResult | undefined {
+    const {
+      teaching: { reference, judge },
+      served,
+      others,
+    } = audition;
     const isSpare = (backend: Backend): boolean => this.host.backgroundRequests.hasSpareRoom(backend);
     const { count, bytes: held } = this.#running;
     const most = this.#lostVerdicts >= BACK_OFF.failures ? 1 : AT_ONCE[this.#isProven ? 'proven' : 'unproven'];
     const rivals = others.filter((target) => target !== reference);
     const needsRival = served.backend === reference;
     if (needsRival && rivals.length === 0) return 'too_few_answers';
-    const hasRoom = isSpare(judge!) && (needsRival ? rivals.some(isSpare) : isSpare(reference));
+    const hasRoom =
+      graderWithRoom(judge!, audition, this.host) && (needsRival ? rivals.some(isSpare) : isSpare(reference));
     return hasRoom && count < most && held + bytes <= AT_ONCE.bytes ? undefined : 'no_room';
   }
 
