@@ -42,7 +42,8 @@ export async function explainFromFiles(
     shared.watchLoad(config);
     const model = await models.load(config.policy);
     const { routes } = config.policy;
-    await core.configure(config, model, routes && (await createRouteMatcher(routes, model.encoder, ask)));
+    const matcher = routes && (await createRouteMatcher(routes, model.encoder, ask));
+    await core.configure(config, model, matcher, secrets.backendKeys, secrets.clientKeyNames);
     if (options.prometheus) core.observeLoad(await Promise.race([load, sleep(LOAD_PATIENCE_MS, {}, { ref: false })]));
     for (const { type, message } of core.status().troubles) {
       if (type !== 'MetricsFresh' || options.prometheus) logger.warn(message);
