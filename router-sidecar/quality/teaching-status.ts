@@ -1,4 +1,4 @@
-import type { DropReason, FittedPolicy } from './fit/fitted-policy';
+import type { DropReason, FittedPolicy, Goal } from './fit/fitted-policy';
 import type { BackendSummary, ReviewStatus, TeachingStatus } from '../values/teaching-status';
 import type { PolicySpec } from '../../crds/schema/policy';
 import type { Trouble } from '../values/status';
@@ -48,7 +48,7 @@ export function teachingStatus(teaching: Teaching): TeachingStatus {
     fittedPolicy?.alarm && ALARMS[fittedPolicy.alarm],
     !trains && `Auditions are off, since ${missing ?? 'learning.enabled is false'}.`,
     reviews?.forecast &&
-      `About ${reviews.forecast.reviews} ${goal.review ? 'more reviews by people' : 'reviews (see learning.review)'} are forecast to bring the cost down to ${percent(reviews.forecast.cost)}.`,
+      `About ${reviews.forecast.reviews} ${reviewsWanted(goal, reviews)} are forecast to bring the cost down to ${percent(reviews.forecast.cost)}.`,
     inPool &&
       `The judge, ${judge?.config.name}, grades its own model's answers, and may favour them. Prefer a judge that serves no callers.`,
   ];
@@ -66,6 +66,11 @@ export function teachingStatus(teaching: Teaching): TeachingStatus {
     reviews,
     fitting: trainer.isFitting,
   };
+}
+
+function reviewsWanted({ review }: Goal, { byModel }: ReviewStatus): string {
+  if (!review) return 'reviews (see learning.review)';
+  return review.model && byModel < ENOUGH_REVIEWS ? 'more reviews' : 'more reviews by people';
 }
 
 function reviewStatus(

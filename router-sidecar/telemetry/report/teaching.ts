@@ -25,11 +25,11 @@ export function describeAccount({
   reference,
   judge: { agreement },
 }: TeachingStatus): string {
-  const balance = savedUsd >= 0 ? `${dollars(savedUsd)} has been saved` : `${dollars(-savedUsd)} more has been spent`;
+  const balance = `${dollars(Math.abs(savedUsd))} ${savedUsd >= 0 ? 'less' : 'more'}`;
   const agrees = agreement
     ? ` The judge agreed with callers on ${percent(agreement.share, 0)} of ${agreement.grades} answers.`
     : '';
-  return `Learning has cost ${dollars(learningUsd)} over ${Math.round(requests)} requests. Counting that, ${balance} against ${reference} alone.${agrees}`;
+  return `Learning has cost ${dollars(learningUsd)} over ${Math.round(requests)} requests. Counting that, the router has spent ${balance} than ${reference} alone would have.${agrees}`;
 }
 
 /** The judge's record on controls, what reviews have saved, and what more of them would. */
@@ -47,7 +47,7 @@ export function describeChecks({ judge: { name, controls }, reviews, reference, 
   sentences.push(
     byPeople + byModel > 0
       ? `The judge has been checked in ${byPeople} reviews by people and ${byModel} by a model. ${outlook}, against ${percent(costWithout, 0)} without those reviews.`
-      : `No review has checked the judge. ${outlook}.`,
+      : `No review has checked the judge yet. ${outlook}.`,
   );
   if (forecast)
     sentences.push(
