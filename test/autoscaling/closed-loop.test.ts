@@ -65,6 +65,7 @@ const AUTOSCALERS = {
     const { metadata } = scaledObject.spec.triggers[0];
     Object.assign(metadata, { serverAddress: prometheus, query: metadata.query.replace('default', namespace) });
     await apply(namespace, scaledObject);
+    await cluster.kubectl('-n', namespace, 'wait', '--for=condition=Ready', `scaledobject/${NAME}`, '--timeout=2m');
   },
 };
 
@@ -131,6 +132,7 @@ describe.each(['hpa', 'keda'] as const)('with the %s example', (namespace) => {
   it('reaches no replicas once load stops', () => podsReach((_, all) => all === 0));
 
   it('wakes the pool for one request, which waits for it', async () => {
+    expect(await cluster.list('Pod', namespace, `app=${NAME}`)).toEqual([]);
     await stream();
     expect(lost).toEqual([]);
   });

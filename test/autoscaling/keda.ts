@@ -33,10 +33,16 @@ export async function startKeda(cluster: Cluster, { certFile, keyFile }: TestCer
     const args = Object.entries({ 'cert-dir': dirname(certFile), ...flags }).map(
       ([flag, value]) => `--${flag}=${value}`,
     );
-    const env = { KUBECONFIG: kubeconfig, WATCH_NAMESPACE: '', POD_NAMESPACE: 'monitoring' };
+    const env = {
+      KUBECONFIG: kubeconfig,
+      WATCH_NAMESPACE: '',
+      POD_NAMESPACE: 'monitoring',
+      KEDA_CLUSTER_OBJECT_NAMESPACE: 'monitoring',
+    };
     return cluster.node('runProgram', join(folder, program), args, env, `keda-${program}.log`);
   };
-  await start('operator', {});
+  // On the node, its usual ports would clash with those of Services.
+  await start('operator', { 'metrics-bind-address': 0, 'health-probe-bind-address': 0 });
   await start('adapter', {
     port: 8082,
     'secure-port': ADAPTER_PORT,
