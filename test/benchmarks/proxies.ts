@@ -8,7 +8,7 @@ import { parseArgs } from 'node:util';
 import { fixed } from '../../router-sidecar/telemetry/report/format';
 import { terminalTable } from '../../router-sidecar/telemetry/report/table';
 import { freePort, startProcess, startRedis, stopAll } from '../harness';
-import { firstRelease } from '../harness/first-release';
+import { secondRelease } from '../harness/first-release';
 import { agentTraffic, measureTraffic } from './proxy/agent-traffic';
 import { measureDecisions } from './proxy/decisions';
 import { latencyAtRate } from './proxy/load';
@@ -87,7 +87,7 @@ async function compareProxies(port: number, workload: Workload): Promise<void> {
   const subjects = [
     ...[bareProxy(upstream), router, signalbox(upstream, workload, { redis: (await startRedis()).url })],
     await selfTaught(upstream, workload),
-    { ...signalbox(upstream, workload, { main: await firstRelease() }), name: 'Signalbox, first release' },
+    { ...signalbox(upstream, workload, { main: await secondRelease() }), name: 'Signalbox, previous release' },
     ...(flags.peers ? peers(upstream, workload, flags.peers) : []),
   ];
 
@@ -109,6 +109,7 @@ async function compareProxies(port: number, workload: Workload): Promise<void> {
   const streamsMegabytes = await megabytesWithOpenStreams(router, workload);
   const targets: [string, number | undefined, number | undefined, '>=' | '<=', number][] = [
     ['Requests/s, to the bare proxy', memory.perSecond, bare.perSecond, '>=', 0.4],
+    ['Requests/s, to the previous release', memory.perSecond, released.perSecond, '>=', 1],
     ['Requests/s, to Portkey', memory.perSecond, portkey?.perSecond, '>=', 5],
     ['Requests/s, to LiteLLM', memory.perSecond, liteLlm?.perSecond, '>=', 10],
     ['Requests/s with Redis, to the bare proxy', redis.perSecond, bare.perSecond, '>=', 0.25],
@@ -119,7 +120,7 @@ async function compareProxies(port: number, workload: Workload): Promise<void> {
     ['Parsing ms, 1,000,000 to 100,000 tokens', decisions.parseMillion, decisions.parseHundredThousand, '<=', 10],
     ['Decision ms, 100 to 10 backends', decisions.hundredBackends, decisions.tenBackends, '<=', 10],
     ['Resident MB, to the bare proxy', memory.megabytes, bare.megabytes, '<=', 1.5],
-    ['Resident MB, to the first release', memory.megabytes, released.megabytes, '<=', 1.3],
+    ['Resident MB, to the previous release', memory.megabytes, released.megabytes, '<=', 1.3],
     [`Resident MB with ${OPEN_STREAMS} streams, to 500`, streamsMegabytes, 500, '<=', 1],
   ];
   const rows = targets.map(([name, value = NaN, reference = NaN, comparison, target]) => {
