@@ -50,7 +50,8 @@ function withUsageOption({ raw, spans, body }: Call): string {
 function capOutput({ dialect, body, prompt, request }: Call, rewrite: Rewrite, changes: Changes): void {
   const { backend, outputCap = Infinity, window, renameCap, repeatCap } = rewrite;
   const { maxOutputTokens = Infinity } = prompt;
-  const asked = { ...request, maxOutputTokens: prompt.maxOutputTokens };
+  const { inputTokens, longestInputTokens, thinkingTokens } = request;
+  const asked = { inputTokens, longestInputTokens, thinkingTokens, maxOutputTokens: prompt.maxOutputTokens };
   const fitting = window ? capAfterOverflow(asked, window) : capForWindow(asked, backend.contextWindow);
   const cap = Math.min(outputCap, fitting ?? Infinity);
   const [older, newer] = dialect.capFields;

@@ -54,7 +54,7 @@ class PodCall implements Dispatcher.DispatchHandler {
     private readonly resolve: (result: AttemptResult) => void,
     private readonly reject: (error: unknown) => void,
   ) {
-    this.#reader = new ReplyReader({ ...exchange, adaptation });
+    this.#reader = new ReplyReader({ call: exchange.call, decision: exchange.decision, adaptation });
   }
 
   send(): void {

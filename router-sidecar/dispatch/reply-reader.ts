@@ -199,7 +199,7 @@ export class ReplyReader {
   usage(): Usage {
     const { inputTokens = this.source.call.request.inputTokens, outputTokens, cache, serviceTier } = this.tally;
     const usage = { inputTokens, outputTokens: outputTokens ?? this.#estimateOutputTokens() };
-    return { ...usage, ...cache, ...(serviceTier && { serviceTier }) };
+    return Object.assign(usage, cache, serviceTier && { serviceTier });
   }
 
   #learn(): void {

@@ -42,7 +42,7 @@ export interface Plan extends Readonly<AdmissionPlan>, PlannedRequest {
 
 /** Predicts, filters and selects. Without `random` it changes nothing. The order is empty when nothing fits. */
 export function makePlan(
-  { request, match, binding, ...reading }: Reading,
+  { request, match, binding, prompt: read }: Reading,
   policy: Policy,
   { clock, ledger }: Pick<Services, 'clock' | 'ledger'>,
   random?: Random,
@@ -50,7 +50,7 @@ export function makePlan(
   const { quality, traffic, targets, model } = policy;
   const now = clock.now();
   const routed = request.pinned === undefined;
-  const prompt = reading.prompt?.model === model ? reading.prompt : undefined;
+  const prompt = read?.model === model ? read : undefined;
   const refresh = (): void => quality.refresh(clock.now(), traffic.meanInputTokens(request.inputTokens));
 
   const budget = ledger.budget?.progress;

@@ -16,7 +16,8 @@ export const NO_USAGE: Usage = { inputTokens: 0, outputTokens: 0 };
 export function soundUsage(usage: Usage): Usage {
   const sound = (tokens = 0, most = MAX_TOKENS): number => (tokens > 0 ? Math.min(tokens, most) : 0);
   const [inputTokens, outputTokens] = [sound(usage.inputTokens), sound(usage.outputTokens)];
-  const plain = { inputTokens, outputTokens, ...(usage.serviceTier && { serviceTier: usage.serviceTier }) };
+  const { serviceTier } = usage;
+  const plain = serviceTier ? { inputTokens, outputTokens, serviceTier } : { inputTokens, outputTokens };
   if (!usage.cachedInputTokens && !usage.cacheWriteTokens) return plain;
   const cachedInputTokens = sound(usage.cachedInputTokens, inputTokens);
   const cacheWriteTokens = sound(usage.cacheWriteTokens, inputTokens - cachedInputTokens);
