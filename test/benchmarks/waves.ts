@@ -23,7 +23,7 @@ async function main(): Promise<void> {
   const runs: Record<string, [policy: object, feedbackShare: number]> = {
     relative: [pool.relativeFloor, 0],
     'relative-feedback': [pool.relativeFloor, 1],
-    auditions: [pool.selfTeaching, 0],
+    auditions: [pool.selfTeaching(), 0],
     absolute: [absolute, 0],
     'absolute-feedback': [absolute, 1],
   };
