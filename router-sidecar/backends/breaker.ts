@@ -3,6 +3,8 @@ export const FAILURES_TO_EJECT = 3;
 const FIRST_PAUSE_MS = 1000;
 const MAX_PAUSE_MS = 16_000;
 const NEWS_MS = 60_000;
+/** After this long, auditions may try it again. No caller may be sent there to find that it is back. */
+const RECOVERY_MS = 10_000;
 /** Errors on more shapes of request than this are the server's own. */
 const MAX_PROVOKING_SHAPES = 3;
 
@@ -36,7 +38,7 @@ export class Breaker {
   }
 
   failedLately(now: number): boolean {
-    return this.suspect && now < this.#failedAt + NEWS_MS;
+    return this.suspect && now < this.#failedAt + RECOVERY_MS;
   }
 
   /** True when it is healthy, or due a probe. */

@@ -206,6 +206,18 @@ describe("learning's spend", () => {
     expect(questions.map(({ backend }) => backend)).toEqual(new Array(5).fill('dear'));
   });
 
+  it('goes on with a contender that failed a caller, though no other caller is sent there', async () => {
+    const school = await School.open();
+    const decision = await school.fleet.core.decide(request({ pinned: 'cheap' }));
+    await decision.failOver({ kind: 'fault' });
+    decision.settle({ result: 'cancelled', usage: { inputTokens: 0, outputTokens: 0 } });
+    await school.run(3);
+    expect(school.results).not.toContain('graded');
+    await school.fleet.clock.advance(11_000);
+    await school.run(3);
+    expect(school.results.at(-1)).toBe('graded');
+  });
+
   it('stops, and says why, when nothing is cheaper at that quality', async () => {
     const school = await School.open();
     school.qualityOf = (backend) => Number(backend === 'dear');

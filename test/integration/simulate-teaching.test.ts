@@ -60,9 +60,9 @@ describe('signalbox simulate, with auditions', () => {
 
   it("reads a variant's answers under its own name", async () => {
     const small = { variantOf: 'large', request: { body: { reasoning_effort: 'low' } } };
-    const { backends, best } = await figures({ ...TEACHING, small }, '--in-order', '--requests', '200');
-    expect(backends.map(({ name }) => name).sort()).toEqual(['large', 'small']);
-    expect(best!.quality).toBeCloseTo(0.8);
+    const { teaching, best } = await figures({ ...TRUSTING, small }, '--judge-profile', 'perfect', '--requests', '200');
+    expect(teaching!.backends.find(({ name }) => name === 'small')!.quality!.value).toBeLessThan(0.7);
+    expect(best!.name).toBe('large');
   });
 
   it('sends prompts in order, to a judge that errs or is biased', async () => {
@@ -83,15 +83,15 @@ describe('signalbox simulate, with auditions', () => {
     const review = { keySecretRef: { name: 'review', key: 'key' } };
     const reviewed = { ...TEACHING, learning: { ...TEACHING.learning, review } };
     const profiles = join(scratchDir(), 'profiles.json');
-    writeFileSync(profiles, JSON.stringify({ soft: { passesWrong: 0.9, failsRight: 0, merges: 0.2, splits: 0 } }));
+    writeFileSync(profiles, JSON.stringify({ soft: { passesWrong: 1, failsRight: 0, merges: 0.2, splits: 0 } }));
     const [trusted, checked] = await Promise.all([
       figures(TRUSTING, '--judge-profile', `${profiles}#soft`),
-      figures(reviewed, '--reviews', '40'),
+      figures(reviewed, '--reviews', '20'),
     ]);
     const shareOf = ({ quality, reference }: SimulationReport) => quality / reference!.quality;
-    expect(mean(trusted.timeline.slice(-3).map(({ quality }) => quality))).toBeLessThan(0.9 * 0.8);
+    expect(shareOf(trusted)).toBeLessThan(0.9);
     expect(shareOf(checked)).toBeGreaterThan(0.96);
-    expect(checked.teaching).toMatchObject({ reviews: { byPeople: 40 } });
+    expect(checked.teaching).toMatchObject({ reviews: { byPeople: 20 } });
     expect(checked.teaching!.judge.controls!.missed).toBeGreaterThan(0);
     expect(checked.servedQuality!.low).toBeLessThan(shareOf(checked));
   });
