@@ -1,7 +1,7 @@
 // Simulated: a router that starts with no model and no feedback. The best backend is its reference, and its judge and
 // reviewer cost as much. With --tune, only the training split is sent. SET is a folder of DIR.
 // usage: self-teaching.js --data DIR [--tune] [--seeds N] [--first-seed N] [--each] [--in-order]
-//   [--floor SHARE] [--confidence LEVEL] [--easy-controls] SET RUN...
+//   [--rate PER_SECOND] [--floor SHARE] [--confidence LEVEL] [--easy-controls] SET RUN...
 // A RUN is JUDGE, JUDGE+people, JUDGE+REVIEWER or JUDGE+trusted, with names from DIR/judges/profiles.json; or halved or added.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -18,7 +18,7 @@ import { seededRandom } from '../../predictors/numerics/random';
 import { mean } from '../../predictors/numerics/vectors';
 import { untrainedModel } from '../../predictors/untrained';
 import { fixed } from '../../router-sidecar/telemetry/report/format';
-import { RELATIVE, SimulatedPool } from './simulated-pool';
+import { RELATIVE, REQUESTS_PER_SECOND, SimulatedPool } from './simulated-pool';
 
 /** A backend's share of traffic is read over this many requests. */
 const WINDOW = 200;
@@ -125,6 +125,7 @@ async function main(): Promise<void> {
     'first-seed': { type: 'string', default: '1' },
     'in-order': { type: 'boolean' },
     'easy-controls': { type: 'boolean' },
+    rate: { type: 'string', default: String(REQUESTS_PER_SECOND) },
     floor: { type: 'string', default: String(RELATIVE) },
     confidence: { type: 'string' },
   } as const;
@@ -142,7 +143,7 @@ async function main(): Promise<void> {
     untrainedModel(lexicalEncoder),
     examples.map(({ prompt }) => prompt),
   );
-  const pool = new SimulatedPool(prices, examples, model, !values['in-order']);
+  const pool = new SimulatedPool(prices, examples, model, !values['in-order'], Number(values.rate));
   const seeds = Array.from({ length: Number(values.seeds) }, (_, index) => index + Number(values['first-seed']));
   const profiles = join(values.data, 'judges', 'profiles.json');
   const floor = { relative: Number(values.floor), confidence: Number(values.confidence) || undefined };

@@ -16,7 +16,7 @@ export const RELATIVE = 0.9725;
 /** The backend that variants are variants of. */
 const SERVER = 'server';
 /** The pace of a team's traffic; and a faster one, with backends as much faster, which takes less time to simulate. */
-const REQUESTS_PER_SECOND = 5;
+export const REQUESTS_PER_SECOND = 5;
 const QUICKENING = 10;
 
 export class SimulatedPool {
@@ -29,6 +29,7 @@ export class SimulatedPool {
     readonly examples: Example[],
     private readonly model: RoutingModel,
     private readonly isQuick = false,
+    private readonly perSecond = REQUESTS_PER_SECOND,
   ) {
     this.#backends = Object.entries(prices).map(([recorded, price], index) => {
       const [model, effort] = recorded.split('@');
@@ -67,7 +68,7 @@ export class SimulatedPool {
       { latency: { penaltyWeight: 0, maxWait: '10m' }, ...policy },
     );
     const config = { ...made, backends: made.backends.map((one) => ({ ...one, selected: one.name in specs })) };
-    const arrivalsMs = poissonArrivals(examples.length, pace * REQUESTS_PER_SECOND, seededRandom(~seed));
+    const arrivalsMs = poissonArrivals(examples.length, pace * this.perSecond, seededRandom(~seed));
     const capacities = capacitiesOf(config.backends, []);
     for (const capacity of capacities.values()) {
       capacity.tokensPerSecond *= pace;
