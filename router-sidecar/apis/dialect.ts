@@ -138,6 +138,10 @@ export interface ReplyFormat {
   overflowSign: RegExp;
   /** An event that holds nothing. Some clients' idle timers ignore comments. */
   keepAliveEvent?: string;
+  /** Its official client refuses a stream that starts with any event but the usual one. */
+  hasFixedFirstEvent?: true;
+  /** vLLM can send such a reply as raw bytes. */
+  mayReplyInBytes?: true;
 }
 
 /** The wire format of one route. */

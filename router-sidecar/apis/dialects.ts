@@ -12,8 +12,20 @@ import { responsesRequest } from './responses/request';
 
 export const chat: Dialect = { api: 'chat', provider: 'openai', ...chatRequest, ...chatReply };
 export const completions: Dialect = { api: 'completions', provider: 'openai', ...completionsRequest, ...chatReply };
-export const embeddings: Dialect = { api: 'embeddings', provider: 'openai', ...embeddingsRequest, ...embeddingsReply };
-export const responses: Dialect = { api: 'responses', provider: 'openai', ...responsesRequest, ...responsesReply };
+export const embeddings: Dialect = {
+  api: 'embeddings',
+  provider: 'openai',
+  mayReplyInBytes: true,
+  ...embeddingsRequest,
+  ...embeddingsReply,
+};
+export const responses: Dialect = {
+  api: 'responses',
+  provider: 'openai',
+  hasFixedFirstEvent: true,
+  ...responsesRequest,
+  ...responsesReply,
+};
 export const messages: Dialect = { api: 'messages', provider: 'anthropic', ...messagesRequest, ...messagesReply };
 
 export const DIALECTS = [chat, completions, responses, embeddings, messages];

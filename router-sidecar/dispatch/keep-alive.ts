@@ -18,9 +18,8 @@ const COMMENT = ': keep-alive\n\n';
 /** Whether these events hold more than comments. */
 export const holdsData = (events: string): boolean => /^data:/m.test(events);
 
-/** OpenAI's SDK refuses a Responses stream whose first event is not `response.created`. */
 export function keepAliveFor(call: Call, hasSentEvents: boolean): string {
-  const mayLead = call.dialect.api !== 'responses' || isCodexStream(call);
+  const mayLead = !call.dialect.hasFixedFirstEvent || isCodexStream(call);
   return ((hasSentEvents || mayLead) && call.dialect.keepAliveEvent) || COMMENT;
 }
 

@@ -240,8 +240,7 @@ export class ReplyReader {
     const { call, decision } = this.source;
     const translated = this.#translated;
     // An encoding that the router lacks is passed on unread, and so are embeddings that vLLM sends as bytes.
-    const isBytes =
-      call.dialect.api === 'embeddings' && headerValue(this.headers, 'content-type')?.includes('octet-stream');
+    const isBytes = call.dialect.mayReplyInBytes && headerValue(this.headers, 'content-type')?.includes('octet-stream');
     if (this.status < 300 && (isBytes || encodingOf(this.headers)) && !translated)
       return { rest: '', result: 'completed' };
     const text = this.body.toString();

@@ -1,3 +1,4 @@
+import type * as Assets from '../telemetry/status-page/assets';
 import { objectiveOf } from '../../crds/presets';
 import type { Selection } from '../telemetry/status-page/activity';
 import { History } from '../telemetry/status-page/history';
@@ -36,8 +37,11 @@ export function adminPages(
     const { statusPage } = await import('../telemetry/status-page/status-page.js');
     return statusPage(overview(), selection, activity.recent(selection));
   };
-  const assets = () => import('../telemetry/status-page/assets.js');
-  const json = (value: unknown) => ({ type: 'application/json', body: JSON.stringify(value) });
+  const assets = (): Promise<typeof Assets> => import('../telemetry/status-page/assets.js');
+  const json = (value: unknown): Awaited<ReturnType<AdminPage>> => ({
+    type: 'application/json',
+    body: JSON.stringify(value),
+  });
   const pages = new Map<string, AdminPage>([
     ['/', async (query) => ({ type: 'text/html; charset=utf-8', body: await page(selectionOf(query)) })],
     ['/status', async () => json(overview())],
