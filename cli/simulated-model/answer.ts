@@ -50,7 +50,8 @@ export function composeAnswer(body: RequestBody, options: SimulatedModelOptions)
   };
   const quality = behaviour.quality ?? options.quality ?? 1;
   const words = behaviour.text?.match(/\s*\S+\s*/g) ?? (behaviour.text === undefined ? undefined : []);
-  const length = words?.length ?? Math.max(1, Math.round(behaviour.outputTokens ?? options.outputTokens ?? DEFAULT_OUTPUT_TOKENS));
+  const length =
+    words?.length ?? Math.max(1, Math.round(behaviour.outputTokens ?? options.outputTokens ?? DEFAULT_OUTPUT_TOKENS));
   const tokens: string[] = [];
   const kept = Math.min(length, outputLimit(body) ?? Infinity);
   for (let at = 0; at < kept; at++) {
