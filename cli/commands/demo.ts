@@ -8,7 +8,7 @@ import { seededRandom } from '../../predictors/numerics/random';
 import { createLogger } from '../../router-sidecar/runtime/logger';
 import type { RunningRouter } from '../../router-sidecar/runtime/router-options';
 import { startRouter } from '../../router-sidecar/runtime/start-router';
-import { JUDGE, MODELS, REFERENCE, RELATIVE_FLOOR, REVIEWER, startModels } from '../demo/scenario';
+import { JUDGE, MODELS, REFERENCE, RELATIVE_FLOOR, startModels } from '../demo/scenario';
 import { describeStage, type Stage, STAGE_HEADING, summarise } from '../demo/summary';
 import { sendTraffic } from '../demo/traffic';
 import { parsePort } from '../input/number-flags';
@@ -19,8 +19,8 @@ interface Flags {
   exit?: boolean;
 }
 
-/** Short at first, where most changes. Reviews take some thousands of requests to repay. */
-const STAGES = [20, 80, 400, 500, 1000, 1000, 2000, 3000];
+/** Short at first, where most changes. */
+const STAGES = [20, 80, 400, 500, 1000, 1000, 2000];
 /** A router hears of a new fitted policy four times a second, and these models answer far faster than real ones. */
 const PAUSE_MS = 500;
 const USUAL_PORT = 8080;
@@ -40,7 +40,7 @@ async function demo(flags: Flags): Promise<void> {
     await Promise.all(models.map((model) => model.close()));
   };
 
-  const backends = [...MODELS, JUDGE, REVIEWER].map(({ name, usdPerMillionTokens: usd }, index) => ({
+  const backends = [...MODELS, JUDGE].map(({ name, usdPerMillionTokens: usd }, index) => ({
     metadata: { name, namespace: 'demo', labels: { role: index < MODELS.length ? 'answer' : 'grade' } },
     spec: backendSpec.parse({
       model: name,
@@ -52,7 +52,7 @@ async function demo(flags: Flags): Promise<void> {
   const spec = policySpec.parse({
     backendSelector: { matchLabels: { role: 'answer' } },
     objective: { qualityFloor: { relative: RELATIVE_FLOOR, reference: REFERENCE.name } },
-    learning: { judge: { backend: JUDGE.name }, audition: {}, review: { backend: REVIEWER.name } },
+    learning: { judge: { backend: JUDGE.name }, audition: {} },
   });
   const { config, secrets } = resolvePolicy(
     { metadata: { name: 'demo', namespace: 'demo' }, spec },
@@ -61,8 +61,8 @@ async function demo(flags: Flags): Promise<void> {
   await router.apply(config, secrets);
 
   const url = `http://127.0.0.1:${router.ports.http}/v1`;
-  console.log(`Three simulated models, a simulated judge and a simulated reviewer are up. The router knows their prices and nothing else.
-The judge errs as a real one did: it passes ${100 * JUDGE.profile.passesWrong}% of wrong answers. The reviewer errs too, in ${100 * REVIEWER.profile.passesWrong}% of its grades.
+  console.log(`Three simulated models and a simulated judge are up. The router knows their prices and nothing else.
+The judge errs as a real one did: it passes ${100 * JUDGE.profile.passesWrong}% of wrong answers.
 The router gets made-up prompts and no feedback, and must keep ${100 * RELATIVE_FLOOR}% of the quality of "${REFERENCE.name}" at the least cost.
 Figures are shares of "${REFERENCE.name}" alone. Cost includes learning. The blend is the cheapest fixed mix of
 models that reaches the same quality without reading the prompt.

@@ -1,8 +1,8 @@
 // The demo's made-up world: three kinds of prompt, and three simulated models that differ in price and skill.
 import { hash } from 'node:crypto';
 import type { Random } from '../../predictors/numerics/random';
-import { JUDGE_PROFILES, type JudgeProfile } from '../simulate/judge-profile';
-import { type Grader, VirtualAnswers, VirtualJudge } from '../simulate/virtual-judge';
+import { JUDGE_PROFILES } from '../simulate/judge-profile';
+import { VirtualAnswers, VirtualJudge } from '../simulate/virtual-judge';
 import type { SimulatedModelOptions } from '../simulated-model/options';
 import { type SimulatedModel, startSimulatedModel } from '../simulated-model/server';
 
@@ -60,7 +60,6 @@ export const MODELS = [
 ];
 export const REFERENCE = MODELS[MODELS.length - 1];
 export const JUDGE = { name: 'judge', usdPerMillionTokens: 1, profile: JUDGE_PROFILES.lenient } as const;
-export const REVIEWER = { name: 'reviewer', usdPerMillionTokens: 10, profile: JUDGE_PROFILES.strong } as const;
 
 /** No two are alike, so none can be learned by heart. */
 export function drawPrompt(random: Random, serial: number): { kind: PromptKind; text: string } {
@@ -81,7 +80,7 @@ export function behaviourOf(
   return { quality: Number(difficulty < skill[kind]), outputTokens: PROMPT_KINDS[kind].outputTokens };
 }
 
-/** The models, and then the judge and the reviewer. */
+/** The models, and then the judge. */
 export function startModels(): Promise<SimulatedModel[]> {
   const answers = new VirtualAnswers();
   const models = MODELS.map((model) => ({
@@ -93,23 +92,21 @@ export function startModels(): Promise<SimulatedModel[]> {
       return { quality, text: `${mark} [quality=${quality}]${' simulated'.repeat(outputTokens - 2)}` };
     },
   }));
-  const graderOf = ({ name, profile }: { name: Grader['role']; profile: JudgeProfile }): SimulatedModelOptions => {
-    const grader = new VirtualJudge(answers, {
-      role: name,
-      faults: { profile },
-      seed: 1,
-      model: name,
-      reference: REFERENCE.name,
-      promptOf: String,
-      ownQualityOn: () => undefined,
-    });
-    return {
-      model: name,
-      behave(_, body) {
-        const { reply, usage } = grader.judge(body);
-        return { text: reply, inputTokens: usage.inputTokens };
-      },
-    };
+  const grader = new VirtualJudge(answers, {
+    role: JUDGE.name,
+    faults: { profile: JUDGE.profile },
+    seed: 1,
+    model: JUDGE.name,
+    reference: REFERENCE.name,
+    promptOf: String,
+    ownQualityOn: () => undefined,
+  });
+  const judge: SimulatedModelOptions = {
+    model: JUDGE.name,
+    behave(_, body) {
+      const { reply, usage } = grader.judge(body);
+      return { text: reply, inputTokens: usage.inputTokens };
+    },
   };
-  return Promise.all([...models, graderOf(JUDGE), graderOf(REVIEWER)].map(startSimulatedModel));
+  return Promise.all([...models, judge].map(startSimulatedModel));
 }
